@@ -1,0 +1,131 @@
+/* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
+/* Netlink interface of the choke_family qdisc. Values are only appended. */
+#ifndef _UAPI_LINUX_PKT_SCHED_CHOKE_FAMILY_H
+#define _UAPI_LINUX_PKT_SCHED_CHOKE_FAMILY_H
+
+#define TC_CHOKE_FAMILY_MAX_LIMIT	262144
+#define TC_CHOKE_FAMILY_MAX_CLASSES	8
+#define TC_CHOKE_FAMILY_MAX_WEIGHT	65535
+#define TC_CHOKE_FAMILY_DSCP_CODES	64
+#define TC_CHOKE_FAMILY_LABEL_SIZE	32	/* with the NUL */
+
+#define TC_CHOKE_FAMILY_PROBABILITY_ONE	1000000000
+#define TC_CHOKE_FAMILY_DRAW_ONE	1000000
+#define TC_CHOKE_FAMILY_PACKET_ONE	1000
+
+enum tc_choke_family_mode {
+	TC_CHOKE_FAMILY_MODE_CHOKE,
+	TC_CHOKE_FAMILY_MODE_MULTIDROP,
+	TC_CHOKE_FAMILY_MODE_SELFADJUST,
+	TC_CHOKE_FAMILY_MODE_FRONT,
+	TC_CHOKE_FAMILY_MODE_BACK,
+	TC_CHOKE_FAMILY_MODE_CHOKER,
+	TC_CHOKE_FAMILY_MODE_CHOKEW,
+	TC_CHOKE_FAMILY_MODE_WARD,
+	TC_CHOKE_FAMILY_MODE_AUTO,
+	__TC_CHOKE_FAMILY_MODE_MAX
+};
+
+#define TC_CHOKE_FAMILY_MODE_MAX (__TC_CHOKE_FAMILY_MODE_MAX - 1)
+
+enum tc_choke_family_key {
+	TC_CHOKE_FAMILY_KEY_FLOW,
+	TC_CHOKE_FAMILY_KEY_SRCHOST,
+	TC_CHOKE_FAMILY_KEY_DSTHOST,
+	TC_CHOKE_FAMILY_KEY_HOSTS,
+	__TC_CHOKE_FAMILY_KEY_MAX
+};
+
+#define TC_CHOKE_FAMILY_KEY_MAX (__TC_CHOKE_FAMILY_KEY_MAX - 1)
+
+/* Options, inside TCA_OPTIONS. A request sets NLA_F_NESTED on that attribute.
+ * Of a repeated option the last counts. A dump holds the value in force of
+ * every option that the mode uses; SEED and DSCP appear only when set.
+ */
+enum {
+	TCA_CHOKE_FAMILY_UNSPEC,
+	TCA_CHOKE_FAMILY_PAD,
+	/* flag, requests only: options not named return to their defaults */
+	TCA_CHOKE_FAMILY_REPLACE,
+	/* string, requests only, optional: the user's words for the attribute
+	 * that follows, so that a module too old to know it can name it
+	 */
+	TCA_CHOKE_FAMILY_LABEL,
+	TCA_CHOKE_FAMILY_MODE,		/* u32, enum tc_choke_family_mode */
+	TCA_CHOKE_FAMILY_LIMIT,		/* u32, packets */
+	TCA_CHOKE_FAMILY_MEMORY_LIMIT,	/* u32, bytes of skb truesize */
+	TCA_CHOKE_FAMILY_KEY,		/* u32, enum tc_choke_family_key */
+	TCA_CHOKE_FAMILY_NAT,		/* u32, 0 or 1 */
+	TCA_CHOKE_FAMILY_SPLIT_GSO,	/* u32, 0 or 1 */
+	TCA_CHOKE_FAMILY_OFFENDERS,	/* u32, 0 or 1 */
+	TCA_CHOKE_FAMILY_SEED,		/* u32 */
+	TCA_CHOKE_FAMILY_ECN,		/* u32, 0 or 1 */
+	TCA_CHOKE_FAMILY_MIN_TH,	/* u32, packets */
+	TCA_CHOKE_FAMILY_MAX_TH,	/* u32, packets; 0 asks for the default */
+	TCA_CHOKE_FAMILY_PROBABILITY,	/* u32, billionths */
+	TCA_CHOKE_FAMILY_BURST,		/* u32, packets; 0 asks for the default */
+	TCA_CHOKE_FAMILY_AVPKT,		/* u32, bytes */
+	TCA_CHOKE_FAMILY_BANDWIDTH,	/* u64, bytes per second */
+	TCA_CHOKE_FAMILY_HARDDROP,	/* u32, 0 or 1 */
+	TCA_CHOKE_FAMILY_DRAWS,		/* u32, candidates per arrival */
+	TCA_CHOKE_FAMILY_REGIONS,	/* u32 */
+	TCA_CHOKE_FAMILY_HISTORY,	/* u32, packets */
+	TCA_CHOKE_FAMILY_LOW,		/* u32, packets */
+	TCA_CHOKE_FAMILY_HIGH,		/* u32, packets */
+	TCA_CHOKE_FAMILY_INCREMENT,	/* u32, millionths of a draw */
+	TCA_CHOKE_FAMILY_DECREMENT,	/* u32, millionths of a draw */
+	TCA_CHOKE_FAMILY_MAX_DRAWS,	/* u32, candidates per arrival */
+	TCA_CHOKE_FAMILY_WEIGHTS,	/* u32[1..8], one for each class */
+	TCA_CHOKE_FAMILY_DSCP,		/* u8[64], each code's class, or 0 */
+	TCA_CHOKE_FAMILY_DEFAULT_CLASS,	/* u32, from 1 */
+	TCA_CHOKE_FAMILY_TARGET,	/* u32, microseconds */
+	TCA_CHOKE_FAMILY_INTERVAL,	/* u32, microseconds */
+	__TCA_CHOKE_FAMILY_MAX
+};
+
+#define TCA_CHOKE_FAMILY_MAX (__TCA_CHOKE_FAMILY_MAX - 1)
+
+/* Statistics, inside TCA_STATS_APP. MATCHED to OTHER add up to the drops.
+ * A class reports the six counters and WEIGHT, a qdisc all but WEIGHT.
+ */
+enum {
+	TCA_CHOKE_FAMILY_STATS_UNSPEC,
+	TCA_CHOKE_FAMILY_STATS_PAD,
+	TCA_CHOKE_FAMILY_STATS_MATCHED,	/* u64, arrivals whose flow matched */
+	TCA_CHOKE_FAMILY_STATS_VICTIMS,	/* u64, queued packets dropped by a draw */
+	TCA_CHOKE_FAMILY_STATS_EARLY,	/* u64, arrivals dropped by RED */
+	TCA_CHOKE_FAMILY_STATS_PDROP,	/* u64, dropped for want of room */
+	TCA_CHOKE_FAMILY_STATS_OTHER,	/* u64, every other drop */
+	TCA_CHOKE_FAMILY_STATS_MARKED,	/* u64, ECN marks */
+	TCA_CHOKE_FAMILY_STATS_AVERAGE,	/* u32, thousandths of a packet */
+	TCA_CHOKE_FAMILY_STATS_DRAWS,	/* u32, millionths of a draw per arrival */
+	TCA_CHOKE_FAMILY_STATS_DELAY,	/* u64, microseconds */
+	TCA_CHOKE_FAMILY_STATS_MEMORY_USED,	/* u64, bytes of skb truesize */
+	TCA_CHOKE_FAMILY_STATS_FAIR_RATE,	/* u64, bytes per second; auto only */
+	TCA_CHOKE_FAMILY_STATS_WEIGHT,	/* u32 */
+	/* nest, only with the option on: one nest for each flow, the worst
+	 * first, whose type is its rank from 1
+	 */
+	TCA_CHOKE_FAMILY_STATS_OFFENDERS,
+	__TCA_CHOKE_FAMILY_STATS_MAX
+};
+
+#define TCA_CHOKE_FAMILY_STATS_MAX (__TCA_CHOKE_FAMILY_STATS_MAX - 1)
+
+/* One offender. Fields that the key ignores or the packet lacks are absent. */
+enum {
+	TCA_CHOKE_FAMILY_OFFENDER_UNSPEC,
+	TCA_CHOKE_FAMILY_OFFENDER_PAD,
+	TCA_CHOKE_FAMILY_OFFENDER_DROPS,	/* u64, since it entered the table */
+	TCA_CHOKE_FAMILY_OFFENDER_ETHERTYPE,	/* be16 */
+	TCA_CHOKE_FAMILY_OFFENDER_SRC,		/* 4 or 16 bytes */
+	TCA_CHOKE_FAMILY_OFFENDER_DST,		/* 4 or 16 bytes */
+	TCA_CHOKE_FAMILY_OFFENDER_PROTOCOL,	/* u8, IPPROTO_* */
+	TCA_CHOKE_FAMILY_OFFENDER_SPORT,	/* be16 */
+	TCA_CHOKE_FAMILY_OFFENDER_DPORT,	/* be16 */
+	__TCA_CHOKE_FAMILY_OFFENDER_MAX
+};
+
+#define TCA_CHOKE_FAMILY_OFFENDER_MAX (__TCA_CHOKE_FAMILY_OFFENDER_MAX - 1)
+
+#endif
