@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the parts of tc's support for the choke_family qdisc share. */
+#ifndef TC_CHOKE_FAMILY_H
+#define TC_CHOKE_FAMILY_H
+
+#include <libmnl/libmnl.h>
+#include <linux/pkt_sched_choke_family.h>
+
+#include "utils.h"
+#include "tc_util.h"
+
+/* Bytes per second. In bits, a double holds every rate up to here exactly. */
+#define CHOKE_FAMILY_MAX_RATE 0x4000000000000ULL
+
+/* What a number measures, and so its units on the command line. */
+enum choke_family_quantity {
+	CHOKE_FAMILY_COUNT,
+	CHOKE_FAMILY_PACKETS,
+	CHOKE_FAMILY_MEAN_PACKETS,	/* thousandths */
+	CHOKE_FAMILY_DRAWS,		/* millionths */
+	CHOKE_FAMILY_PROBABILITY,	/* billionths */
+	CHOKE_FAMILY_SIZE,		/* bytes */
+	CHOKE_FAMILY_RATE,		/* bytes per second */
+	CHOKE_FAMILY_TIME,		/* microseconds */
+};
+
+enum choke_family_syntax {
+	CHOKE_FAMILY_NUMBER,		/* limit 1000 */
+	CHOKE_FAMILY_FLAG,		/* ecn, noecn */
+	CHOKE_FAMILY_CHOICE,		/* mode auto */
+	CHOKE_FAMILY_WEIGHTS,		/* weights 1 2 3 */
+	CHOKE_FAMILY_DSCP_MAP,		/* dscp EF:2,CS1:1 */
+};
+
+struct choke_family_option {
+	const char *name;
+	unsigned int type;		/* TCA_CHOKE_FAMILY_* */
+	enum choke_family_syntax syntax;
+	enum choke_family_quantity quantity;	/* of a number */
+	const char *const *choices;	/* by value, ending in NULL */
+	const char *expected;		/* for error messages */
+};
+
+/* choke_family_options.c: in the order of printing, ending in an empty one */
+extern const struct choke_family_option choke_family_options[];
+
+void choke_family_explain(void);
+
+/* choke_family_parse.c */
+int choke_family_parse(int argc, char **argv, struct nlmsghdr *n,
+		       const char *dev);
+
+/* choke_family_print.c */
+void choke_family_print_options(const struct nlattr *nest);
+void choke_family_print_stats(const struct nlattr *nest);
+
+/* choke_family_units.c */
+bool choke_family_read_number(enum choke_family_quantity quantity,
+			      const char *text, __u64 *value);
+void choke_family_print_number(enum choke_family_quantity quantity,
+			       const char *key, __u64 value, bool exact);
+int choke_family_dscp_code(const char *name);
+const char *choke_family_dscp_name(unsigned int code);
+
+#endif

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The options of choke_family. Defaults, ranges and which mode takes which
+ * option are the kernel's to decide; they appear here only in texts.
+ */
+#include "choke_family.h"
+
+static const char *const modes[__TC_CHOKE_FAMILY_MODE_MAX + 1] = {
+	[TC_CHOKE_FAMILY_MODE_CHOKE]		= "choke",
+	[TC_CHOKE_FAMILY_MODE_MULTIDROP]	= "multidrop",
+	[TC_CHOKE_FAMILY_MODE_SELFADJUST]	= "selfadjust",
+	[TC_CHOKE_FAMILY_MODE_FRONT]		= "front",
+	[TC_CHOKE_FAMILY_MODE_BACK]		= "back",
+	[TC_CHOKE_FAMILY_MODE_CHOKER]		= "choker",
+	[TC_CHOKE_FAMILY_MODE_CHOKEW]		= "chokew",
+	[TC_CHOKE_FAMILY_MODE_WARD]		= "ward",
+	[TC_CHOKE_FAMILY_MODE_AUTO]		= "auto",
+};
+
+static const char *const keys[__TC_CHOKE_FAMILY_KEY_MAX + 1] = {
+	[TC_CHOKE_FAMILY_KEY_FLOW]	= "flow",
+	[TC_CHOKE_FAMILY_KEY_SRCHOST]	= "srchost",
+	[TC_CHOKE_FAMILY_KEY_DSTHOST]	= "dsthost",
+	[TC_CHOKE_FAMILY_KEY_HOSTS]	= "hosts",
+};
+
+#define OPTION(word, attribute, form, ...)				\
+	{ .name = word, .type = TCA_CHOKE_FAMILY_##attribute,		\
+	  .syntax = CHOKE_FAMILY_##form, __VA_ARGS__ }
+#define NUMBER(word, attribute, measure, text)				\
+	OPTION(word, attribute, NUMBER,					\
+	       .quantity = CHOKE_FAMILY_##measure, .expected = text)
+#define FLAG(word, attribute) OPTION(word, attribute, FLAG)
+
+const struct choke_family_option choke_family_options[] = {
+	NUMBER("limit", LIMIT, PACKETS, "1 to 262144 packets"),
+	NUMBER("min", MIN_TH, PACKETS, "a number of packets under the limit"),
+	NUMBER("max", MAX_TH, PACKETS, "a number of packets up to the limit"),
+	OPTION("mode", MODE, CHOICE, .choices = modes),
+	NUMBER("draws", DRAWS, COUNT, "a whole number from 1 to 256"),
+	NUMBER("regions", REGIONS, COUNT, "a whole number from 1 to 128"),
+	NUMBER("history", HISTORY, PACKETS, "1 to 64 packets"),
+	NUMBER("probability", PROBABILITY, PROBABILITY,
+	       "a number from 0 to 1, to 9 decimal places"),
+	NUMBER("burst", BURST, PACKETS, "a number of packets"),
+	NUMBER("avpkt", AVPKT, SIZE, "a packet size in bytes, such as 1000"),
+	NUMBER("bandwidth", BANDWIDTH, RATE,
+	       "a rate from 8bit to 9000tbit, or a percentage of the device's speed"),
+	NUMBER("low", LOW, PACKETS, "a number of packets under the limit"),
+	NUMBER("high", HIGH, PACKETS, "a number of packets up to the limit"),
+	NUMBER("increment", INCREMENT, DRAWS,
+	       "a number of draws such as 0.002, to 6 decimal places"),
+	NUMBER("decrement", DECREMENT, DRAWS,
+	       "a number of draws such as 0.001, to 6 decimal places"),
+	NUMBER("max_draws", MAX_DRAWS, COUNT, "a whole number from 1 to 1024"),
+	NUMBER("target", TARGET, TIME, "a time from 1us to 10s"),
+	NUMBER("interval", INTERVAL, TIME, "a time from 1us to 10s"),
+	OPTION("weights", WEIGHTS, WEIGHTS,
+	       .expected = "up to 8 numbers from 1 to 65535, with spaces between"),
+	OPTION("dscp", DSCP, DSCP_MAP,
+	       .expected = "CODE:CLASS[,CODE:CLASS]... or none"),
+	NUMBER("default_class", DEFAULT_CLASS, COUNT, "a class from 1 to 8"),
+	FLAG("ecn", ECN),
+	FLAG("harddrop", HARDDROP),
+	NUMBER("memory_limit", MEMORY_LIMIT, SIZE,
+	       "a size under 4gb, such as 32mb"),
+	OPTION("key", KEY, CHOICE, .choices = keys),
+	FLAG("nat", NAT),
+	FLAG("split_gso", SPLIT_GSO),
+	FLAG("offenders", OFFENDERS),
+	NUMBER("seed", SEED, COUNT, "a whole number from 0 to 4294967295"),
+	{}
+};
+
+void choke_family_explain(void)
+{
+	fputs("Usage: ... choke_family [ mode MODE ] [ OPTION ]...\n"
+	      "MODE := { choke | multidrop | selfadjust | front | back |\n"
+	      "          choker | chokew | ward | auto }\n"
+	      "Every mode:\n"
+	      "        [ limit PACKETS ] [ memory_limit BYTES ] [ seed NUMBER ]\n"
+	      "        [ key { flow | srchost | dsthost | hosts } ] [ nat | nonat ]\n"
+	      "        [ split_gso | nosplit_gso ] [ offenders | nooffenders ]\n"
+	      "choke, multidrop, selfadjust, front, back:\n"
+	      "        [ min PACKETS ] [ max PACKETS ] [ probability P ]\n"
+	      "        [ burst PACKETS ] [ avpkt BYTES ] [ bandwidth RATE ]\n"
+	      "        [ ecn | noecn ] [ harddrop | noharddrop ]\n"
+	      "multidrop:\n"
+	      "        [ draws NUMBER ]\n"
+	      "selfadjust:\n"
+	      "        [ regions NUMBER ]\n"
+	      "back:\n"
+	      "        [ history PACKETS ]\n"
+	      "choker, chokew:\n"
+	      "        [ min PACKETS ] [ low PACKETS ] [ high PACKETS ]\n"
+	      "        [ increment DRAWS ] [ decrement DRAWS ] [ max_draws NUMBER ]\n"
+	      "choker, chokew, auto:\n"
+	      "        [ weights W1 W2 ... ] [ default_class CLASS ]\n"
+	      "        [ dscp { CODE:CLASS[,CODE:CLASS]... | none } ]\n"
+	      "auto:\n"
+	      "        [ target TIME ] [ interval TIME ] [ ecn | noecn ]\n"
+	      "Every option has a default. See tc-choke_family(8).\n",
+	      stderr);
+}

@@ -1,0 +1,289 @@
+// SPDX-License-Identifier: GPL-2.0
+/* From a choke_family command line to a netlink request.
+ *
+ * All words are read before anything is sent, so each option goes out once and
+ * a request stays under 2 KiB, well inside tc's buffer.
+ */
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "choke_family.h"
+
+struct request {
+	bool given[__TCA_CHOKE_FAMILY_MAX];
+	__u64 value[__TCA_CHOKE_FAMILY_MAX];	/* for weights, how many */
+	__u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
+	__u8 dscp[TC_CHOKE_FAMILY_DSCP_CODES];
+};
+
+static void say_expected(const struct choke_family_option *option)
+{
+	const char *const *choice = option->choices;
+
+	if (!choice) {
+		fprintf(stderr, "expected %s\n", option->expected);
+		return;
+	}
+	fprintf(stderr, "expected %s", *choice);
+	while (*++choice)
+		fprintf(stderr, "%s%s", choice[1] ? ", " : " or ", *choice);
+	fputc('\n', stderr);
+}
+
+static void say_illegal(const char *name, const char *word)
+{
+	fprintf(stderr, "Illegal \"%s\" value \"%s\": ", name, word);
+}
+
+static int refuse(const struct choke_family_option *option, const char *word)
+{
+	say_illegal(option->name, word);
+	say_expected(option);
+	return -1;
+}
+
+static bool read_percent_rate(const char *word, const char *dev, __u64 *rate)
+{
+	char *suffix;
+	double percent = strtod(word, &suffix);
+
+	/* tc's own check lets NaN pass, and a device's speed of -1. */
+	return percent > 0 && percent <= 100 && !strcmp(suffix, "%") &&
+	       !get_percent_rate64(rate, word, dev) &&
+	       *rate && *rate <= CHOKE_FAMILY_MAX_RATE;
+}
+
+static bool read_number(const struct choke_family_option *option,
+			const char *word, const char *dev, __u64 *value)
+{
+	if (option->quantity == CHOKE_FAMILY_RATE && strchr(word, '%'))
+		return read_percent_rate(word, dev, value);
+	return choke_family_read_number(option->quantity, word, value);
+}
+
+static bool read_choice(const char *const *choices, const char *word,
+			__u64 *value)
+{
+	for (*value = 0; choices[*value]; ++*value)
+		if (!strcasecmp(choices[*value], word))
+			return true;
+	return false;
+}
+
+static bool looks_numeric(const char *word)
+{
+	return *word && strchr("0123456789+-.", *word);
+}
+
+static int parse_weights(const struct choke_family_option *option, int argc,
+			 char **argv, struct request *request)
+{
+	int count = 0;
+	__u64 weight;
+
+	do {
+		if (count == TC_CHOKE_FAMILY_MAX_CLASSES ||
+		    !choke_family_read_number(CHOKE_FAMILY_COUNT, argv[count],
+					      &weight))
+			return refuse(option, argv[count]);
+		request->weights[count++] = weight;
+	} while (count < argc && looks_numeric(argv[count]));
+
+	request->value[option->type] = count;
+	return count;
+}
+
+static int parse_dscp_code(const char *word)
+{
+	int code = choke_family_dscp_code(word);
+	bool numeric;
+	__u64 number;
+
+	if (code >= 0)
+		return code;
+	numeric = choke_family_read_number(CHOKE_FAMILY_COUNT, word, &number);
+	if (numeric && number < TC_CHOKE_FAMILY_DSCP_CODES)
+		return number;
+
+	say_illegal("dscp", word);
+	fprintf(stderr, "expected a name such as EF or a code from 0 to 63");
+	if (numeric)
+		fprintf(stderr, "; this looks like a TOS byte");
+	if (numeric && number <= UINT8_MAX)
+		fprintf(stderr, ", whose DSCP is %u", (__u8)number >> 2);
+	fputc('\n', stderr);
+	return -1;
+}
+
+static int parse_dscp_pair(char *code_word, char *class_word, __u8 *map)
+{
+	int code = parse_dscp_code(code_word);
+	__u64 class;
+
+	if (code < 0)
+		return -1;
+	if (!choke_family_read_number(CHOKE_FAMILY_COUNT, class_word, &class) ||
+	    !class || class > TC_CHOKE_FAMILY_MAX_CLASSES) {
+		fprintf(stderr,
+			"Illegal \"dscp\" value \"%s:%s\": expected a class from 1 to %d\n",
+			code_word, class_word, TC_CHOKE_FAMILY_MAX_CLASSES);
+		return -1;
+	}
+	map[code] = class;
+	return 0;
+}
+
+/* Several "dscp" in one command add up to one map. */
+static int parse_dscp_map(const struct choke_family_option *option,
+			  const char *word, __u8 *map)
+{
+	char *copy, *rest, *pair, *code;
+	int error = 0;
+
+	if (!strcasecmp(word, "none")) {
+		memset(map, 0, TC_CHOKE_FAMILY_DSCP_CODES);
+		return 1;
+	}
+
+	copy = strdup(word);
+	if (!copy) {
+		perror("dscp");
+		return -1;
+	}
+	for (rest = copy; rest && !error;) {
+		pair = strsep(&rest, ",");
+		code = strsep(&pair, ":");
+		error = pair ? parse_dscp_pair(code, pair, map) :
+			       refuse(option, word);
+	}
+	free(copy);
+	return error ?: 1;
+}
+
+/* Returns how many words the value took, or -1. */
+static int parse_value(const struct choke_family_option *option, int argc,
+		       char **argv, const char *dev, struct request *request)
+{
+	__u64 *value = &request->value[option->type];
+	bool valid;
+
+	if (!argc) {
+		fprintf(stderr, "\"%s\" needs a value: ", option->name);
+		say_expected(option);
+		return -1;
+	}
+
+	switch (option->syntax) {
+	case CHOKE_FAMILY_WEIGHTS:
+		return parse_weights(option, argc, argv, request);
+	case CHOKE_FAMILY_DSCP_MAP:
+		return parse_dscp_map(option, *argv, request->dscp);
+	case CHOKE_FAMILY_CHOICE:
+		valid = read_choice(option->choices, *argv, value);
+		break;
+	default:
+		valid = read_number(option, *argv, dev, value);
+	}
+	return valid ? 1 : refuse(option, *argv);
+}
+
+static const struct choke_family_option *find_option(const char *word)
+{
+	const struct choke_family_option *option;
+
+	for (option = choke_family_options; option->name; option++) {
+		if (!strcmp(word, option->name))
+			return option;
+		if (option->syntax == CHOKE_FAMILY_FLAG &&
+		    !strncmp(word, "no", 2) && !strcmp(word + 2, option->name))
+			return option;
+	}
+	return NULL;
+}
+
+static int parse_words(int argc, char **argv, const char *dev,
+		       struct request *request)
+{
+	const struct choke_family_option *option;
+	const char *word;
+	int taken;
+
+	while (argc-- > 0) {
+		word = *argv++;
+		option = find_option(word);
+		if (!option) {
+			if (strcmp(word, "help"))
+				fprintf(stderr, "What is \"%s\"?\n", word);
+			choke_family_explain();
+			return -1;
+		}
+
+		request->given[option->type] = true;
+		if (option->syntax == CHOKE_FAMILY_FLAG) {
+			request->value[option->type] = !strcmp(word, option->name);
+			continue;
+		}
+
+		taken = parse_value(option, argc, argv, dev, request);
+		if (taken < 0)
+			return -1;
+		argc -= taken;
+		argv += taken;
+	}
+	return 0;
+}
+
+/* A module that is older than this tc refuses the attribute in these words. */
+static void put_label(struct nlmsghdr *n,
+		      const struct choke_family_option *option, __u64 value)
+{
+	char label[TC_CHOKE_FAMILY_LABEL_SIZE];
+
+	if (option->syntax == CHOKE_FAMILY_CHOICE)
+		snprintf(label, sizeof(label), "%s %s", option->name,
+			 option->choices[value]);
+	else
+		snprintf(label, sizeof(label), "%s", option->name);
+	mnl_attr_put_strz(n, TCA_CHOKE_FAMILY_LABEL, label);
+}
+
+static void put_option(struct nlmsghdr *n,
+		       const struct choke_family_option *option,
+		       const struct request *request)
+{
+	__u64 value = request->value[option->type];
+
+	put_label(n, option, value);
+	if (option->syntax == CHOKE_FAMILY_WEIGHTS)
+		mnl_attr_put(n, option->type, value * sizeof(*request->weights),
+			     request->weights);
+	else if (option->syntax == CHOKE_FAMILY_DSCP_MAP)
+		mnl_attr_put(n, option->type, sizeof(request->dscp),
+			     request->dscp);
+	else if (option->quantity == CHOKE_FAMILY_RATE)
+		mnl_attr_put_u64(n, option->type, value);
+	else
+		mnl_attr_put_u32(n, option->type, value);
+}
+
+int choke_family_parse(int argc, char **argv, struct nlmsghdr *n,
+		       const char *dev)
+{
+	const struct choke_family_option *option;
+	struct request request = {};
+	struct nlattr *nest;
+
+	if (parse_words(argc, argv, dev, &request))
+		return -1;
+
+	nest = mnl_attr_nest_start(n, TCA_OPTIONS);
+	/* The kernel hands "change" and "replace" to a qdisc alike. */
+	if (n->nlmsg_type == RTM_NEWQDISC && (n->nlmsg_flags & NLM_F_REPLACE))
+		mnl_attr_put(n, TCA_CHOKE_FAMILY_REPLACE, 0, "");
+	for (option = choke_family_options; option->name; option++)
+		if (request.given[option->type])
+			put_option(n, option, &request);
+	mnl_attr_nest_end(n, nest);
+	return 0;
+}

@@ -1,0 +1,294 @@
+// SPDX-License-Identifier: GPL-2.0
+/* From the kernel's dump of a choke_family qdisc to text or JSON.
+ *
+ * The module may be newer than this tc, so an attribute of an unknown type or
+ * size is passed over and the rest is printed.
+ */
+#include <arpa/inet.h>
+#include <net/ethernet.h>
+
+#include "choke_family.h"
+
+static const struct nlattr *find(const struct nlattr *nest, unsigned int type)
+{
+	const struct nlattr *attr;
+
+	mnl_attr_for_each_nested(attr, nest)
+		if (mnl_attr_get_type(attr) == type)
+			return attr;
+	return NULL;
+}
+
+static const struct nlattr *find_sized(const struct nlattr *nest,
+				       unsigned int type, size_t size)
+{
+	const struct nlattr *attr = find(nest, type);
+
+	return attr && mnl_attr_get_payload_len(attr) == size ? attr : NULL;
+}
+
+static bool find_number(const struct nlattr *nest, unsigned int type,
+			__u64 *value)
+{
+	const struct nlattr *attr = find(nest, type);
+
+	if (attr && mnl_attr_get_payload_len(attr) == sizeof(__u32))
+		*value = mnl_attr_get_u32(attr);
+	else if (attr && mnl_attr_get_payload_len(attr) == sizeof(__u64))
+		*value = mnl_attr_get_u64(attr);
+	else
+		return false;
+	return true;
+}
+
+static void print_text(const char *text)
+{
+	print_string(PRINT_FP, NULL, "%s", text);
+}
+
+static void print_choice(const struct choke_family_option *option, __u64 value)
+{
+	const char *const *choice = option->choices;
+	char number[24];
+	__u64 i;
+
+	for (i = 0; i < value && *choice; i++)
+		choice++;
+	snprintf(number, sizeof(number), "%llu", (unsigned long long)value);
+	print_text(option->name);
+	print_string(PRINT_ANY, option->name, " %s", *choice ?: number);
+}
+
+static bool print_weights(const struct nlattr *attr)
+{
+	size_t size = attr ? mnl_attr_get_payload_len(attr) : 0;
+	const __u32 *weights;
+	size_t i;
+
+	if (!size || size % sizeof(*weights))
+		return false;
+
+	weights = mnl_attr_get_payload(attr);
+	open_json_array(PRINT_ANY, "weights");
+	for (i = 0; i < size / sizeof(*weights); i++)
+		print_uint(PRINT_ANY, NULL, " %u", weights[i]);
+	close_json_array(PRINT_JSON, NULL);
+	return true;
+}
+
+static bool print_dscp_map(const struct nlattr *attr)
+{
+	const char *separator = " ";
+	unsigned int code;
+	const __u8 *map;
+
+	if (!attr)
+		return false;
+
+	map = mnl_attr_get_payload(attr);
+	open_json_array(PRINT_ANY, "dscp");
+	for (code = 0; code < TC_CHOKE_FAMILY_DSCP_CODES; code++) {
+		const char *name = choke_family_dscp_name(code);
+
+		if (!map[code])
+			continue;
+		print_text(separator);
+		separator = ",";
+		open_json_object(NULL);
+		print_text(name ?: "");
+		print_uint(name ? PRINT_JSON : PRINT_ANY, "code", "%u", code);
+		print_uint(PRINT_ANY, "class", ":%u", map[code]);
+		close_json_object();
+	}
+	if (*separator == ' ')
+		print_text(" none");
+	close_json_array(PRINT_JSON, NULL);
+	return true;
+}
+
+static bool print_option(const struct choke_family_option *option,
+			 const struct nlattr *nest)
+{
+	__u64 value;
+
+	if (option->syntax == CHOKE_FAMILY_WEIGHTS)
+		return print_weights(find(nest, option->type));
+	if (option->syntax == CHOKE_FAMILY_DSCP_MAP)
+		return print_dscp_map(find_sized(nest, option->type,
+						 TC_CHOKE_FAMILY_DSCP_CODES));
+	if (!find_number(nest, option->type, &value))
+		return false;
+
+	switch (option->syntax) {
+	case CHOKE_FAMILY_CHOICE:
+		print_choice(option, value);
+		break;
+	case CHOKE_FAMILY_FLAG:
+		print_bool(PRINT_JSON, option->name, NULL, value);
+		print_string(PRINT_FP, NULL, value ? "%s" : "no%s",
+			     option->name);
+		break;
+	default:
+		choke_family_print_number(option->quantity, option->name, value,
+					  true);
+	}
+	return true;
+}
+
+void choke_family_print_options(const struct nlattr *nest)
+{
+	const struct choke_family_option *option;
+	bool ecn_leads;
+	__u64 ecn;
+
+	/* The line starts as choke's does: "limit 1000p min 83p max 250p ecn". */
+	ecn_leads = !is_json_context() &&
+		    find_number(nest, TCA_CHOKE_FAMILY_ECN, &ecn) && ecn;
+
+	for (option = choke_family_options; option->name; option++) {
+		if (ecn_leads && option->type == TCA_CHOKE_FAMILY_MODE)
+			print_text("ecn ");
+		if (ecn_leads && option->type == TCA_CHOKE_FAMILY_ECN)
+			continue;
+		if (print_option(option, nest))
+			print_text(" ");
+	}
+}
+
+struct statistic {
+	const char *key;
+	unsigned int type;
+	enum choke_family_quantity quantity;
+};
+
+static const struct statistic counters[] = {
+	{ "matched", TCA_CHOKE_FAMILY_STATS_MATCHED, CHOKE_FAMILY_COUNT },
+	{ "victims", TCA_CHOKE_FAMILY_STATS_VICTIMS, CHOKE_FAMILY_COUNT },
+	{ "early", TCA_CHOKE_FAMILY_STATS_EARLY, CHOKE_FAMILY_COUNT },
+	{ "pdrop", TCA_CHOKE_FAMILY_STATS_PDROP, CHOKE_FAMILY_COUNT },
+	{ "other", TCA_CHOKE_FAMILY_STATS_OTHER, CHOKE_FAMILY_COUNT },
+	{ "marked", TCA_CHOKE_FAMILY_STATS_MARKED, CHOKE_FAMILY_COUNT },
+	{ "weight", TCA_CHOKE_FAMILY_STATS_WEIGHT, CHOKE_FAMILY_COUNT },
+	{}
+};
+
+static const struct statistic gauges[] = {
+	{ "average", TCA_CHOKE_FAMILY_STATS_AVERAGE, CHOKE_FAMILY_MEAN_PACKETS },
+	{ "current_draws", TCA_CHOKE_FAMILY_STATS_DRAWS, CHOKE_FAMILY_DRAWS },
+	{ "delay", TCA_CHOKE_FAMILY_STATS_DELAY, CHOKE_FAMILY_TIME },
+	{ "memory_used", TCA_CHOKE_FAMILY_STATS_MEMORY_USED, CHOKE_FAMILY_SIZE },
+	{ "fair_rate", TCA_CHOKE_FAMILY_STATS_FAIR_RATE, CHOKE_FAMILY_RATE },
+	{}
+};
+
+static void print_stats_line(const struct statistic *statistic,
+			     const struct nlattr *nest, bool first_line)
+{
+	bool started = false;
+	__u64 value;
+
+	for (; statistic->key; statistic++) {
+		if (!find_number(nest, statistic->type, &value))
+			continue;
+		if (!started && !first_line)
+			print_nl();
+		print_text(started ? " " : "  ");
+		started = true;
+		choke_family_print_number(statistic->quantity, statistic->key,
+					  value, false);
+	}
+}
+
+static void print_address(const char *key, const struct nlattr *attr)
+{
+	size_t size = attr ? mnl_attr_get_payload_len(attr) : 0;
+	char text[INET6_ADDRSTRLEN];
+
+	if (size != sizeof(struct in_addr) && size != sizeof(struct in6_addr))
+		return;
+	inet_ntop(size == sizeof(struct in_addr) ? AF_INET : AF_INET6,
+		  mnl_attr_get_payload(attr), text, sizeof(text));
+	print_string(PRINT_FP, NULL, " %s", key);
+	print_string(PRINT_ANY, key, " %s", text);
+}
+
+static void print_port(const char *key, const struct nlattr *flow,
+		       unsigned int type)
+{
+	const struct nlattr *attr = find_sized(flow, type, sizeof(__be16));
+
+	if (!attr)
+		return;
+	print_string(PRINT_FP, NULL, " %s", key);
+	print_uint(PRINT_ANY, key, " %u", ntohs(mnl_attr_get_u16(attr)));
+}
+
+static void print_protocol(__u8 protocol)
+{
+	static const char *const names[UINT8_MAX + 1] = {
+		[IPPROTO_ICMP] = "icmp", [IPPROTO_TCP] = "tcp",
+		[IPPROTO_UDP] = "udp", [IPPROTO_GRE] = "gre",
+		[IPPROTO_ESP] = "esp", [IPPROTO_ICMPV6] = "icmpv6",
+		[IPPROTO_SCTP] = "sctp",
+	};
+	const char *name = names[protocol];
+
+	if (name)
+		print_string(PRINT_FP, NULL, " protocol %s", name);
+	print_uint(name ? PRINT_JSON : PRINT_ANY, "protocol", " protocol %u",
+		   protocol);
+}
+
+static void print_ethertype(__u16 type)
+{
+	bool obvious = type == ETHERTYPE_IP || type == ETHERTYPE_IPV6;
+
+	print_uint(obvious ? PRINT_JSON : PRINT_ANY, "ethertype",
+		   " ethertype 0x%04x", type);
+}
+
+static void print_offender(const struct nlattr *flow)
+{
+	const struct nlattr *attr;
+	__u64 drops;
+
+	print_nl();
+	print_text("  offender");
+	open_json_object(NULL);
+
+	attr = find_sized(flow, TCA_CHOKE_FAMILY_OFFENDER_ETHERTYPE,
+			  sizeof(__be16));
+	if (attr)
+		print_ethertype(ntohs(mnl_attr_get_u16(attr)));
+	print_address("src", find(flow, TCA_CHOKE_FAMILY_OFFENDER_SRC));
+	print_address("dst", find(flow, TCA_CHOKE_FAMILY_OFFENDER_DST));
+	attr = find_sized(flow, TCA_CHOKE_FAMILY_OFFENDER_PROTOCOL, sizeof(__u8));
+	if (attr)
+		print_protocol(mnl_attr_get_u8(attr));
+	print_port("sport", flow, TCA_CHOKE_FAMILY_OFFENDER_SPORT);
+	print_port("dport", flow, TCA_CHOKE_FAMILY_OFFENDER_DPORT);
+	if (find_number(flow, TCA_CHOKE_FAMILY_OFFENDER_DROPS, &drops)) {
+		print_text(" ");
+		choke_family_print_number(CHOKE_FAMILY_COUNT, "drops", drops,
+					  true);
+	}
+	close_json_object();
+}
+
+/* Serves the qdisc and its classes. */
+void choke_family_print_stats(const struct nlattr *nest)
+{
+	const struct nlattr *offenders, *flow;
+
+	print_stats_line(counters, nest, true);
+	print_stats_line(gauges, nest, false);
+
+	offenders = find(nest, TCA_CHOKE_FAMILY_STATS_OFFENDERS);
+	if (!offenders)
+		return;
+	open_json_array(PRINT_JSON, "offenders");
+	mnl_attr_for_each_nested(flow, offenders)
+		if (mnl_attr_get_type(flow))	/* ranks start at 1 */
+			print_offender(flow);
+	close_json_array(PRINT_JSON, NULL);
+}
