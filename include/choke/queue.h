@@ -1,0 +1,207 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The queue as an algorithm sees it: it can measure it, draw from it, compare
+ * flows and evict. What becomes of an evicted packet is the qdisc's business.
+ */
+#ifndef _CHOKE_QUEUE_H
+#define _CHOKE_QUEUE_H
+
+#include <choke/flow.h>
+#include <choke/kernel.h>
+#include <choke/random.h>
+#include <choke/ring.h>
+
+/* A packet's fate. An algorithm returns one of the first three. */
+enum choke_verdict {
+	CHOKE_ADMIT,
+	CHOKE_MATCHED,
+	CHOKE_EARLY,
+	CHOKE_VICTIM,
+	CHOKE_NO_ROOM,
+	CHOKE_OTHER,
+	CHOKE_MARKED,
+	CHOKE_VERDICTS
+};
+
+struct choke_arrival {
+	struct sk_buff *skb;
+	u32 tag;	/* odd, or 0 before choke_tag_arrival() */
+	u32 len;	/* bytes, as the qdisc counts them */
+	u32 class;	/* from 0 */
+	bool may_mark;	/* with a drop verdict: an ECN mark would do instead */
+};
+
+struct choke_backlog {
+	u32 packets;
+	u32 bytes;
+};
+
+struct choke_queue {
+	struct choke_ring ring;
+	struct choke_random random;
+	u64 bytes;
+	struct sk_buff *victims;	/* evicted, chained by skb->next */
+	struct choke_flow_key key;
+	/* Class 0 is the rest, so that one class costs no bookkeeping. */
+	struct choke_backlog classes[TC_CHOKE_FAMILY_MAX_CLASSES];
+};
+
+struct choke_skb_cb {
+	u32 truesize;	/* as charged: it can change while the skb waits */
+	u32 class;	/* victims only, like the tag */
+	u32 tag;
+};
+
+static inline struct choke_skb_cb *choke_skb_cb(const struct sk_buff *skb)
+{
+	qdisc_cb_private_validate(skb, sizeof(struct choke_skb_cb));
+	return (struct choke_skb_cb *)qdisc_skb_cb(skb)->data;
+}
+
+static inline u32 choke_queue_len(const struct choke_queue *queue)
+{
+	return queue->ring.live;
+}
+
+static inline struct choke_backlog
+choke_class_backlog(const struct choke_queue *queue, u32 class)
+{
+	struct choke_backlog rest = { choke_queue_len(queue), queue->bytes };
+
+	if (class)
+		return queue->classes[class];
+
+	for (class = 1; class < ARRAY_SIZE(queue->classes); class++) {
+		rest.packets -= queue->classes[class].packets;
+		rest.bytes -= queue->classes[class].bytes;
+	}
+	return rest;
+}
+
+static inline u32 choke_class_len(const struct choke_queue *queue, u32 class)
+{
+	return choke_class_backlog(queue, class).packets;
+}
+
+static inline void choke_queue_push(struct choke_queue *queue,
+				    const struct choke_arrival *arrival)
+{
+	struct choke_slot slot = {
+		.skb = arrival->skb,
+		.tag = arrival->tag,
+		.class = arrival->class,
+	};
+
+	choke_ring_push(&queue->ring, slot);
+	queue->bytes += arrival->len;
+	if (unlikely(slot.class)) {
+		queue->classes[slot.class].packets++;
+		queue->classes[slot.class].bytes += arrival->len;
+	}
+}
+
+static inline void choke_queue_uncount(struct choke_queue *queue,
+				       const struct choke_slot *slot)
+{
+	u32 len = qdisc_pkt_len(slot->skb);
+
+	queue->bytes -= len;
+	if (unlikely(slot->class)) {
+		queue->classes[slot->class].packets--;
+		queue->classes[slot->class].bytes -= len;
+	}
+}
+
+/* The queue must not be empty, here and in choke_head() and choke_draw(). */
+static inline struct choke_slot choke_queue_pop(struct choke_queue *queue)
+{
+	struct choke_slot slot = choke_ring_pop(&queue->ring);
+
+	choke_queue_uncount(queue, &slot);
+	return slot;
+}
+
+static inline struct choke_slot *choke_head(const struct choke_queue *queue)
+{
+	return choke_ring_at(&queue->ring, queue->ring.head);
+}
+
+/* Trying again after a marked slot keeps the draw exactly uniform. */
+static inline struct choke_slot *choke_draw(struct choke_queue *queue)
+{
+	const struct choke_ring *ring = &queue->ring;
+	struct choke_slot *slot;
+
+	do {
+		u32 offset = choke_random_below(&queue->random,
+						choke_ring_span(ring));
+
+		slot = choke_ring_at(ring, ring->head + offset);
+	} while (!slot->skb);
+
+	return slot;
+}
+
+/* Modes call this as soon as draws are likely, while the headers are still in
+ * the cache. An uncongested queue never dissects a packet.
+ */
+static inline void choke_tag_arrival(struct choke_queue *queue,
+				     struct choke_arrival *arrival)
+{
+	if (!arrival->tag)
+		arrival->tag = choke_flow_tag(&queue->key, arrival->skb);
+}
+
+/* Only a packet that arrived before the congestion still lacks its tag. */
+static inline u32 choke_slot_tag(struct choke_queue *queue,
+				 struct choke_slot *slot)
+{
+	if (unlikely(!slot->tag))
+		slot->tag = choke_flow_tag(&queue->key, slot->skb);
+	return slot->tag;
+}
+
+static inline void choke_queue_forget_tags(struct choke_queue *queue)
+{
+	struct choke_ring *ring = &queue->ring;
+	u32 position;
+
+	for (position = ring->head; position != ring->tail; position++) {
+		struct choke_slot *slot = choke_ring_at(ring, position);
+
+		if (slot->skb)
+			slot->tag = 0;
+	}
+}
+
+static inline void __choke_evict(struct choke_queue *queue,
+				 struct choke_slot *slot)
+{
+	struct sk_buff *skb = slot->skb;
+
+	choke_skb_cb(skb)->class = slot->class;
+	choke_skb_cb(skb)->tag = slot->tag;
+	skb->next = queue->victims;
+	queue->victims = skb;
+
+	choke_queue_uncount(queue, slot);
+	choke_ring_mark(&queue->ring, slot);
+}
+
+/* Every slot pointer is stale afterwards. */
+static inline void choke_evict(struct choke_queue *queue,
+			       struct choke_slot *slot)
+{
+	__choke_evict(queue, slot);
+	choke_ring_tidy(&queue->ring);
+}
+
+static inline void choke_evict_pair(struct choke_queue *queue,
+				    struct choke_slot *first,
+				    struct choke_slot *second)
+{
+	__choke_evict(queue, first);
+	choke_evict(queue, second);
+	choke_ring_tidy(&queue->ring);
+}
+
+#endif

@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* WARD (Ho, Chan and Chen, 2007): the fuller the queue, the likelier that an
+ * arrival is compared with two queued packets, and those with each other.
+ */
+#ifndef _CHOKE_WARD_H
+#define _CHOKE_WARD_H
+
+#include <choke/choke.h>
+#include <choke/config.h>
+#include <choke/queue.h>
+
+#define WARD_STEPS	10
+
+struct ward_params {
+	u64 step_scale;	/* steps per packet, 40 fraction bits, rounded up */
+};
+
+static inline void ward_configure(struct ward_params *params,
+				  const struct choke_config *config)
+{
+	params->step_scale = div_u64((u64)WARD_STEPS << 40, config->limit) + 1;
+}
+
+/* The weight of the place that an arrival would take, in tenths. */
+static inline u32 ward_weight(const struct ward_params *params, u32 len)
+{
+	return min_t(u32, (len + 1) * params->step_scale >> 40, WARD_STEPS);
+}
+
+static inline bool ward_match_pair(struct choke_queue *queue,
+				   const struct choke_arrival *arrival)
+{
+	struct choke_slot *first = choke_draw(queue), *second;
+	u32 tag = choke_slot_tag(queue, first);
+
+	do {
+		second = choke_draw(queue);
+	} while (second == first);
+
+	if (choke_slot_tag(queue, second) == tag) {
+		choke_evict_pair(queue, first, second);
+		return tag == arrival->tag;
+	}
+	return choke_match(queue, arrival, tag == arrival->tag ? first : second);
+}
+
+static inline enum choke_verdict ward_decide(const struct ward_params *params,
+					     struct choke_queue *queue,
+					     struct choke_arrival *arrival)
+{
+	u32 len = choke_queue_len(queue), weight = ward_weight(params, len);
+	bool matched;
+
+	if (!weight || !len)
+		return CHOKE_ADMIT;
+
+	choke_tag_arrival(queue, arrival);
+	if (choke_random_below(&queue->random, WARD_STEPS) >= weight)
+		return CHOKE_ADMIT;
+
+	if (len == 1)
+		matched = choke_match(queue, arrival, choke_head(queue));
+	else
+		matched = ward_match_pair(queue, arrival);
+	return matched ? CHOKE_MATCHED : CHOKE_ADMIT;
+}
+
+#endif

@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Stands in for the kernel, so that the shipped headers run in user space. */
+#ifndef _CHOKE_KERNEL_H
+#define _CHOKE_KERNEL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <linux/pkt_sched_choke_family.h>
+
+#include "../arithmetic.h"
+
+#define likely(condition)	__builtin_expect(!!(condition), 1)
+#define unlikely(condition)	__builtin_expect(!!(condition), 0)
+#define noinline		__attribute__((__noinline__, __unused__))
+#define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
+#define BUILD_BUG_ON(condition)	_Static_assert(!(condition), #condition)
+
+#define NSEC_PER_USEC	1000L
+#define NSEC_PER_MSEC	1000000L
+#define NSEC_PER_SEC	1000000000L
+#define USEC_PER_MSEC	1000L
+#define USEC_PER_SEC	1000000L
+#define MSEC_PER_SEC	1000L
+
+#define SZ_4K		0x1000
+#define SZ_64K		0x10000
+#define SZ_128K		0x20000
+#define SZ_1M		0x100000
+#define SZ_32M		0x2000000
+
+/* The program moves the clock. Weak, so that all its files share one. */
+u64 shim_now_ns __attribute__((__weak__)) = NSEC_PER_SEC;
+
+static inline u64 ktime_get_ns(void)
+{
+	return shim_now_ns;
+}
+
+struct qdisc_skb_cb {
+	unsigned int pkt_len;
+	u32 data[5];
+};
+
+struct sk_buff {
+	struct sk_buff *next;
+	struct qdisc_skb_cb cb;
+	u32 flow;	/* stands for the headers; under 2^31 */
+	bool ect;
+	u64 serial;	/* these two are the program's own */
+	u64 time;
+};
+
+static inline struct qdisc_skb_cb *qdisc_skb_cb(const struct sk_buff *skb)
+{
+	return (struct qdisc_skb_cb *)&skb->cb;
+}
+
+static inline unsigned int qdisc_pkt_len(const struct sk_buff *skb)
+{
+	return skb->cb.pkt_len;
+}
+
+static inline void qdisc_cb_private_validate(const struct sk_buff *skb,
+					     size_t size)
+{
+	if (size > sizeof(skb->cb.data))
+		abort();
+}
+
+#endif
