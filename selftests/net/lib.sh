@@ -1,0 +1,314 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# The frame of every test program:
+#
+#	source "${0%/*}/lib.sh"
+#	ALL_TESTS="first_test second_test"
+#	setup() { ...; }		# optional, runs once
+#	first_test() { ...; }
+#	run_tests "$@"
+#
+# Arguments name the tests to run; -l lists them. "name:a:b" in ALL_TESTS calls
+# "name a b", and the argument "name" selects all of its forms.
+#
+# The program runs in network and mount namespaces of its own, so its devices
+# and "ip netns" names vanish with it. Each test runs in a subshell, and passes
+# if it made at least one check and none failed.
+#
+# Starting a process costs a good part of a second in an emulated guest. That
+# is why the helpers use shell built-ins, and return results in variables.
+
+KSFT_FAIL=1
+KSFT_SKIP=4
+
+# shellcheck disable=SC2034 # for the test programs
+ALL_MODES="choke multidrop selfadjust front back choker chokew ward auto"
+
+TEST_DIR=${BASH_SOURCE[0]%/*}
+[[ $TEST_DIR == /* ]] || TEST_DIR=$PWD/$TEST_DIR
+
+# Helper programs lie beside the tests when installed, else under build/.
+PATH=$TEST_DIR:$PATH:/usr/sbin:/sbin
+if [[ -e $TEST_DIR/../../sch_choke_family.c ]]; then
+	TOP_DIR=$TEST_DIR/../..
+	BUILD_DIR=${BUILD:-build}
+	[[ $BUILD_DIR == /* ]] || BUILD_DIR=$TOP_DIR/$BUILD_DIR
+	PATH=$BUILD_DIR/selftests/net:$BUILD_DIR:$PATH
+	if [[ -e $TOP_DIR/tc/q_choke_family.so ]]; then
+		export TC_LIB_DIR=${TC_LIB_DIR:-$TOP_DIR/tc}
+	fi
+fi
+export LC_ALL=C
+
+checks=0
+failures=0
+deferred=()
+# Printed before each failure; a test that loops sets it to the current case.
+context=
+
+log()
+{
+	local text="$*"
+
+	echo "# ${text//$'\n'/$'\n'# }"
+}
+
+# fail MESSAGE: the test fails, and goes on.
+fail()
+{
+	log "FAIL: ${context:+$context: }$*"
+	failures=$((failures + 1))
+	return 1
+}
+
+# die MESSAGE: the test fails, and ends.
+die()
+{
+	fail "$@"
+	exit $KSFT_FAIL
+}
+
+# skip REASON: ends a test that does not apply to this kernel, also in CI.
+skip()
+{
+	((failures)) && exit $KSFT_FAIL
+	if ((BASHPID == $$)); then
+		echo "1..0 # SKIP $*"
+	else
+		echo "$*" >"$TMP_DIR/skip-reason"
+	fi
+	exit $KSFT_SKIP
+}
+
+# missing WHAT: a prerequisite is absent. CI must have them all.
+missing()
+{
+	[[ -n ${CI:-} ]] && die "needs $*"
+	skip "needs $*"
+}
+
+require_command()
+{
+	local name
+
+	for name; do
+		hash "$name" 2>/dev/null || missing "$name"
+	done
+}
+
+# require WHAT COMMAND...: the command fails only if WHAT is absent.
+require()
+{
+	"${@:2}" &>"$TMP_DIR/output" || missing "$1: $(<"$TMP_DIR/output")"
+}
+
+# require_module NAME...: loaded, loadable or built in.
+require_module()
+{
+	local name
+
+	for name; do
+		[[ -d /sys/module/$name ]] || modprobe -q "$name" || missing "module $name"
+	done
+}
+
+# must COMMAND...: a step without which the test cannot go on.
+must()
+{
+	"$@" || die "$* failed"
+}
+
+# check DESCRIPTION COMMAND...
+check()
+{
+	checks=$((checks + 1))
+	"${@:2}" || fail "$1"
+}
+
+# expect EXPRESSION...: each is shell arithmetic, and must be true. A failure
+# shows the values. An unset variable or array element is an error, not 0.
+expect()
+{
+	local _name='[A-Za-z_][A-Za-z_0-9]*(\[[^]]*\])?' _all _rest _term _values _status=0
+
+	for _all; do
+		checks=$((checks + 1))
+		_rest=$_all
+		_values=
+		while [[ $_rest =~ $_name ]]; do
+			_term=${BASH_REMATCH[0]}
+			[[ -n ${!_term:-} ]] || die "$_all: $_term has no value"
+			_values+=" $_term=${!_term}"
+			_rest=${_rest#*"$_term"}
+		done
+		((_all)) || fail "expected $_all, but$_values" || _status=1
+	done
+	return $_status
+}
+
+# check_eq WHAT ACTUAL EXPECTED: compares strings.
+check_eq()
+{
+	check "$1 is '$2', expected '$3'" test "$2" = "$3"
+}
+
+# check_match WHAT TEXT REGEX
+check_match()
+{
+	checks=$((checks + 1))
+	[[ $2 =~ $3 ]] || fail "$1 does not match '$3': $2"
+}
+
+# wait_for SECONDS COMMAND...: polls until the command succeeds.
+wait_for()
+{
+	local deadline=$((SECONDS + $1))
+
+	until "${@:2}"; do
+		((SECONDS <= deadline)) || return 1
+		pause 0.02
+	done
+}
+
+# pause SECONDS: sleep without a process.
+pause()
+{
+	read -rt "$1" -u "$never_readable" || :
+}
+
+# defer COMMAND...: runs, last first, when the test ends. From setup(), when
+# the program ends.
+defer()
+{
+	local command
+
+	printf -v command '%q ' "$@"
+	deferred=("$command" "${deferred[@]}")
+}
+
+run_deferred()
+{
+	local command
+
+	for command in "${deferred[@]}"; do
+		eval "$command"
+	done
+}
+
+stop_process()
+{
+	kill "$1" 2>/dev/null
+	wait "$1" 2>/dev/null
+}
+
+# spawn COMMAND...: runs in the background, as $!, until the test ends.
+spawn()
+{
+	"$@" &
+	defer stop_process $!
+}
+
+# ns_add NAME...: further namespaces, until the test ends.
+ns_add()
+{
+	local name
+
+	for name; do
+		must ip netns add "$name"
+		defer ip netns del "$name"
+	done
+}
+
+run_one()
+{
+	local words
+
+	deferred=()
+	checks=0
+	failures=0
+	trap run_deferred EXIT
+	IFS=: read -ra words <<<"$1"
+	"${words[@]}"
+	((checks || failures)) || fail "the test checked nothing"
+	exit $((failures ? KSFT_FAIL : 0))
+}
+
+select_tests()
+{
+	local wanted name before
+
+	for wanted in "${@:-}"; do
+		before=${#selected[@]}
+		for name in $ALL_TESTS; do
+			if [[ -z $wanted || $name == "$wanted" || $name == "$wanted":* ]]; then
+				selected+=("$name")
+			fi
+		done
+		if ((${#selected[@]} == before)); then
+			echo "$0: no test named '$wanted'; -l lists them" >&2
+			exit $KSFT_FAIL
+		fi
+	done
+}
+
+# Starts the program again in new namespaces, and furnishes them.
+isolate()
+{
+	if [[ ${CHOKE_TEST_ISOLATED:-} != "$$" ]]; then
+		((EUID == 0)) || { echo "KTAP version 1"; missing root; }
+		CHOKE_TEST_ISOLATED=$$ exec unshare --net --mount "$BASH" "$0" "$@"
+	fi
+
+	echo "KTAP version 1"
+	TMP_DIR=/run/netns/.tmp
+	[[ -d /run/netns ]] || must mkdir -p /run/netns
+	must mount -n -t tmpfs tmpfs /run/netns
+	must mkdir $TMP_DIR
+	must mkfifo $TMP_DIR/{never,tc.in,tc.out,burst.in,burst.out}
+	exec {never_readable}<>$TMP_DIR/never
+}
+
+run_tests()
+{
+	local selected=() name number=0 passed=0 failed=0 skipped=0
+
+	if [[ ${1:-} == -l ]]; then
+		select_tests
+		printf '%s\n' "${selected[@]}"
+		exit
+	fi
+	select_tests "$@"
+	isolate "$@"
+
+	trap run_deferred EXIT
+	require_command ip tc
+	require_module sch_choke_family
+	if declare -F setup >/dev/null; then
+		setup
+		((failures)) && exit $KSFT_FAIL
+	fi
+
+	echo "1..${#selected[@]}"
+	for name in "${selected[@]}"; do
+		number=$((number + 1))
+		(run_one "$name")
+		case $? in
+		0)
+			echo "ok $number $name"
+			passed=$((passed + 1))
+			;;
+		"$KSFT_SKIP")
+			echo "ok $number $name # SKIP $(<$TMP_DIR/skip-reason)"
+			skipped=$((skipped + 1))
+			;;
+		*)
+			echo "not ok $number $name"
+			failed=$((failed + 1))
+			;;
+		esac
+	done
+
+	log "Totals: pass:$passed fail:$failed xfail:0 xpass:0 skip:$skipped error:0"
+	exit $((failed ? KSFT_FAIL : passed ? 0 : KSFT_SKIP))
+}

@@ -1,0 +1,218 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# A link to test a qdisc on, with one tc and one burst (packets/burst.c) that
+# serve the whole program. Source this instead of lib.sh, and call link_setup
+# from setup().
+#
+#	             1: ets --+-- 1:1 plug       the gate
+#	burst --> link0       +-- 1:2 --> 10:    the qdisc under test
+#
+# While the gate holds a packet, ets serves no other band. So the link stalls
+# without a clock, and without a peek that would take a packet off the queue.
+
+# shellcheck source=selftests/net/lib.sh
+source "${BASH_SOURCE[0]%/*}/lib.sh"
+
+# The device that the helpers work on. A test may point it elsewhere.
+DEV=link0
+
+# stat: from read_stats. delta: the same, less its value at mark_stats.
+# got: burst's report.
+declare -A stat=() delta=() got=() marked_stat=()
+
+# Some bad arguments make tc exit, even in a batch.
+serve_tc()
+{
+	while kill -0 $$ 2>/dev/null; do
+		tc -force -json -statistics -batch -
+		echo "tc exited"
+	done
+}
+
+link_setup()
+{
+	local conf=/proc/sys/net/ipv6/conf/default/disable_ipv6
+
+	require_command burst
+	# No neighbour discovery among the packets that are counted.
+	[[ -e $conf ]] && echo 1 >$conf
+	require "dummy devices" ip link add $DEV up mtu 9000 type dummy
+
+	serve_tc <"$TMP_DIR/tc.in" &>"$TMP_DIR/tc.out" &
+	defer stop_process $!
+	exec {tc_in}>"$TMP_DIR/tc.in" {tc_out}<"$TMP_DIR/tc.out"
+	command burst <"$TMP_DIR/burst.in" &>"$TMP_DIR/burst.out" {tc_in}>&- &
+	exec {burst_in}>"$TMP_DIR/burst.in" {burst_out}<"$TMP_DIR/burst.out"
+
+	try_tc qdisc add dev $DEV root handle 1: ets bands 2 || missing "sch_ets: $tc_output"
+	try_tc qdisc add dev $DEV parent 1:1 plug || missing "sch_plug: $tc_output"
+	try_tc qdisc add dev $DEV parent 1:2 choke_family limit 10 ||
+		missing "the tc plugin, in TC_LIB_DIR or installed: $tc_output"
+}
+
+# try_tc ARGUMENT...: as "tc -j -s", with all it printed in tc_output. This tc
+# remembers device names, so do not give a second device the name of a first.
+try_tc()
+{
+	# tc has no "echo", but names an object that it does not know.
+	local end="end$BASHPID.$((++tc_requests))" line status=0
+
+	tc_output=
+	printf '%s\n' "$*" "$end" >&"$tc_in"
+	while IFS= read -r -u "$tc_out" line; do
+		case $line in
+		*"Object \"$end\""*)
+			read -r -u "$tc_out" line
+			return $status
+			;;
+		"tc exited")
+			status=1
+			end=$end.again
+			echo "$end" >&"$tc_in"
+			;;
+		"Command failed"*) status=1 ;;
+		'Object "end'*) ;;
+		*) tc_output+=${tc_output:+$'\n'}$line ;;
+		esac
+	done
+	die "tc is gone"
+}
+
+# run_tc ARGUMENT...: the same, and the test ends if tc refuses.
+run_tc()
+{
+	try_tc "$@" || die "tc $*: $tc_output"
+}
+
+# burst COMMAND...: see packets/burst.c. A report goes to got[].
+burst()
+{
+	local request="$*" reply pair
+
+	echo "${request//$'\n'/ }" >&"$burst_in"
+	read -r -u "$burst_out" reply
+	[[ $reply == ok || $reply == *" ok" ]] || die "burst $request: ${reply:-it is gone}"
+	[[ $1 == report ]] || return 0
+
+	got=()
+	for pair in ${reply% ok}; do
+		# shellcheck disable=SC2034 # for the test programs
+		got[${pair%=*}]=${pair#*=}
+	done
+}
+
+send()
+{
+	burst send "$@"
+}
+
+# read_stats [HANDLE]: the numbers, words and flags that "tc -j -s" shows for a
+# qdisc (10: by default) go to stat[], as in stat[qlen], stat[limit] and
+# stat[mode]. Its JSON goes to qdisc_json. Of two equal keys the first counts.
+read_stats()
+{
+	local handle=${1:-10:} pair key value IFS=$' \t\n'
+
+	run_tc qdisc show dev $DEV
+	[[ $tc_output == *"\"handle\":\"$handle\""* ]] || die "no qdisc $handle in $tc_output"
+	qdisc_json=${tc_output#*\"handle\":\""$handle"\",}
+	qdisc_json=${qdisc_json%%,\{\"kind\"*}
+
+	stat=()
+	delta=()
+	IFS=',{}[]'
+	for pair in ${qdisc_json//\"/}; do
+		key=${pair%%:*}
+		value=${pair#*:}
+		[[ $pair == ?*:?* && -z ${stat[$key]:-} ]] || continue
+		stat[$key]=$value
+		# shellcheck disable=SC2034 # for the test programs
+		[[ $value == *[^0-9]* ]] || delta[$key]=$((value - ${marked_stat[$key]:-0}))
+	done
+}
+
+# mark_stats [HANDLE]: delta[] counts from now.
+mark_stats()
+{
+	local key
+
+	read_stats "$@"
+	marked_stat=()
+	for key in "${!delta[@]}"; do
+		marked_stat[$key]=${stat[$key]}
+	done
+}
+
+# Removes every qdisc, and forgets all counts.
+link_reset()
+{
+	try_tc qdisc del dev $DEV root
+	burst watch $DEV
+	marked_stat=()
+}
+
+# gate: an empty link with a gate. The qdisc or tree to test goes under 1:2.
+gate()
+{
+	link_reset
+	run_tc qdisc add dev $DEV root handle 1: ets bands 2
+	run_tc qdisc add dev $DEV parent 1:1 handle 2: plug limit 100000
+}
+
+stall()
+{
+	run_tc qdisc change dev $DEV handle 2: plug block
+	send gate: priority=0x10001 cut=40 ip udp
+}
+
+release()
+{
+	run_tc qdisc change dev $DEV handle 2: plug release_indefinite
+}
+
+# stalled OPTION...: a new qdisc 10: on a stalled link.
+stalled()
+{
+	gate
+	run_tc qdisc add dev $DEV parent 1:2 handle 10: choke_family "$@"
+	stall
+}
+
+# shaped RATE OPTION...: a new qdisc 10: under htb.
+shaped()
+{
+	link_reset
+	run_tc qdisc add dev $DEV root handle 1: htb default 1
+	run_tc class add dev $DEV parent 1: classid 1:1 htb rate "$1" quantum 1514
+	run_tc qdisc add dev $DEV parent 1:1 handle 10: choke_family "${@:2}"
+}
+
+is_empty()
+{
+	read_stats "$@"
+	((stat[qlen] == 0))
+}
+
+# settle [HANDLE]: waits for the queue to empty, then fills stat[] and got[].
+settle()
+{
+	wait_for 30 is_empty "$@" || die "${stat[qlen]} packets never left"
+	burst report
+}
+
+# drain [HANDLE]: the same for a stalled link.
+drain()
+{
+	release
+	settle "$@"
+}
+
+# After settle or drain: every packet left in order or has one cause of loss.
+# A GSO packet that is dropped whole counts as one drop, so this is not for it.
+check_accounts()
+{
+	expect "got[reordered] == 0" "stat[backlog] == 0" "stat[memory_used] == 0" \
+		"got[sent] - ${got[gate.sent]:-0} == got[received] + stat[drops]" \
+		"stat[drops] == stat[matched] + stat[victims] + stat[early] + stat[pdrop] + stat[other]"
+}

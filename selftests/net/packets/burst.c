@@ -1,0 +1,509 @@
+// SPDX-License-Identifier: GPL-2.0
+/* burst: sends crafted packets into a device and reports which of them left it.
+ *
+ * It reads one command a line, and answers each with one line:
+ *
+ *   watch DEV    Forget all counts. Send into DEV, and count what DEV hands
+ *                to its driver, that is, what has passed its qdiscs.
+ *   tun NAME     Create a tun device, which lasts until burst exits.
+ *   tap NAME     The same with Ethernet headers.
+ *   send [rounds=N] [gap=MICROSECONDS] STREAM...
+ *                In each round, send the packets of each stream in turn.
+ *                Pauses between rounds are random, with gap as their mean.
+ *   report [N]   Wait until N packets have left, or none has for 10 seconds,
+ *                and print the counts.
+ *
+ * A stream is "NAME: [OPTION=VALUE]... HEADER [FIELD=VALUE]... HEADER...":
+ *
+ *   send rounds=10 flood: count=9 ip udp  web: size=1500 ip6 tcp sport=1..50
+ *
+ * frame.c lists the headers and their fields. An Ethernet device gets its
+ * header without asking. One field of a stream may cycle through a range.
+ *
+ *   count=N      packets in each round (1)
+ *   size=BYTES   of a frame on the wire (200)
+ *   segments=N   send N frames of that size as one TCP GSO packet
+ *   cut=BYTES    send only the start of the frame; it leaves as "foreign"
+ *   priority=N   skb->priority
+ *   mark=N       skb->mark
+ *   via=DEV      send into DEV, from where the packet finds its own way
+ *
+ * A report is a list of KEY=NUMBER. It counts every segment as a packet.
+ *
+ *   sent, received, marked, bytes   in all, and as NAME.sent and so on
+ *   reordered    packets that left twice, or after one that was sent later
+ *   first, last  serial numbers, from 1, of the first and last packet to leave
+ *   skbs         what left, counting a GSO packet once
+ *   foreign      frames that left and bear no label
+ */
+#include <arpa/inet.h>
+#include <err.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <net/if.h>
+#include <net/if_arp.h>
+#include <poll.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
+#include <time.h>
+#include <unistd.h>
+#include <linux/if_packet.h>
+#include <linux/if_tun.h>
+#include <linux/virtio_net.h>
+
+#include "frame.h"
+
+#define MAX_STREAMS	32
+#define LABEL_MAGIC	0xc40cefa3
+#define PATIENCE_MS	10000
+#define NSEC_PER_SEC	1000000000LL
+#define TCP_CHECK_AT	16
+
+/* The last bytes of every packet, and of every segment of a GSO packet. */
+struct label {
+	__u32 magic;
+	__u32 serial;
+	__u16 tally;
+	__u16 payload_size;
+};
+
+struct tally {
+	char name[32];
+	unsigned long long sent, received, marked, bytes;
+};
+
+struct stream {
+	struct tally *tally;
+	__u32 count, size, segments, cut, priority, mark;
+	char device[IFNAMSIZ];
+	int socket;
+	struct sockaddr_ll to;
+	struct frame frame;
+};
+
+static struct {
+	char device[IFNAMSIZ];
+	struct tally tallies[MAX_STREAMS];
+	unsigned int nr_tallies;
+	struct tally all;
+	__u32 first, last, newest, reordered, skbs, foreign;
+} watch;
+
+static int capture;
+
+static char *next_word(void)
+{
+	return strtok(NULL, " \t\n");
+}
+
+static void copy_name(char *to, size_t size, const char *name)
+{
+	if (!name || strlen(name) >= size)
+		errx(1, "a name of up to %zu characters is needed", size - 1);
+	strcpy(to, name);
+}
+
+static void set_option(int fd, int level, int name, int value)
+{
+	if (setsockopt(fd, level, name, &value, sizeof(value)))
+		err(1, "socket option %d", name);
+}
+
+/* Without room for all, a long queue would push back on the sender. */
+static int packet_socket(void)
+{
+	int fd = socket(AF_PACKET, SOCK_RAW, 0);
+
+	if (fd < 0)
+		err(1, "packet socket");
+	set_option(fd, SOL_SOCKET, SO_SNDBUFFORCE, INT_MAX / 4);
+	set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, INT_MAX / 4);
+	return fd;
+}
+
+/* Closing a packet socket waits for RCU, so the sockets are kept. */
+static int stream_socket(unsigned int index)
+{
+	static int sockets[MAX_STREAMS];
+
+	if (!sockets[index]) {
+		sockets[index] = packet_socket();
+		set_option(sockets[index], SOL_PACKET, PACKET_VNET_HDR, 1);
+	}
+	return sockets[index];
+}
+
+static struct ifreq ask_device(const char *name, unsigned long request)
+{
+	struct ifreq ifr = {};
+
+	copy_name(ifr.ifr_name, sizeof(ifr.ifr_name), name);
+	if (ioctl(capture, request, &ifr))
+		err(1, "device \"%s\"", name);
+	return ifr;
+}
+
+static bool is_ethernet(unsigned int type)
+{
+	return type == ARPHRD_ETHER || type == ARPHRD_LOOPBACK;
+}
+
+static struct tally *find_tally(const char *name)
+{
+	struct tally *tally;
+
+	for (tally = watch.tallies; tally < watch.tallies + watch.nr_tallies; tally++)
+		if (!strcmp(tally->name, name))
+			return tally;
+	if (watch.nr_tallies++ == MAX_STREAMS)
+		errx(1, "more than %d stream names", MAX_STREAMS);
+	copy_name(tally->name, sizeof(tally->name), name);
+	return tally;
+}
+
+static bool read_label(struct label *label, const __u8 *data, size_t end)
+{
+	if (end < sizeof(*label))
+		return false;
+	memcpy(label, data + end - sizeof(*label), sizeof(*label));
+	return label->magic == LABEL_MAGIC && label->tally < watch.nr_tallies &&
+	       label->payload_size >= sizeof(*label) && label->payload_size <= end;
+}
+
+static void count_departure(struct tally *tally, size_t bytes, bool marked)
+{
+	tally->received++;
+	tally->marked += marked;
+	tally->bytes += bytes;
+}
+
+static void count_frame(const __u8 *data, size_t size, bool ethernet)
+{
+	bool marked = frame_has_ce(data, size, ethernet);
+	size_t header_size = size, end;
+	struct label label;
+
+	while (read_label(&label, data, header_size))
+		header_size -= label.payload_size;
+	if (header_size == size) {
+		watch.foreign++;
+		return;
+	}
+
+	watch.skbs++;
+	read_label(&label, data, size);
+	for (end = header_size + label.payload_size; end <= size; end += label.payload_size) {
+		read_label(&label, data, end);
+		count_departure(&watch.all, header_size + label.payload_size, marked);
+		count_departure(&watch.tallies[label.tally], header_size + label.payload_size,
+				marked);
+		if (label.serial > watch.newest)
+			watch.newest = label.serial;
+		else
+			watch.reordered++;
+		watch.first = watch.first ?: label.serial;
+		watch.last = label.serial;
+	}
+}
+
+static void collect(void)
+{
+	static __u8 data[FRAME_MAX_SIZE];
+
+	for (;;) {
+		struct sockaddr_ll from;
+		socklen_t from_size = sizeof(from);
+		ssize_t size = recvfrom(capture, data, sizeof(data), MSG_DONTWAIT,
+					(struct sockaddr *)&from, &from_size);
+
+		if (size < 0 && errno == EAGAIN)
+			return;
+		if (size < 0 && errno != ENETDOWN)
+			err(1, "receive");
+		if (size >= 0 && from.sll_pkttype == PACKET_OUTGOING)
+			count_frame(data, size, is_ethernet(from.sll_hatype));
+	}
+}
+
+static void do_watch(void)
+{
+	struct sockaddr_ll at = { .sll_family = AF_PACKET, .sll_protocol = htons(ETH_P_ALL) };
+	const char *device = next_word();
+
+	at.sll_ifindex = ask_device(device, SIOCGIFINDEX).ifr_ifindex;
+	if (bind(capture, (struct sockaddr *)&at, sizeof(at)))
+		err(1, "watch %s", device);
+	collect();
+	memset(&watch, 0, sizeof(watch));
+	copy_name(watch.device, sizeof(watch.device), device);
+}
+
+static void do_tun(short type)
+{
+	struct ifreq ifr = { .ifr_flags = type | IFF_NO_PI };
+	int fd = open("/dev/net/tun", O_RDWR);
+
+	copy_name(ifr.ifr_name, sizeof(ifr.ifr_name), next_word());
+	if (fd < 0 || ioctl(fd, TUNSETIFF, &ifr))
+		err(1, "create %s", ifr.ifr_name);
+}
+
+static void set_stream_option(struct stream *stream, const char *name, const char *value)
+{
+	if (!strcmp(name, "count"))
+		stream->count = parse_number(value, UINT32_MAX);
+	else if (!strcmp(name, "size"))
+		stream->size = parse_number(value, UINT16_MAX);
+	else if (!strcmp(name, "segments"))
+		stream->segments = parse_number(value, UINT16_MAX);
+	else if (!strcmp(name, "cut"))
+		stream->cut = parse_number(value, UINT16_MAX);
+	else if (!strcmp(name, "priority"))
+		stream->priority = parse_number(value, UINT32_MAX);
+	else if (!strcmp(name, "mark"))
+		stream->mark = parse_number(value, UINT32_MAX);
+	else if (!strcmp(name, "via"))
+		copy_name(stream->device, sizeof(stream->device), value);
+	else
+		errx(1, "unknown stream option \"%s\"", name);
+}
+
+/* Cuts NAME=VALUE in two, and returns VALUE. */
+static char *split_value(char *word)
+{
+	char *equals = strchr(word, '=');
+
+	if (!equals)
+		return NULL;
+	*equals = '\0';
+	return equals + 1;
+}
+
+static bool starts_stream(const char *word)
+{
+	return !strchr(word, '=') && word[strlen(word) - 1] == ':';
+}
+
+static size_t payload_size(const struct stream *stream)
+{
+	return stream->size - stream->frame.header_size;
+}
+
+static size_t packet_size(const struct stream *stream)
+{
+	return stream->frame.header_size + stream->segments * payload_size(stream);
+}
+
+/* Returns the word that starts the next stream. */
+static char *parse_stream(struct stream *stream, char *name)
+{
+	char *word, *value;
+
+	name[strlen(name) - 1] = '\0';
+	stream->tally = find_tally(name);
+	stream->count = 1;
+	stream->size = 200;
+	stream->segments = 1;
+	strcpy(stream->device, watch.device);
+
+	for (word = next_word(); word && strchr(word, '='); word = next_word())
+		set_stream_option(stream, word, split_value(word));
+	if (!word || starts_stream(word))
+		errx(1, "stream %s has no header", name);
+
+	if (is_ethernet(ask_device(stream->device, SIOCGIFHWADDR).ifr_hwaddr.sa_family))
+		frame_add_layer(&stream->frame, "eth");
+	for (; word && !starts_stream(word); word = next_word()) {
+		value = split_value(word);
+		if (value)
+			frame_set_field(&stream->frame, word, value);
+		else
+			frame_add_layer(&stream->frame, word);
+	}
+
+	if (stream->size < stream->frame.header_size + sizeof(struct label))
+		errx(1, "stream %s needs a size of at least %zu", name,
+		     stream->frame.header_size + sizeof(struct label));
+	if (!stream->segments || packet_size(stream) > UINT16_MAX)
+		errx(1, "stream %s needs at least one segment, and under 64 KiB in all", name);
+	if (stream->cut > packet_size(stream))
+		errx(1, "stream %s is cut past its end", name);
+	return word;
+}
+
+static void open_stream(struct stream *stream, unsigned int index)
+{
+	stream->socket = stream_socket(index);
+	set_option(stream->socket, SOL_SOCKET, SO_PRIORITY, stream->priority);
+	set_option(stream->socket, SOL_SOCKET, SO_MARK, stream->mark);
+	stream->to.sll_family = AF_PACKET;
+	stream->to.sll_protocol = htons(frame_ethertype(&stream->frame));
+	stream->to.sll_ifindex = ask_device(stream->device, SIOCGIFINDEX).ifr_ifindex;
+}
+
+static struct virtio_net_hdr gso_header(struct stream *stream)
+{
+	struct virtio_net_hdr header = {
+		.flags = VIRTIO_NET_HDR_F_NEEDS_CSUM,
+		.hdr_len = stream->frame.header_size,
+		.gso_size = payload_size(stream),
+		.csum_offset = TCP_CHECK_AT,
+	};
+	bool ipv6;
+
+	header.csum_start = frame_offload_tcp(&stream->frame, packet_size(stream), &ipv6);
+	header.gso_type = ipv6 ? VIRTIO_NET_HDR_GSO_TCPV6 : VIRTIO_NET_HDR_GSO_TCPV4;
+	return header;
+}
+
+static void send_packet(struct stream *stream)
+{
+	struct label label = {
+		.magic = LABEL_MAGIC,
+		.tally = stream->tally - watch.tallies,
+		.payload_size = payload_size(stream),
+	};
+	struct virtio_net_hdr header = {};
+	struct iovec parts[] = {
+		{ &header, sizeof(header) },
+		{ stream->frame.data, stream->cut ?: packet_size(stream) },
+	};
+	struct msghdr message = {
+		.msg_name = &stream->to,
+		.msg_namelen = sizeof(stream->to),
+		.msg_iov = parts,
+		.msg_iovlen = ARRAY_SIZE(parts),
+	};
+
+	for (size_t end = stream->size; end <= packet_size(stream); end += label.payload_size) {
+		label.serial = ++watch.all.sent;
+		stream->tally->sent++;
+		memcpy(stream->frame.data + end - sizeof(label), &label, sizeof(label));
+	}
+	frame_finish(&stream->frame, packet_size(stream));
+	if (stream->segments > 1)
+		header = gso_header(stream);
+
+	/* ENOBUFS is how a qdisc's drop comes back. */
+	if (sendmsg(stream->socket, &message, MSG_DONTWAIT) < 0 && errno != ENOBUFS)
+		err(1, "send %s", stream->tally->name);
+}
+
+/* Even pauses would lock phase with a shaper. */
+static void pause_after(struct timespec *last, __u32 mean_us)
+{
+	long long ns = last->tv_nsec + (long long)((0.5 + drand48()) * 1000 * mean_us);
+
+	last->tv_sec += ns / NSEC_PER_SEC;
+	last->tv_nsec = ns % NSEC_PER_SEC;
+	clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, last, NULL);
+}
+
+static void do_send(void)
+{
+	static struct stream streams[MAX_STREAMS];
+	unsigned int nr_streams = 0;
+	__u32 rounds = 1, gap = 0;
+	struct timespec last;
+	char *word, *value;
+
+	for (word = next_word(); word && !starts_stream(word); word = next_word()) {
+		value = split_value(word);
+		if (value && !strcmp(word, "rounds"))
+			rounds = parse_number(value, UINT32_MAX);
+		else if (value && !strcmp(word, "gap"))
+			gap = parse_number(value, UINT32_MAX);
+		else
+			errx(1, "expected rounds=N, gap=N or NAME: instead of \"%s\"", word);
+	}
+	if (!word)
+		errx(1, "send needs a stream");
+	for (; word; nr_streams++) {
+		if (nr_streams == MAX_STREAMS)
+			errx(1, "more than %d streams", MAX_STREAMS);
+		memset(&streams[nr_streams], 0, sizeof(*streams));
+		word = parse_stream(&streams[nr_streams], word);
+		open_stream(&streams[nr_streams], nr_streams);
+	}
+
+	clock_gettime(CLOCK_MONOTONIC, &last);
+	for (__u32 round = 1; round <= rounds; round++) {
+		for (unsigned int i = 0; i < nr_streams; i++)
+			for (__u32 n = 0; n < streams[i].count; n++)
+				send_packet(&streams[i]);
+		if (round % 64 == 0)
+			collect();
+		if (gap)
+			pause_after(&last, gap);
+	}
+}
+
+static void print_tally(const struct tally *tally, const char *dot)
+{
+	printf(" %s%ssent=%llu", tally->name, dot, tally->sent);
+	printf(" %s%sreceived=%llu", tally->name, dot, tally->received);
+	printf(" %s%smarked=%llu", tally->name, dot, tally->marked);
+	printf(" %s%sbytes=%llu", tally->name, dot, tally->bytes);
+}
+
+static void do_report(void)
+{
+	struct pollfd readable = { .fd = capture, .events = POLLIN };
+	const char *word = next_word();
+	__u32 wanted = word ? parse_number(word, UINT32_MAX) : 0;
+	struct tpacket_stats stats;
+	socklen_t size = sizeof(stats);
+
+	do
+		collect();
+	while (watch.all.received < wanted && poll(&readable, 1, PATIENCE_MS) > 0);
+
+	if (getsockopt(capture, SOL_PACKET, PACKET_STATISTICS, &stats, &size))
+		err(1, "capture statistics");
+	if (stats.tp_drops)
+		errx(1, "the capture lost %u packets", stats.tp_drops);
+
+	print_tally(&watch.all, "");
+	printf(" reordered=%u first=%u last=%u skbs=%u foreign=%u",
+	       watch.reordered, watch.first, watch.last, watch.skbs, watch.foreign);
+	for (unsigned int i = 0; i < watch.nr_tallies; i++)
+		print_tally(&watch.tallies[i], ".");
+}
+
+int main(int argc, char **argv)
+{
+	size_t line_size = 0;
+	char *line = NULL;
+
+	if (argc > 1)
+		errx(1, "\"%s\": commands come on standard input; see burst.c", argv[1]);
+	capture = packet_socket();
+
+	while (getline(&line, &line_size, stdin) > 0) {
+		const char *command = strtok(line, " \t\n");
+
+		if (!command)
+			continue;
+		if (!strcmp(command, "watch"))
+			do_watch();
+		else if (!strcmp(command, "tun"))
+			do_tun(IFF_TUN);
+		else if (!strcmp(command, "tap"))
+			do_tun(IFF_TAP);
+		else if (!strcmp(command, "send"))
+			do_send();
+		else if (!strcmp(command, "report"))
+			do_report();
+		else
+			errx(1, "unknown command \"%s\"", command);
+		puts(" ok");
+		fflush(stdout);
+	}
+	free(line);
+	return 0;
+}

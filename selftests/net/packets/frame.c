@@ -1,0 +1,306 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The protocols that burst speaks. Each is a row of one table: a header with
+ * default values, and the bit fields that a test may set by name.
+ */
+#include <arpa/inet.h>
+#include <err.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <linux/if_ether.h>
+
+#include "frame.h"
+
+#define PPP_IP		0x21
+#define PPP_IPV6	0x57
+#define IPPROTO_TEST	253	/* RFC 3692 */
+#define ECN_CE		3
+
+#define DOC_NET4(host)	192, 0, 2, host
+#define DOC_NET6(host)	0x20, 0x01, 0x0d, 0xb8, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, host
+
+struct field {
+	const char *name;
+	unsigned int bit, width;
+};
+
+/* How a header names the one after it. */
+enum numbering { BY_NOTHING, BY_ETHERTYPE, BY_IPPROTO, BY_PPP };
+
+struct protocol {
+	const char *name;
+	size_t size;
+	__u8 header[40];
+	__u16 ethertype;
+	__u8 ipproto;
+	enum numbering numbering;
+	size_t next_at;
+	/* a 16-bit length, which leaves out the first length_skips bytes */
+	size_t length_at, length_skips;
+	struct field fields[9];
+};
+
+#define VLAN(_name, _ethertype)							\
+	{ .name = _name, .size = 4, .header = { 0, 1 }, .ethertype = _ethertype,	\
+	  .numbering = BY_ETHERTYPE, .next_at = 2,				\
+	  .fields = { { "pcp", 0, 3 }, { "id", 4, 12 } } }
+
+/* Options are zeros, which is "end of list". */
+#define IPV4(_name, words)							\
+	{ .name = _name, .size = 4 * (words),					\
+	  .header = { 0x40 | (words), [8] = 64, [12] = DOC_NET4(1), DOC_NET4(2) },	\
+	  .ethertype = ETH_P_IP, .ipproto = IPPROTO_IPIP,			\
+	  .numbering = BY_IPPROTO, .next_at = 9, .length_at = 2,		\
+	  .fields = { { "ihl", 4, 4 }, { "dscp", 8, 6 }, { "ecn", 14, 2 },	\
+		      { "id", 32, 16 }, { "more", 50, 1 }, { "offset", 51, 13 },	\
+		      { "src", 96, 32 }, { "dst", 128, 32 } } }
+
+#define EXTENSION(_name, _ipproto, ...)						\
+	{ .name = _name, .size = 8, .ipproto = _ipproto, .numbering = BY_IPPROTO,	\
+	  .fields = { __VA_ARGS__ } }
+
+static const struct protocol protocols[] = {
+	{ .name = "eth", .size = ETH_HLEN,
+	  .header = { 2, 0, 0, 0, 0, 2, 2, 0, 0, 0, 0, 1 }, .ethertype = ETH_P_TEB,
+	  .numbering = BY_ETHERTYPE, .next_at = 12 },
+	VLAN("vlan", ETH_P_8021Q),
+	VLAN("svlan", ETH_P_8021AD),
+	{ .name = "pppoe", .size = 8, .header = { 0x11, 0, 0, 1 },
+	  .ethertype = ETH_P_PPP_SES, .numbering = BY_PPP, .next_at = 6,
+	  .length_at = 4, .length_skips = 6, .fields = { { "session", 16, 16 } } },
+	{ .name = "mpls", .size = 4, .header = { 0, 1, 1, 64 },
+	  .ethertype = ETH_P_MPLS_UC, .fields = { { "label", 0, 20 } } },
+	{ .name = "arp", .size = 28, .header = { 0, 1, 8, 0, ETH_ALEN, 4, 0, 1 },
+	  .ethertype = ETH_P_ARP },
+	{ .name = "unknown", .ethertype = ETH_P_802_EX1, .ipproto = IPPROTO_TEST },
+	IPV4("ip", 5),
+	IPV4("ipopts", 7),
+	{ .name = "ip6", .size = 40,
+	  .header = { 0x60, [7] = 64, DOC_NET6(1), DOC_NET6(2) },
+	  .ethertype = ETH_P_IPV6, .ipproto = IPPROTO_IPV6,
+	  .numbering = BY_IPPROTO, .next_at = 6, .length_at = 4, .length_skips = 40,
+	  .fields = { { "dscp", 4, 6 }, { "ecn", 10, 2 }, { "label", 12, 20 },
+		      { "src", 64, 128 }, { "dst", 192, 128 } } },
+	EXTENSION("hopopts", IPPROTO_HOPOPTS, { "length", 8, 8 }),
+	EXTENSION("dstopts", IPPROTO_DSTOPTS, { "length", 8, 8 }),
+	EXTENSION("routing", IPPROTO_ROUTING, { "length", 8, 8 }),
+	EXTENSION("fragment", IPPROTO_FRAGMENT,
+		  { "offset", 16, 13 }, { "more", 31, 1 }, { "id", 32, 32 }),
+	{ .name = "gre", .size = 8, .header = { 0x20 }, .ipproto = IPPROTO_GRE,
+	  .numbering = BY_ETHERTYPE, .next_at = 2, .fields = { { "key", 32, 32 } } },
+	{ .name = "vxlan", .size = 8, .header = { 0x08 }, .fields = { { "vni", 32, 24 } } },
+	{ .name = "icmp", .size = 8, .header = { 8 }, .ipproto = IPPROTO_ICMP },
+	{ .name = "udp", .size = 8, .header = { 1000 >> 8, 1000 & 255, 0, 9 },
+	  .ipproto = IPPROTO_UDP, .length_at = 4,
+	  .fields = { { "sport", 0, 16 }, { "dport", 16, 16 } } },
+	{ .name = "tcp", .size = 20,
+	  .header = { 1000 >> 8, 1000 & 255, 0, 9, [12] = 0x50, 0x10, 0xff, 0xff },
+	  .ipproto = IPPROTO_TCP, .fields = { { "sport", 0, 16 }, { "dport", 16, 16 } } },
+};
+
+__u32 parse_number(const char *text, __u32 max)
+{
+	unsigned long long value;
+	char *end;
+
+	value = strtoull(text, &end, 0);
+	if (end == text || *end || value > max)
+		errx(1, "\"%s\" is not a number from 0 to %u", text, max);
+	return value;
+}
+
+static __u16 get16(const __u8 *at)
+{
+	return at[0] << 8 | at[1];
+}
+
+static void put16(__u8 *at, __u16 value)
+{
+	at[0] = value >> 8;
+	at[1] = value;
+}
+
+static void put_field(__u8 *header, const struct field *field, __u32 value)
+{
+	unsigned int bit = field->bit + field->width;
+
+	for (; bit-- > field->bit; value >>= 1) {
+		__u8 mask = 0x80 >> bit % 8;
+
+		header[bit / 8] = (header[bit / 8] & ~mask) | (value & 1 ? mask : 0);
+	}
+}
+
+static __u16 ones_complement_sum(const __u8 *data, size_t size, __u32 sum)
+{
+	for (size_t at = 0; at < size; at += 2)
+		sum += get16(data + at);
+	while (sum >> 16)
+		sum = (sum & 0xffff) + (sum >> 16);
+	return sum;
+}
+
+static void announce(struct frame *frame, const struct layer *outer, const struct protocol *inner)
+{
+	__u8 *next = frame->data + outer->offset + outer->protocol->next_at;
+
+	switch (outer->protocol->numbering) {
+	case BY_ETHERTYPE:
+		put16(next, inner->ethertype);
+		break;
+	case BY_IPPROTO:
+		*next = inner->ipproto;
+		break;
+	case BY_PPP:
+		put16(next, inner->ethertype == ETH_P_IPV6 ? PPP_IPV6 : PPP_IP);
+		break;
+	case BY_NOTHING:
+		break;
+	}
+}
+
+void frame_add_layer(struct frame *frame, const char *name)
+{
+	const struct protocol *protocol = protocols;
+
+	while (strcmp(protocol->name, name))
+		if (++protocol == protocols + ARRAY_SIZE(protocols))
+			errx(1, "unknown protocol \"%s\"", name);
+	if (frame->depth == FRAME_MAX_LAYERS)
+		errx(1, "more than %d headers", FRAME_MAX_LAYERS);
+	if (frame->depth)
+		announce(frame, &frame->layers[frame->depth - 1], protocol);
+
+	frame->layers[frame->depth++] = (struct layer){ protocol, frame->header_size };
+	memcpy(frame->data + frame->header_size, protocol->header, protocol->size);
+	frame->header_size += protocol->size;
+}
+
+static const struct field *find_field(const struct protocol *protocol, const char *name)
+{
+	for (const struct field *field = protocol->fields; field->name; field++)
+		if (!strcmp(field->name, name))
+			return field;
+	errx(1, "%s has no field \"%s\"", protocol->name, name);
+}
+
+/* Sets a field of the header that was added last. */
+void frame_set_field(struct frame *frame, const char *name, char *value)
+{
+	const struct field *field;
+	const struct layer *layer;
+	__u8 *header;
+	char *dots;
+	__u32 max;
+
+	if (!frame->depth)
+		errx(1, "\"%s\" comes before any header", name);
+	layer = &frame->layers[frame->depth - 1];
+	field = find_field(layer->protocol, name);
+	header = frame->data + layer->offset;
+
+	if (!strcmp(name, "src") || !strcmp(name, "dst")) {
+		int family = field->width == 32 ? AF_INET : AF_INET6;
+
+		if (inet_pton(family, value, header + field->bit / 8) != 1)
+			errx(1, "\"%s\" is not an address for %s", value, layer->protocol->name);
+		return;
+	}
+
+	max = UINT32_MAX >> (32 - field->width);
+	dots = strstr(value, "..");
+	if (!dots) {
+		put_field(header, field, parse_number(value, max));
+		return;
+	}
+
+	if (frame->range.field)
+		errx(1, "only one field may be a range");
+	*dots = '\0';
+	frame->range.field = field;
+	frame->range.offset = layer->offset;
+	frame->range.first = parse_number(value, max);
+	frame->range.last = parse_number(dots + 2, max);
+	frame->range.next = frame->range.first;
+	if (frame->range.first > frame->range.last)
+		errx(1, "the range of %s runs backwards", name);
+}
+
+/* Readies the next frame: steps the range, sets lengths and IPv4 checksums. */
+void frame_finish(struct frame *frame, size_t size)
+{
+	if (frame->range.field) {
+		put_field(frame->data + frame->range.offset, frame->range.field, frame->range.next);
+		if (frame->range.next++ == frame->range.last)
+			frame->range.next = frame->range.first;
+	}
+
+	for (unsigned int i = 0; i < frame->depth; i++) {
+		const struct protocol *protocol = frame->layers[i].protocol;
+		size_t offset = frame->layers[i].offset;
+		__u8 *header = frame->data + offset;
+
+		if (protocol->length_at)
+			put16(header + protocol->length_at, size - offset - protocol->length_skips);
+		if (protocol->ethertype == ETH_P_IP) {
+			put16(header + 10, 0);
+			put16(header + 10, ~ones_complement_sum(header, protocol->size, 0));
+		}
+	}
+}
+
+/* Leaves the TCP checksum for the kernel to complete, as segmentation needs.
+ * Returns the offset of the TCP header.
+ */
+size_t frame_offload_tcp(struct frame *frame, size_t size, bool *ipv6)
+{
+	const struct layer *tcp, *ip;
+	__u16 sum;
+
+	if (frame->depth < 2)
+		errx(1, "segments needs tcp right after ip or ip6");
+	tcp = &frame->layers[frame->depth - 1];
+	ip = tcp - 1;
+	*ipv6 = ip->protocol->ethertype == ETH_P_IPV6;
+	if (tcp->protocol->ipproto != IPPROTO_TCP || !(*ipv6 || ip->protocol->ethertype == ETH_P_IP))
+		errx(1, "segments needs tcp right after ip or ip6");
+
+	sum = ones_complement_sum(frame->data + ip->offset + (*ipv6 ? 8 : 12), *ipv6 ? 32 : 8,
+				  IPPROTO_TCP + size - tcp->offset);
+	put16(frame->data + tcp->offset + 16, sum);
+	return tcp->offset;
+}
+
+/* The protocol as the kernel sees it: what follows a leading Ethernet header. */
+__u16 frame_ethertype(const struct frame *frame)
+{
+	__u16 first = frame->layers[0].protocol->ethertype;
+
+	return first == ETH_P_TEB ? get16(frame->data + 12) : first;
+}
+
+/* Whether the outermost IP header says "congestion experienced". */
+bool frame_has_ce(const __u8 *data, size_t size, bool ethernet)
+{
+	size_t at = 0;
+
+	if (ethernet) {
+		__u16 type;
+
+		for (at = 12; at + 2 <= size; at += 4) {
+			type = get16(data + at);
+			if (type != ETH_P_8021Q && type != ETH_P_8021AD)
+				break;
+		}
+		if (at + 2 > size)
+			return false;
+		if (type == ETH_P_PPP_SES)
+			at += 8;
+		else if (type != ETH_P_IP && type != ETH_P_IPV6)
+			return false;
+		at += 2;
+	}
+	if (at + 2 > size)
+		return false;
+	return ((data[at] >> 4 == 6 ? data[at + 1] >> 4 : data[at + 1]) & 3) == ECN_CE;
+}
