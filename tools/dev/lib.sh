@@ -1,0 +1,135 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Shared by the development tools: messages, the cache and Debian's archive.
+
+TOP=$(realpath "${BASH_SOURCE[0]%/*}/../..")
+BUILD=$(cd "$TOP" && realpath -m "${BUILD:-build}")
+CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/sch_choke_family
+PATH=$PATH:/usr/sbin:/sbin
+
+say()
+{
+	echo "${0##*/}: $*" >&2
+}
+
+die()
+{
+	say "$@"
+	exit "${DIE_STATUS:-1}"
+}
+
+# Print the comment at the head of the running script.
+usage()
+{
+	sed -n '4,/^[^#]/s/^# \?//p' "$0"
+}
+
+need()
+{
+	"$TOP/tools/dev/need" "$@"
+}
+
+# cached DIRECTORY COMMAND...
+#
+# Unless an earlier call finished, run COMMAND in DIRECTORY to fill it. Callers
+# queue on a lock, and work that was interrupted is taken up again.
+cached()
+{
+	local dir=$1
+
+	shift
+	[[ -e $dir/.complete ]] && return
+	mkdir -p "$dir"
+	(
+		if ! flock -n 9; then
+			say "waiting for another process to prepare ${dir##*/}"
+			flock 9
+		fi
+		[[ -e $dir/.complete ]] && exit
+		cd "$dir" || exit
+		"$@" >&2
+		touch .complete
+	) 9>"$dir.lock"
+}
+
+# Print a field of the version that apt would install.
+package_field()
+{
+	apt-cache show --no-all-versions "$1" 2>/dev/null | sed -n "s/^$2: //p"
+}
+
+# Print the direct dependencies of a package that match a pattern.
+package_depends()
+{
+	package_field "$1" Depends | tr ',|' '\n' | awk -v pattern="$2" '$1 ~ pattern { print $1 }'
+}
+
+# unpack_packages DIRECTORY PACKAGE...: download and unpack, installing nothing.
+unpack_packages()
+{
+	local dir=$1 debs deb
+
+	shift
+	mkdir -p "$dir"
+	debs=$(mktemp -d "$dir/debs.XXXXXX")
+	(cd "$debs" && apt-get -qq -o APT::Sandbox::User="$(id -un)" -o Acquire::Retries=3 \
+		download "$@") || die "cannot download $*; try 'apt-get update'"
+	for deb in "$debs"/*.deb; do
+		dpkg-deb --fsys-tarfile "$deb" |
+			tar -x -C "$dir" --keep-directory-symlink --no-same-owner
+	done
+	rm -r "$debs"
+}
+
+# Make sure that apt knows a package. Where the system's lists do not have it,
+# use a private copy of Debian 12's, which needs neither root nor Debian.
+need_package_lists()
+{
+	command -v apt-get >/dev/null || die "apt is needed to fetch $1 from Debian's archive"
+	[[ $(package_field "$1" Version) ]] && return
+	use_archive bookworm amd64
+	[[ $(package_field "$1" Version) ]] || die "Debian's archive has no package $1"
+}
+
+# use_archive SUITE ARCH: from here on, apt sees that part of Debian's archive
+# and no installed package. The system's apt is left alone.
+use_archive()
+{
+	local suite=$1 arch=$2 dir=$CACHE/apt/$1-$2 mirror=${DEBIAN_MIRROR:-http://deb.debian.org}
+	local options="[signed-by=/usr/share/keyrings/debian-archive-keyring.gpg]"
+
+	need debian-archive-keyring
+	mkdir -p "$dir"/{lists/partial,archives/partial,empty}
+	export APT_CONFIG=$dir/apt.conf
+	(
+		flock 9
+		[[ -e $dir/updated && $(find "$dir/updated" -mmin -720) ]] && exit
+		: >"$dir/status"
+		cat >"$dir/sources.list" <<-EOF
+			deb $options $mirror/debian $suite main
+			deb $options $mirror/debian $suite-backports main
+			deb $options $mirror/debian-security $suite-security main
+		EOF
+		cat >"$APT_CONFIG" <<-EOF
+			Dir::State "$dir";
+			Dir::State::status "$dir/status";
+			Dir::Cache "$dir";
+			Dir::Etc::SourceList "$dir/sources.list";
+			Dir::Etc::SourceParts "$dir/empty";
+			Dir::Etc::Parts "$dir/empty";
+			Dir::Etc::Preferences "$dir/preferences";
+			Dir::Etc::PreferencesParts "$dir/empty";
+			APT::Architecture "$arch";
+			APT::Architectures { "$arch"; };
+			APT::Sandbox::User "$(id -un)";
+			Acquire::Languages "none";
+			$(APT_CONFIG='' apt-config dump | grep -i '^Acquire::.*proxy')
+		EOF
+		printf '%s\n' 'Package: linux-*' "Pin: release n=$suite-backports" \
+			'Pin-Priority: 500' >"$dir/preferences"
+		say "reading the package lists of Debian $suite for $arch"
+		apt-get -qq --error-on=any update >&2 || die "cannot reach $mirror"
+		touch "$dir/updated"
+	) 9>"$dir.lock"
+}

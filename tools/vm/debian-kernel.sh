@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Debian's packaged kernels, unpacked into the cache, for tools/vm/kernel.
+
+# The modules that a guest may want. Dropping the rest keeps depmod quick.
+KEPT_MODULES='^kernel/(net/(sched|core|ipv[46]|netfilter|bridge|8021q|9p|xfrm|mpls|packet|unix)/'
+KEPT_MODULES+='|net/netlink/|crypto/|fs/(9p|overlayfs|ext4|autofs)/|drivers/virtio/'
+KEPT_MODULES+='|drivers/block/(loop|virtio)|drivers/net/(wireguard/|vxlan/|netdevsim/|[^/]*$))'
+
+# unpack_headers PACKAGE: leave a usable KDIR in ./build.
+unpack_headers()
+{
+	local parts headers
+
+	mapfile -t parts < <(package_depends "$1" '^linux-(headers|kbuild|base)-[0-9]')
+	rm -rf root
+	unpack_packages root "$1" "${parts[@]}"
+	headers=root/usr/src/${1%:*}
+	sed -i "s| /usr/src/| $PWD/root/usr/src/|" "$headers/Makefile"
+	# With this file, Kbuild would need pahole to add BTF to every module.
+	rm -f "$headers/vmlinux"
+	ln -sfn "$headers" build
+}
+
+# QEMU starts an ELF kernel directly, which spares the guest decompressing it.
+extract_vmlinux()
+{
+	local image=$1 sectors offset length
+
+	sectors=$(od -An -tu1 -j $((0x1f1)) -N1 "$image")
+	read -r offset length < <(od -An -tu4 -j $((0x248)) -N8 "$image")
+	# The payload's last four bytes are its size, not compressed data.
+	dd if="$image" iflag=skip_bytes,count_bytes bs=1M status=none \
+		skip=$(((sectors + 1) * 512 + offset)) count=$((length - 4)) | zstd -dcq >vmlinux
+}
+
+keep_modules()
+{
+	local from=$1/lib/modules/$2 to=$PWD/lib/modules/$2
+
+	depmod -b "$1" "$2" 2>/dev/null
+	rm -rf "$to"
+	mkdir -p "$to"
+	cp "$from"/modules.{order,builtin,builtin.modinfo} "$to"
+	awk -F : -v kept="$KEPT_MODULES" '$1 ~ kept' "$from/modules.dep" | tr -s ': ' '\n' |
+		sort -u | (cd "$from" && xargs cp --parents -t "$to")
+	find "$to" -name '*.ko.xz' -exec xz -d {} +
+	# Checking signatures and BTF is most of what loading a module costs.
+	find "$to" -name '*.ko' -exec objcopy -R .BTF {} \;
+	depmod -b . "$2"
+}
+
+unpack_kernel()
+{
+	local release=$1 parts
+
+	say "fetching Linux $release, once"
+	need binutils kmod xz-utils zstd
+	unpack_headers "linux-headers-$release"
+	mapfile -t parts < <(package_depends "linux-image-$release" '^linux-(binary|modules)-[0-9]')
+	rm -rf image
+	mkdir -p image/usr/lib
+	ln -s usr/lib image/lib
+	unpack_packages image "linux-image-$release" "${parts[@]}"
+	extract_vmlinux "$(find image -type f -name 'vmlinuz*' -print -quit)"
+	keep_modules image "$release"
+	rm -r image
+	echo "$release" >release
+	echo x86_64 >arch
+}
+
+# Set $dir to the kernel that a meta package stands for today.
+debian_kernel()
+{
+	local image
+
+	need_package_lists "$1"
+	image=$(package_depends "$1" '^linux-image-')
+	dir=$CACHE/kernels/${image#linux-image-}
+	cached "$dir" unpack_kernel "${image#linux-image-}"
+}
