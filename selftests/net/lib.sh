@@ -263,7 +263,7 @@ isolate()
 	echo "KTAP version 1"
 	TMP_DIR=/run/netns/.tmp
 	[[ -d /run/netns ]] || must mkdir -p /run/netns
-	must mount -n -t tmpfs tmpfs /run/netns
+	must mount -n -t tmpfs none /run/netns
 	must mkdir $TMP_DIR
 	must mkfifo $TMP_DIR/{never,tc.in,tc.out,burst.in,burst.out}
 	exec {never_readable}<>$TMP_DIR/never
@@ -310,5 +310,5 @@ run_tests()
 	done
 
 	log "Totals: pass:$passed fail:$failed xfail:0 xpass:0 skip:$skipped error:0"
-	exit $((failed ? KSFT_FAIL : passed ? 0 : KSFT_SKIP))
+	return $((failed ? KSFT_FAIL : passed ? 0 : KSFT_SKIP))
 }

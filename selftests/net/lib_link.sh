@@ -14,8 +14,9 @@
 # shellcheck source=selftests/net/lib.sh
 source "${BASH_SOURCE[0]%/*}/lib.sh"
 
-# The device that the helpers work on. A test may point it elsewhere.
+# The device and qdisc that the helpers work on. A test may name others.
 DEV=link0
+HANDLE=10:
 
 # stat: from read_stats. delta: the same, less its value at mark_stats.
 # got: burst's report.
@@ -107,16 +108,16 @@ send()
 	burst send "$@"
 }
 
-# read_stats [HANDLE]: the numbers, words and flags that "tc -j -s" shows for a
-# qdisc (10: by default) go to stat[], as in stat[qlen], stat[limit] and
+# read_stats: the numbers, words and flags that "tc -j -s" shows for the
+# qdisc go to stat[], as in stat[qlen], stat[limit] and
 # stat[mode]. Its JSON goes to qdisc_json. Of two equal keys the first counts.
 read_stats()
 {
-	local handle=${1:-10:} pair key value IFS=$' \t\n'
+	local pair key value IFS=$' \t\n'
 
 	run_tc qdisc show dev $DEV
-	[[ $tc_output == *"\"handle\":\"$handle\""* ]] || die "no qdisc $handle in $tc_output"
-	qdisc_json=${tc_output#*\"handle\":\""$handle"\",}
+	[[ $tc_output == *"\"handle\":\"$HANDLE\""* ]] || die "no qdisc $HANDLE in $tc_output"
+	qdisc_json=${tc_output#*\"handle\":\""$HANDLE"\",}
 	qdisc_json=${qdisc_json%%,\{\"kind\"*}
 
 	stat=()
@@ -132,12 +133,12 @@ read_stats()
 	done
 }
 
-# mark_stats [HANDLE]: delta[] counts from now.
+# mark_stats: delta[] counts from now.
 mark_stats()
 {
 	local key
 
-	read_stats "$@"
+	read_stats
 	marked_stat=()
 	for key in "${!delta[@]}"; do
 		marked_stat[$key]=${stat[$key]}
@@ -190,29 +191,56 @@ shaped()
 
 is_empty()
 {
-	read_stats "$@"
+	read_stats
 	((stat[qlen] == 0))
 }
 
-# settle [HANDLE]: waits for the queue to empty, then fills stat[] and got[].
+# settle: waits for the queue to empty, then fills stat[] and got[].
 settle()
 {
-	wait_for 30 is_empty "$@" || die "${stat[qlen]} packets never left"
+	wait_for 30 is_empty || die "${stat[qlen]} packets never left"
 	burst report
 }
 
-# drain [HANDLE]: the same for a stalled link.
+# drain: the same for a stalled link.
 drain()
 {
 	release
-	settle "$@"
+	settle
 }
 
 # After settle or drain: every packet left in order or has one cause of loss.
 # A GSO packet that is dropped whole counts as one drop, so this is not for it.
 check_accounts()
 {
+	local causes="stat[matched] + stat[victims] + stat[early] + stat[pdrop] + stat[other]"
+
 	expect "got[reordered] == 0" "stat[backlog] == 0" "stat[memory_used] == 0" \
-		"got[sent] - ${got[gate.sent]:-0} == got[received] + stat[drops]" \
-		"stat[drops] == stat[matched] + stat[victims] + stat[early] + stat[pdrop] + stat[other]"
+		"got[sent] == got[received] + stat[drops]" "stat[drops] == $causes"
+}
+
+# at_root OPTION...: a new qdisc 10: on a link that never queues.
+at_root()
+{
+	link_reset
+	run_tc qdisc add dev $DEV root handle 10: choke_family "$@"
+}
+
+# add_port: what is sent "via=port0" reaches the link as if it were bridged:
+# received first, and so with its outer VLAN tag moved out of the frame.
+add_port()
+{
+	require veth ip link add port0 up mtu 9000 type veth peer port1 mtu 9000
+	must ip link set port1 up
+	try_tc qdisc add dev port1 ingress || missing "sch_ingress: $tc_output"
+	try_tc filter add dev port1 ingress matchall action mirred egress redirect dev $DEV ||
+		missing "cls_matchall and act_mirred: $tc_output"
+}
+
+# ip_batch COMMAND...: one ip for all, as in ip_batch "link set a up" "link set b up".
+ip_batch()
+{
+	local IFS=$'\n'
+
+	ip -batch - <<<"$*"
 }

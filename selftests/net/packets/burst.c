@@ -23,7 +23,7 @@
  *   count=N      packets in each round (1)
  *   size=BYTES   of a frame on the wire (200)
  *   segments=N   send N frames of that size as one TCP GSO packet
- *   cut=BYTES    send only the start of the frame; it leaves as "foreign"
+ *   cut=BYTES    send only the start of the frame; it counts only as "foreign"
  *   priority=N   skb->priority
  *   mark=N       skb->mark
  *   via=DEV      send into DEV, from where the packet finds its own way
@@ -105,7 +105,7 @@ static void copy_name(char *to, size_t size, const char *name)
 {
 	if (!name || strlen(name) >= size)
 		errx(1, "a name of up to %zu characters is needed", size - 1);
-	strcpy(to, name);
+	memcpy(to, name, strlen(name) + 1);
 }
 
 static void set_option(int fd, int level, int name, int value)
@@ -309,7 +309,7 @@ static char *parse_stream(struct stream *stream, char *name)
 	stream->count = 1;
 	stream->size = 200;
 	stream->segments = 1;
-	strcpy(stream->device, watch.device);
+	copy_name(stream->device, sizeof(stream->device), watch.device);
 
 	for (word = next_word(); word && strchr(word, '='); word = next_word())
 		set_stream_option(stream, word, split_value(word));
@@ -361,13 +361,23 @@ static struct virtio_net_hdr gso_header(struct stream *stream)
 	return header;
 }
 
-static void send_packet(struct stream *stream)
+static void write_labels(struct stream *stream)
 {
 	struct label label = {
 		.magic = LABEL_MAGIC,
 		.tally = stream->tally - watch.tallies,
 		.payload_size = payload_size(stream),
 	};
+
+	for (size_t end = stream->size; end <= packet_size(stream); end += label.payload_size) {
+		label.serial = ++watch.all.sent;
+		stream->tally->sent++;
+		memcpy(stream->frame.data + end - sizeof(label), &label, sizeof(label));
+	}
+}
+
+static void send_packet(struct stream *stream)
+{
 	struct virtio_net_hdr header = {};
 	struct iovec parts[] = {
 		{ &header, sizeof(header) },
@@ -380,11 +390,8 @@ static void send_packet(struct stream *stream)
 		.msg_iovlen = ARRAY_SIZE(parts),
 	};
 
-	for (size_t end = stream->size; end <= packet_size(stream); end += label.payload_size) {
-		label.serial = ++watch.all.sent;
-		stream->tally->sent++;
-		memcpy(stream->frame.data + end - sizeof(label), &label, sizeof(label));
-	}
+	if (!stream->cut)
+		write_labels(stream);
 	frame_finish(&stream->frame, packet_size(stream));
 	if (stream->segments > 1)
 		header = gso_header(stream);

@@ -16,9 +16,6 @@
 #define IPPROTO_TEST	253	/* RFC 3692 */
 #define ECN_CE		3
 
-#define DOC_NET4(host)	192, 0, 2, host
-#define DOC_NET6(host)	0x20, 0x01, 0x0d, 0xb8, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, host
-
 struct field {
 	const char *name;
 	unsigned int bit, width;
@@ -46,9 +43,9 @@ struct protocol {
 	  .fields = { { "pcp", 0, 3 }, { "id", 4, 12 } } }
 
 /* Options are zeros, which is "end of list". */
-#define IPV4(_name, words)							\
-	{ .name = _name, .size = 4 * (words),					\
-	  .header = { 0x40 | (words), [8] = 64, [12] = DOC_NET4(1), DOC_NET4(2) },	\
+#define IPV4(_name, _size, version_ihl)						\
+	{ .name = _name, .size = _size,						\
+	  .header = { version_ihl, [8] = 64, [12] = 192, 0, 2, 1, 192, 0, 2, 2 },	\
 	  .ethertype = ETH_P_IP, .ipproto = IPPROTO_IPIP,			\
 	  .numbering = BY_IPPROTO, .next_at = 9, .length_at = 2,		\
 	  .fields = { { "ihl", 4, 4 }, { "dscp", 8, 6 }, { "ecn", 14, 2 },	\
@@ -73,10 +70,11 @@ static const struct protocol protocols[] = {
 	{ .name = "arp", .size = 28, .header = { 0, 1, 8, 0, ETH_ALEN, 4, 0, 1 },
 	  .ethertype = ETH_P_ARP },
 	{ .name = "unknown", .ethertype = ETH_P_802_EX1, .ipproto = IPPROTO_TEST },
-	IPV4("ip", 5),
-	IPV4("ipopts", 7),
+	IPV4("ip", 20, 0x45),
+	IPV4("ipopts", 28, 0x47),
 	{ .name = "ip6", .size = 40,
-	  .header = { 0x60, [7] = 64, DOC_NET6(1), DOC_NET6(2) },
+	  .header = { 0x60, [7] = 64, 0x20, 0x01, 0x0d, 0xb8, [23] = 1,
+		      0x20, 0x01, 0x0d, 0xb8, [39] = 2 },
 	  .ethertype = ETH_P_IPV6, .ipproto = IPPROTO_IPV6,
 	  .numbering = BY_IPPROTO, .next_at = 6, .length_at = 4, .length_skips = 40,
 	  .fields = { { "dscp", 4, 6 }, { "ecn", 10, 2 }, { "label", 12, 20 },
@@ -262,7 +260,8 @@ size_t frame_offload_tcp(struct frame *frame, size_t size, bool *ipv6)
 	tcp = &frame->layers[frame->depth - 1];
 	ip = tcp - 1;
 	*ipv6 = ip->protocol->ethertype == ETH_P_IPV6;
-	if (tcp->protocol->ipproto != IPPROTO_TCP || !(*ipv6 || ip->protocol->ethertype == ETH_P_IP))
+	if (tcp->protocol->ipproto != IPPROTO_TCP ||
+	    !(*ipv6 || ip->protocol->ethertype == ETH_P_IP))
 		errx(1, "segments needs tcp right after ip or ip6");
 
 	sum = ones_complement_sum(frame->data + ip->offset + (*ipv6 ? 8 : 12), *ipv6 ? 32 : 8,
