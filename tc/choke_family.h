@@ -41,6 +41,8 @@ struct choke_family_option {
 	const char *expected;		/* for error messages */
 };
 
+extern struct qdisc_util choke_family_qdisc_util;
+
 /* choke_family_options.c: in the order of printing, ending in an empty one */
 extern const struct choke_family_option choke_family_options[];
 

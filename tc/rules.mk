@@ -3,7 +3,7 @@
 PLUGIN_SOURCES := tc/q_choke_family.c $(sort $(wildcard tc/choke_family_*.c))
 PLUGIN_HEADERS := tc/choke_family.h $(wildcard tc/iproute2/*.h) \
 	include/uapi/linux/pkt_sched_choke_family.h
-PLUGIN_FLAGS := -Iinclude/uapi -Itc/iproute2 -Wno-missing-field-initializers
+PLUGIN_FLAGS := -Iinclude/uapi -Itc/iproute2 $(WARNINGS) -Wno-missing-field-initializers
 MNL_LIBS ?= -lmnl
 
 TEST_PACKAGES += libmnl-dev
@@ -11,6 +11,6 @@ TEST_PACKAGES += libmnl-dev
 tc/q_choke_family.so: $(PLUGIN_SOURCES) $(PLUGIN_HEADERS) tc/q_choke_family.map
 	@echo '#include <libmnl/libmnl.h>' | $(CC) $(CPPFLAGS) -E - >/dev/null 2>&1 || \
 		{ echo "The tc plugin needs libmnl's headers (libmnl-dev or libmnl-devel)." >&2; exit 1; }
-	$(CC) $(PLUGIN_FLAGS) $(CPPFLAGS) $(CFLAGS) $(WARNINGS) -fPIC -shared \
+	$(CC) $(PLUGIN_FLAGS) $(CPPFLAGS) $(CFLAGS) -fPIC -shared \
 		-Wl,--version-script=tc/q_choke_family.map $(LDFLAGS) \
 		-o $@ $(PLUGIN_SOURCES) $(MNL_LIBS)

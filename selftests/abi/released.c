@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What has been released: attribute numbers and units, option names and JSON
+ * keys. The numbers are literal on purpose. Add lines here; change none.
+ */
+#include <assert.h>
+
+#include "../plugin/check.h"
+
+static_assert(TC_CHOKE_FAMILY_MAX_LIMIT >= 262144, "limit");
+static_assert(TC_CHOKE_FAMILY_MAX_CLASSES >= 8, "classes");
+static_assert(TC_CHOKE_FAMILY_MAX_WEIGHT >= 65535, "weight");
+static_assert(TC_CHOKE_FAMILY_LABEL_SIZE == 32, "label size");
+static_assert(TCA_CHOKE_FAMILY_PAD == 1, "pad");
+static_assert(TCA_CHOKE_FAMILY_REPLACE == 2, "replace");
+static_assert(TCA_CHOKE_FAMILY_LABEL == 3, "label");
+static_assert(TCA_CHOKE_FAMILY_STATS_PAD == 1, "statistics pad");
+static_assert(TCA_CHOKE_FAMILY_OFFENDER_PAD == 1, "offender pad");
+
+struct released {
+	unsigned int type;
+	const void *payload;
+	size_t size;
+	const char *words;
+	const char *json;
+};
+
+#define ARRAY(type, ...) (const type[]){ __VA_ARGS__ }, sizeof((type[]){ __VA_ARGS__ })
+#define BYTES(...)	ARRAY(__u8, __VA_ARGS__)
+#define U32(...)	ARRAY(__u32, __VA_ARGS__)
+#define U64(value)	ARRAY(__u64, value)
+
+static const struct released options[] = {
+	{ 4, U32(0), "mode choke", "'mode':'choke'" },
+	{ 4, U32(1), "mode multidrop", "'mode':'multidrop'" },
+	{ 4, U32(2), "mode selfadjust", "'mode':'selfadjust'" },
+	{ 4, U32(3), "mode front", "'mode':'front'" },
+	{ 4, U32(4), "mode back", "'mode':'back'" },
+	{ 4, U32(5), "mode choker", "'mode':'choker'" },
+	{ 4, U32(6), "mode chokew", "'mode':'chokew'" },
+	{ 4, U32(7), "mode ward", "'mode':'ward'" },
+	{ 4, U32(8), "mode auto", "'mode':'auto'" },
+	{ 5, U32(1000), "limit 1000p", "'limit':1000" },
+	{ 6, U32(33554432), "memory_limit 32Mb", "'memory_limit':33554432" },
+	{ 7, U32(0), "key flow", "'key':'flow'" },
+	{ 7, U32(1), "key srchost", "'key':'srchost'" },
+	{ 7, U32(2), "key dsthost", "'key':'dsthost'" },
+	{ 7, U32(3), "key hosts", "'key':'hosts'" },
+	{ 8, U32(1), "nat", "'nat':true" },
+	{ 8, U32(0), "nonat", "'nat':false" },
+	{ 9, U32(1), "split_gso", "'split_gso':true" },
+	{ 9, U32(0), "nosplit_gso", "'split_gso':false" },
+	{ 10, U32(1), "offenders", "'offenders':true" },
+	{ 10, U32(0), "nooffenders", "'offenders':false" },
+	{ 11, U32(7), "seed 7", "'seed':7" },
+	{ 12, U32(1), "ecn", "'ecn':true" },
+	{ 12, U32(0), "noecn", "'ecn':false" },
+	{ 13, U32(83), "min 83p", "'min':83" },
+	{ 14, U32(250), "max 250p", "'max':250" },
+	{ 15, U32(123456789), "probability 0.123456789", "'probability':0.123456789" },
+	{ 16, U32(138), "burst 138p", "'burst':138" },
+	{ 17, U32(1000), "avpkt 1000b", "'avpkt':1000" },
+	{ 18, U64(50000000000), "bandwidth 400Gbit", "'bandwidth':50000000000" },
+	{ 19, U32(1), "harddrop", "'harddrop':true" },
+	{ 19, U32(0), "noharddrop", "'harddrop':false" },
+	{ 20, U32(2), "draws 2", "'draws':2" },
+	{ 21, U32(4), "regions 4", "'regions':4" },
+	{ 22, U32(3), "history 3p", "'history':3" },
+	{ 23, U32(250), "low 250p", "'low':250" },
+	{ 24, U32(350), "high 350p", "'high':350" },
+	{ 25, U32(2000), "increment 0.002", "'increment':0.002" },
+	{ 26, U32(1000), "decrement 0.001", "'decrement':0.001" },
+	{ 27, U32(256), "max_draws 256", "'max_draws':256" },
+	{ 28, U32(1, 2, 3), "weights 1 2 3", "'weights':[1,2,3]" },
+	{ 29, BYTES([46] = 2, [63] = 1), "dscp EF:2,63:1",
+	  "'dscp':[{'code':46,'class':2},{'code':63,'class':1}]" },
+	{ 29, BYTES([63] = 0), "dscp none", "'dscp':[]" },
+	{ 30, U32(2), "default_class 2", "'default_class':2" },
+	{ 31, U32(5000), "target 5ms", "'target':5000" },
+	{ 32, U32(64000), "interval 64ms", "'interval':64000" },
+};
+
+static const struct released statistics[] = {
+	{ 2, U64(5000000000), "matched 5000000000", "'matched':5000000000" },
+	{ 3, U64(1), "victims 1", "'victims':1" },
+	{ 4, U64(1), "early 1", "'early':1" },
+	{ 5, U64(1), "pdrop 1", "'pdrop':1" },
+	{ 6, U64(1), "other 1", "'other':1" },
+	{ 7, U64(1), "marked 1", "'marked':1" },
+	{ 8, U32(1500), "average 1.5p", "'average':1.5" },
+	{ 9, U32(2500000), "current_draws 2.5", "'current_draws':2.5" },
+	{ 10, U64(5000), "delay 5ms", "'delay':5000" },
+	{ 11, U64(2048), "memory_used 2Kb", "'memory_used':2048" },
+	{ 12, U64(125000), "fair_rate 1Mbit", "'fair_rate':125000" },
+	{ 13, U32(3), "weight 3", "'weight':3" },
+};
+
+#define OFFENDERS 14
+#define OFFENDER(json) "'offenders':[{" json "}]"
+
+static const struct released offender[] = {
+	{ 2, U64(9), "drops 9", OFFENDER("'drops':9") },
+	{ 3, BYTES(8, 6), "ethertype 0x0806", OFFENDER("'ethertype':2054") },
+	{ 4, BYTES(192, 0, 2, 1), "src 192.0.2.1", OFFENDER("'src':'192.0.2.1'") },
+	{ 5, BYTES(0x20, 1, 0xd, 0xb8, [15] = 1), "dst 2001:db8::1",
+	  OFFENDER("'dst':'2001:db8::1'") },
+	{ 6, BYTES(17), "protocol udp", OFFENDER("'protocol':17") },
+	{ 7, BYTES(1, 2), "sport 258", OFFENDER("'sport':258") },
+	{ 8, BYTES(0, 53), "dport 53", OFFENDER("'dport':53") },
+};
+
+/* The tables write JSON's quotes as apostrophes. */
+static bool is_json(const char *got, const char *expected)
+{
+	for (; *expected; expected++, got++)
+		if (*got != (*expected == '\'' ? '"' : *expected))
+			return false;
+	return !*got;
+}
+
+static bool is_text(const char *got, const char *format, const char *words)
+{
+	char expected[64];
+
+	snprintf(expected, sizeof(expected), format, words);
+	return !strcmp(got, expected);
+}
+
+static bool is_sent(const struct released *option)
+{
+	const struct nlattr *request = fake_parse(option->words, VERB_CHANGE);
+	const struct nlattr *attr;
+
+	if (!request)
+		return false;
+	attr = mnl_attr_next(mnl_attr_get_payload(request));	/* after the label */
+	return attr->nla_type == option->type &&
+	       mnl_attr_get_payload_len(attr) == option->size &&
+	       !memcmp(mnl_attr_get_payload(attr), option->payload, option->size);
+}
+
+static const struct nlattr *reply_of(const struct released *entry, bool is_flow)
+{
+	struct nlmsghdr *reply = reply_start();
+	struct nlattr *list = NULL, *flow = NULL;
+
+	if (is_flow) {
+		list = mnl_attr_nest_start(reply, OFFENDERS);
+		flow = mnl_attr_nest_start(reply, 1);
+	}
+	mnl_attr_put(reply, entry->type, entry->size, entry->payload);
+	if (is_flow) {
+		mnl_attr_nest_end(reply, flow);
+		mnl_attr_nest_end(reply, list);
+	}
+	return reply_end(reply);
+}
+
+static void check_option(const struct released *option)
+{
+	const struct nlattr *reply = reply_of(option, false);
+
+	check(is_sent(option) &&
+	      is_text(fake_print_options(reply, false), "%s ", option->words) &&
+	      is_json(fake_print_options(reply, true), option->json),
+	      "option", option->words);
+}
+
+static void check_statistic(const struct released *statistic, bool is_flow)
+{
+	const struct nlattr *reply = reply_of(statistic, is_flow);
+
+	check(strstr(fake_print_stats(reply, false), statistic->words) &&
+	      is_json(fake_print_stats(reply, true), statistic->json),
+	      is_flow ? "offender" : "statistic", statistic->words);
+}
+
+int main(void)
+{
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(options); i++)
+		check_option(&options[i]);
+	for (i = 0; i < ARRAY_SIZE(statistics); i++)
+		check_statistic(&statistics[i], false);
+	for (i = 0; i < ARRAY_SIZE(offender); i++)
+		check_statistic(&offender[i], true);
+
+	check(options[ARRAY_SIZE(options) - 1].type == TCA_CHOKE_FAMILY_MAX &&
+	      TCA_CHOKE_FAMILY_STATS_MAX == OFFENDERS &&
+	      offender[ARRAY_SIZE(offender) - 1].type == TCA_CHOKE_FAMILY_OFFENDER_MAX,
+	      "header", "its newest attributes are listed here");
+	return finish();
+}

@@ -1,0 +1,48 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# The bash completion, on top of the system's own for tc.
+
+# shellcheck source=/dev/null
+. /usr/share/bash-completion/bash_completion || exit
+# shellcheck source=tc/completion.bash
+. tc/completion.bash
+PATH=$PATH:/usr/sbin:/sbin
+number=0 status=0
+
+# offers LINE WORDS: pressing Tab at the end of LINE offers just WORDS.
+offers()
+{
+	local handler got
+
+	COMP_LINE=$1 COMP_POINT=${#1} COMPREPLY=()
+	read -ra COMP_WORDS <<<"$1"
+	[[ $1 == *" " ]] && COMP_WORDS+=("")
+	COMP_CWORD=$((${#COMP_WORDS[@]} - 1))
+	read -r _ _ handler _ < <(complete -p tc)
+	"$handler" tc "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"
+
+	got=$(printf '%s\n' "${COMPREPLY[@]}" | LC_ALL=C sort -u | xargs)
+	if [[ $got != "$2" ]]; then
+		echo "# got '$got'"
+		printf 'not '
+		status=1
+	fi
+	echo "ok $((++number)) '$1' offers '$2'"
+}
+
+echo "TAP version 13"
+add="tc qdisc add dev lo root"
+offers "tc qd" qdisc
+offers "$add cho" "choke choke_family"
+offers "$add choke_" choke_family
+offers "$add fq_c" fq_codel
+offers "$add choke band" bandwidth
+offers "$add choke_family mode choke" "choke choker chokew"
+offers "$add choke_family key " "dsthost flow hosts srchost"
+offers "$add choke_family limit " ""
+offers "$add choke_family h" "harddrop help high history"
+offers "$add choke_family mode back h" "harddrop history"
+offers "$add choke_family mode auto limit 9 in" interval
+echo "1..$number"
+exit "$status"

@@ -1,0 +1,85 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Usage: selftests/plugin/fuzz.sh [SECONDS]
+#
+# Run the plugin's two libFuzzer targets: a fixed number of seeded inputs, or
+# for SECONDS each from a random seed. A failing input is kept beside them.
+set -u
+
+dir=${BUILD:-build}/selftests/plugin
+work=$(mktemp -d)
+trap 'rm -r "$work"' EXIT
+
+if (($#)); then
+	length=(-max_total_time="$1")
+else
+	length=(-seed=1 -runs=40000)
+fi
+
+# attribute TYPE [BYTE]...: little-endian, as are the hosts that have libFuzzer
+attribute()
+{
+	local type=$1 pad
+
+	shift
+	printf '%d ' $((($# + 4) % 256)) $((($# + 4) / 256)) "$type" 0 "$@"
+	for ((pad = $#; pad % 4; pad++)); do
+		printf '0 '
+	done
+}
+
+binary()
+{
+	printf %b "$(printf '\\%03o' "$@")"
+}
+
+seed_arguments()
+{
+	echo -n "mode choke limit 1000p min 0x10 max 250 ecn probability 2e-2 burst 9" \
+		"avpkt 1.5k bandwidth 10mbit noharddrop seed 1" >red
+	echo -n "mode choker low 5 high 9 increment 0.002 decrement .001 max_draws 4" \
+		"weights 1 2 3 dscp ef:2,10:3 default_class 1" >classes
+	echo -n "mode auto target 5ms interval 0.1s memory_limit 32mb key hosts nat" \
+		"split_gso offenders dscp none" >auto
+	echo -n "draws 2 regions 4 history 1 bandwidth 50%" >rest
+}
+
+# shellcheck disable=SC2046 # lists of bytes are meant to be split
+seed_replies()
+{
+	local type
+
+	for type in {2..32}; do
+		binary $(attribute "$type" 1 0 0 0) >"u32-$type"
+		binary $(attribute "$type" {248..255}) >"u64-$type"
+	done
+	binary $(attribute 29 {0..63}) >dscp
+	binary $(attribute 14 $(attribute 1 $(
+		attribute 2 {1..8}
+		attribute 3 8 0
+		attribute 4 {1..4}
+		attribute 5 {1..16}
+		attribute 6 17
+		attribute 7 0 53
+		attribute 8 0 53
+	))) >offender
+}
+
+echo "TAP version 13"
+echo "1..2"
+number=0 status=0
+for target in arguments replies; do
+	mkdir "$work/$target"
+	(cd "$work/$target" && "seed_$target")
+	if "$dir/fuzz_$target" "${length[@]}" -max_len=512 -artifact_prefix="$dir/" \
+		"$work/$target" &>"$work/log"; then
+		grep -E '^(INFO: Seed|#[0-9]+.DONE|Done)' "$work/log" | sed 's/^/# /'
+	else
+		tail -n 60 "$work/log" | sed 's/^/# /'
+		printf 'not '
+		status=1
+	fi
+	echo "ok $((++number)) fuzz $target"
+done
+exit "$status"

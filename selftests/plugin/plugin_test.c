@@ -1,0 +1,329 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The plugin alone: what it makes of arguments and of replies. */
+#include <arpa/inet.h>
+#include <net/ethernet.h>
+
+#include "check.h"
+
+#define TYPE_BACK_ROUNDS 20000
+
+/* A request is printed as if the kernel had echoed it. */
+static const struct {
+	const char *typed, *printed;
+} accepted[] = {
+	{ "", "" },
+	{ "limit 130000", "limit 130000p " },
+	{ "limit 1000p", "limit 1000p " },
+	{ "limit 0x100 min 010 max +20", "limit 256p min 8p max 20p " },
+	{ "limit 4294967295", "limit 4294967295p " },
+	{ "limit 10 limit 20", "limit 20p " },
+	{ "min 0", "min 0p " },
+	{ "mode CHOKeR key SrcHost", "mode choker key srchost " },
+	{ "mode choke ecn max 250 min 83 limit 1000",
+	  "limit 1000p min 83p max 250p ecn mode choke " },
+	{ "ecn mode auto noecn", "mode auto noecn " },
+	{ "nonat nat", "nat " },
+	{ "probability 1.0", "probability 1 " },
+	{ "probability 0", "probability 0 " },
+	{ "probability .02", "probability 0.02 " },
+	{ "probability 2e-2", "probability 0.02 " },
+	{ "probability 0.123456789", "probability 0.123456789 " },
+	{ "probability 1e-9", "probability 0.000000001 " },
+	{ "increment 0.000001 decrement 1.5", "increment 0.000001 decrement 1.5 " },
+	{ "bandwidth 400gbit", "bandwidth 400Gbit " },
+	{ "bandwidth 64kbit", "bandwidth 64Kbit " },
+	{ "bandwidth 10000", "bandwidth 10Kbit " },
+	{ "bandwidth 100", "bandwidth 96bit " },
+	{ "bandwidth 4.1Mbit", "bandwidth 4100Kbit " },
+	{ "bandwidth 1MBps", "bandwidth 8Mbit " },
+	{ "bandwidth 1mibit", "bandwidth 1048576bit " },
+	{ "bandwidth 9000tbit", "bandwidth 9000Tbit " },
+	{ "bandwidth 50%", "bandwidth 500Mbit " },
+	{ "avpkt 1.5k", "avpkt 1536b " },
+	{ "avpkt 8kbit", "avpkt 1Kb " },
+	{ "memory_limit 32m", "memory_limit 32Mb " },
+	{ "memory_limit 4294967295", "memory_limit 4294967295b " },
+	{ "target 1.001ms interval 0.1s", "target 1001us interval 100ms " },
+	{ "target 5000 interval 10secs", "target 5ms interval 10s " },
+	{ "weights 1 2 3 limit 5", "limit 5p weights 1 2 3 " },
+	{ "weights 1 2 3 weights 4", "weights 4 " },
+	{ "weights 1 2 3 4 5 6 7 65535", "weights 1 2 3 4 5 6 7 65535 " },
+	{ "dscp ef:3,Af41:2,cs1:1,le:1", "dscp LE:1,CS1:1,AF41:2,EF:3 " },
+	{ "dscp 0:1,0x2e:2,63:8", "dscp CS0:1,EF:2,63:8 " },
+	{ "dscp EF:1,CS1:2 dscp EF:3", "dscp CS1:2,EF:3 " },
+	{ "dscp EF:1 dscp none", "dscp none " },
+	{ "seed 0", "seed 0 " },
+};
+
+#define ILLEGAL(option, value) \
+	{ option " " value, "Illegal \"" option "\" value \"" value "\": expected " }
+
+static const struct {
+	const char *typed, *message;
+} refused[] = {
+	ILLEGAL("limit", "nan"),
+	ILLEGAL("limit", "-1"),
+	ILLEGAL("limit", "-18446744073709551615"),
+	ILLEGAL("limit", "4294967296"),
+	ILLEGAL("limit", "18446744073709551617"),
+	ILLEGAL("limit", "1.5"),
+	ILLEGAL("limit", "100kb"),
+	ILLEGAL("limit", "p"),
+	ILLEGAL("limit", "ecn"),
+	ILLEGAL("draws", "2p"),
+	ILLEGAL("probability", "nan"),
+	ILLEGAL("probability", "inf"),
+	ILLEGAL("probability", "-0.1"),
+	ILLEGAL("probability", "1.000000001"),
+	ILLEGAL("probability", "1e-10"),
+	ILLEGAL("probability", "1e-999"),
+	ILLEGAL("probability", "0,02"),
+	ILLEGAL("probability", "2%"),
+	ILLEGAL("increment", "4295"),
+	ILLEGAL("decrement", "0.0000001"),
+	ILLEGAL("bandwidth", "nan"),
+	ILLEGAL("bandwidth", "-1mbit"),
+	ILLEGAL("bandwidth", "1e30gbit"),
+	ILLEGAL("bandwidth", "7bit"),
+	ILLEGAL("bandwidth", "10m"),
+	ILLEGAL("bandwidth", "101%"),
+	ILLEGAL("bandwidth", "nan%"),
+	ILLEGAL("memory_limit", "4gb"),
+	ILLEGAL("avpkt", "0.5"),
+	ILLEGAL("target", "5ns"),
+	ILLEGAL("target", "0.005"),
+	ILLEGAL("interval", "4295s"),
+	ILLEGAL("seed", "4294967296"),
+	ILLEGAL("mode", "8"),
+	ILLEGAL("weights", "1:2:3"),
+	ILLEGAL("weights", "limit"),
+	ILLEGAL("dscp", "EF"),
+	ILLEGAL("dscp", "EF:1,"),
+	ILLEGAL("dscp", "EF:0"),
+	ILLEGAL("dscp", "EF:9"),
+	ILLEGAL("dscp", "EF:1:2"),
+	{ "dscp AF99:1", "\"AF99\": expected a name such as EF" },
+	{ "dscp -1:1", "\"-1\": expected a name such as EF" },
+	{ "dscp 64:1", "looks like a TOS byte, whose DSCP is 16\n" },
+	{ "dscp 0xb8:1", "looks like a TOS byte, whose DSCP is 46\n" },
+	{ "weights 1 -2", "\"weights\" value \"-2\"" },
+	{ "weights 1 2 3 4 5 6 7 8 9", "value \"9\": expected up to 8 numbers" },
+	{ "key port", "expected flow, srchost, dsthost or hosts\n" },
+	{ "limit 5 min", "\"min\" needs a value" },
+	{ "mode", "\"mode\" needs a value: expected choke, " },
+	{ "weights", "\"weights\" needs a value" },
+	{ "nolimit", "What is \"nolimit\"?\nUsage:" },
+	{ "lim 5", "What is \"lim\"?" },
+	{ "limit 5 help", "Usage: ... choke_family" },
+};
+
+static const char *echo(const char *line)
+{
+	const struct nlattr *request = fake_parse(line, VERB_ADD);
+
+	return request ? fake_print_options(request, false) : fake_errors();
+}
+
+static void test_arguments(void)
+{
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(accepted); i++)
+		check_text(echo(accepted[i].typed), accepted[i].printed,
+			   "accepts", accepted[i].typed);
+
+	for (i = 0; i < ARRAY_SIZE(refused); i++)
+		if (!check(!fake_parse(refused[i].typed, VERB_ADD) &&
+			   strstr(fake_errors(), refused[i].message),
+			   "refuses", refused[i].typed))
+			printf("# said '%.200s'\n", fake_errors());
+}
+
+static const struct nlattr *find(const struct nlattr *nest, unsigned int type)
+{
+	const struct nlattr *attr;
+
+	mnl_attr_for_each_nested(attr, nest)
+		if (mnl_attr_get_type(attr) == type)
+			return attr;
+	return NULL;
+}
+
+static bool resets(const char *line, unsigned int verb)
+{
+	return find(fake_parse(line, verb), TCA_CHOKE_FAMILY_REPLACE);
+}
+
+static void test_request(void)
+{
+	const struct nlattr *request, *attr;
+	char labels[128] = "";
+
+	check(resets("", VERB_REPLACE) && resets("ecn", VERB_REPLACE) &&
+	      !resets("ecn", VERB_CHANGE) && !resets("ecn", VERB_ADD),
+	      "request", "only replace asks for the defaults");
+
+	request = fake_parse("noecn key hosts history 3 mode back", VERB_ADD);
+	check(request->nla_type == (TCA_OPTIONS | NLA_F_NESTED),
+	      "request", "the options are marked as a nest");
+
+	mnl_attr_for_each_nested(attr, request) {
+		size_t used = strlen(labels);
+
+		snprintf(labels + used, sizeof(labels) - used, "%s",
+			 mnl_attr_get_type(attr) == TCA_CHOKE_FAMILY_LABEL ?
+			 mnl_attr_get_str(attr) : "=;");
+	}
+	check_text(labels, "mode back=;history=;ecn=;key hosts=;",
+		   "request", "a label stands before each option");
+}
+
+static __u64 next_random(void)
+{
+	static __u64 state = 1;
+
+	state = state * 6364136223846793005ULL + 1442695040888963407ULL;
+	return state >> 11;
+}
+
+/* Of any magnitude, and round often enough for the large units to be used. */
+static __u64 random_value(__u64 max)
+{
+	__u64 value = next_random() % (max + 1);
+
+	value >>= next_random() % 32;
+	switch (next_random() >> 20 & 3) {
+	case 0:
+		return value - value % 1000;
+	case 1:
+		return value - value % 1024;
+	default:
+		return value;
+	}
+}
+
+static bool survives_typing(const struct choke_family_option *option)
+{
+	struct nlmsghdr *reply = reply_start();
+	const struct nlattr *sent, *request;
+	const char *text;
+
+	sent = mnl_nlmsg_get_payload_tail(reply);
+	if (option->quantity == CHOKE_FAMILY_RATE)
+		mnl_attr_put_u64(reply, option->type,
+				 random_value(CHOKE_FAMILY_MAX_RATE));
+	else if (option->quantity == CHOKE_FAMILY_PROBABILITY)
+		mnl_attr_put_u32(reply, option->type,
+				 random_value(TC_CHOKE_FAMILY_PROBABILITY_ONE));
+	else
+		mnl_attr_put_u32(reply, option->type, random_value(UINT32_MAX));
+
+	text = fake_print_options(reply_end(reply), false);
+	request = fake_parse(text, VERB_ADD);
+	if (request && !memcmp(find(request, option->type), sent, sent->nla_len))
+		return true;
+	printf("# '%s' changed\n", text);
+	return false;
+}
+
+static void test_type_back(void)
+{
+	const struct choke_family_option *option;
+	unsigned int tested = 0;
+	int round;
+
+	for (option = choke_family_options; option->name; option++) {
+		if (option->syntax != CHOKE_FAMILY_NUMBER ||
+		    (tested & 1 << option->quantity))
+			continue;
+		tested |= 1 << option->quantity;
+		for (round = 0; round < TYPE_BACK_ROUNDS; round++)
+			if (!survives_typing(option))
+				break;
+		check(round == TYPE_BACK_ROUNDS, "types back", option->name);
+	}
+}
+
+static void test_newer_module(void)
+{
+	static const __u32 weights[] = { 1, 2, 3, 4, 5, 6, 7, 8, 9 };
+	struct nlmsghdr *reply = reply_start();
+	const struct nlattr *nest;
+	struct nlattr *list, *flow;
+
+	mnl_attr_put_u32(reply, TCA_CHOKE_FAMILY_MAX + 1, 7);
+	mnl_attr_put_u32(reply, TCA_CHOKE_FAMILY_MODE, 77);
+	mnl_attr_put_u32(reply, TCA_CHOKE_FAMILY_KEY, TC_CHOKE_FAMILY_KEY_MAX + 1);
+	mnl_attr_put_strz(reply, 1000, "future");
+	mnl_attr_put(reply, TCA_CHOKE_FAMILY_WEIGHTS, sizeof(weights), weights);
+	mnl_attr_put_u8(reply, TCA_CHOKE_FAMILY_DRAWS, 1);
+	mnl_attr_put_u32(reply, TCA_CHOKE_FAMILY_LIMIT, 50);
+	nest = reply_end(reply);
+	check_text(fake_print_options(nest, false),
+		   "limit 50p mode 77 weights 1 2 3 4 5 6 7 8 9 key 4 ",
+		   "newer module", "options as text");
+	check_text(fake_print_options(nest, true),
+		   "\"limit\":50,\"mode\":\"77\",\"weights\":[1,2,3,4,5,6,7,8,9],\"key\":\"4\"",
+		   "newer module", "options as JSON");
+
+	reply = reply_start();
+	mnl_attr_put_u64(reply, TCA_CHOKE_FAMILY_STATS_MAX + 1, 7);
+	mnl_attr_put_u64(reply, TCA_CHOKE_FAMILY_STATS_EARLY, 3);
+	list = mnl_attr_nest_start(reply, TCA_CHOKE_FAMILY_STATS_OFFENDERS);
+	flow = mnl_attr_nest_start(reply, 1);
+	mnl_attr_put_u32(reply, TCA_CHOKE_FAMILY_OFFENDER_MAX + 1, 7);
+	mnl_attr_put(reply, TCA_CHOKE_FAMILY_OFFENDER_SRC, ETH_ALEN, "abcdef");
+	mnl_attr_put_u64(reply, TCA_CHOKE_FAMILY_OFFENDER_DROPS, 9);
+	mnl_attr_nest_end(reply, flow);
+	mnl_attr_nest_end(reply, list);
+	check_text(fake_print_stats(reply_end(reply), false),
+		   "  early 3\n  offender drops 9", "newer module", "statistics");
+}
+
+static void test_statistics(void)
+{
+	struct nlmsghdr *reply = reply_start();
+	struct nlattr *list, *flow;
+	struct in6_addr address;
+
+	mnl_attr_put_u64(reply, TCA_CHOKE_FAMILY_STATS_MATCHED, UINT64_MAX);
+	mnl_attr_put_u32(reply, TCA_CHOKE_FAMILY_STATS_AVERAGE, 12050);
+	mnl_attr_put_u64(reply, TCA_CHOKE_FAMILY_STATS_DELAY, 5123);
+	mnl_attr_put_u64(reply, TCA_CHOKE_FAMILY_STATS_MEMORY_USED, 0);
+	mnl_attr_put_u64(reply, TCA_CHOKE_FAMILY_STATS_FAIR_RATE, 1234567);
+	list = mnl_attr_nest_start(reply, TCA_CHOKE_FAMILY_STATS_OFFENDERS);
+	flow = mnl_attr_nest_start(reply, 1);
+	inet_pton(AF_INET6, "2001:db8::1", &address);
+	mnl_attr_put_u16(reply, TCA_CHOKE_FAMILY_OFFENDER_ETHERTYPE,
+			 htons(ETHERTYPE_IPV6));
+	mnl_attr_put(reply, TCA_CHOKE_FAMILY_OFFENDER_DST, sizeof(address), &address);
+	mnl_attr_put_u8(reply, TCA_CHOKE_FAMILY_OFFENDER_PROTOCOL, IPPROTO_UDP);
+	mnl_attr_put_u16(reply, TCA_CHOKE_FAMILY_OFFENDER_DPORT, htons(53));
+	mnl_attr_nest_end(reply, flow);
+	flow = mnl_attr_nest_start(reply, 2);
+	mnl_attr_put_u16(reply, TCA_CHOKE_FAMILY_OFFENDER_ETHERTYPE,
+			 htons(ETHERTYPE_ARP));
+	mnl_attr_nest_end(reply, flow);
+	mnl_attr_nest_end(reply, list);
+	check_text(fake_print_stats(reply_end(reply), false),
+		   "  matched 18446744073709551615\n"
+		   "  average 12.05p delay 5.123ms memory_used 0b fair_rate 9.877Mbit\n"
+		   "  offender dst 2001:db8::1 protocol udp dport 53\n"
+		   "  offender ethertype 0x0806", "statistics", "text");
+
+	reply = reply_start();
+	mnl_attr_put_u64(reply, TCA_CHOKE_FAMILY_STATS_FAIR_RATE, UINT64_MAX);
+	check(strstr(fake_print_stats(reply_end(reply), false),
+		     "fair_rate 18446744073709551615bps"),
+	      "statistics", "a rate too large to count in bits");
+}
+
+int main(void)
+{
+	test_arguments();
+	test_request();
+	test_type_back();
+	test_newer_module();
+	test_statistics();
+	return finish();
+}

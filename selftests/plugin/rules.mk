@@ -1,0 +1,33 @@
+# SPDX-License-Identifier: GPL-2.0
+
+FAKE_TC := selftests/plugin/fake_tc.c $(filter %.c,$(wildcard tc/*))
+FAKE_TC_HEADERS := $(wildcard selftests/plugin/*.h tc/*.h tc/iproute2/*.h include/uapi/linux/*.h)
+PLUGIN_SANITIZE ?= $(if $(EMULATOR),,-fsanitize=address,undefined,float-cast-overflow \
+	-fno-sanitize-recover=all)
+FUZZ_CC ?= clang
+
+PLUGIN_TESTS := $(BUILD)/selftests/plugin/plugin_test $(BUILD)/selftests/abi/released
+PLUGIN_FUZZERS := $(addprefix $(BUILD)/selftests/plugin/fuzz_,arguments replies)
+
+PROGRAMS += $(PLUGIN_TESTS) $(PLUGIN_FUZZERS)
+HOST_TESTS += $(PLUGIN_TESTS) selftests/plugin/fuzz.sh selftests/plugin/completion.sh
+SOAK_TARGETS += soak-plugin
+TEST_PACKAGES += clang libclang-rt-dev bash-completion
+
+$(PLUGIN_TESTS): $(BUILD)/%: %.c $(FAKE_TC) $(FAKE_TC_HEADERS)
+	@mkdir -p $(@D)
+	$(CC) $(PLUGIN_FLAGS) $(CPPFLAGS) $(CFLAGS) $(PLUGIN_SANITIZE) $(LDFLAGS) \
+		-o $@ $< $(FAKE_TC) $(MNL_LIBS)
+
+$(PLUGIN_FUZZERS): $(BUILD)/%: %.c $(FAKE_TC) $(FAKE_TC_HEADERS)
+	@mkdir -p $(@D)
+	$(FUZZ_CC) $(PLUGIN_FLAGS) -O1 -g -fsanitize=fuzzer,address,undefined \
+		-fno-sanitize-recover=all -o $@ $< $(FAKE_TC) $(MNL_LIBS)
+
+.PHONY: plugin-test soak-plugin
+
+plugin-test: $(PLUGIN_TESTS) ## Test the plugin alone (CC=... EMULATOR=... for another CPU)
+	set -e; for test in $^; do $(EMULATOR) $$test; done
+
+soak-plugin: $(PLUGIN_FUZZERS)
+	BUILD=$(BUILD) selftests/plugin/fuzz.sh 600
