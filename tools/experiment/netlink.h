@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Network namespaces, and the rtnetlink requests that furnish them. Using
+ * ip and tc would cost a VM more than a short run does.
+ */
+#ifndef EXPERIMENT_NETLINK_H
+#define EXPERIMENT_NETLINK_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include <linux/pkt_sched_choke_family.h>
+
+/* Every device has this address, so none needs ARP. */
+#define DEVICE_ADDRESS	"\x02\0\0\0\0\x01"
+#define SHAPER_CLASS	"1:1"
+
+struct node {
+	int namespace;
+	struct mnl_socket *netlink;
+};
+
+struct queue_state {
+	uint32_t packets, bytes, drops;
+	bool choke_family;
+	uint64_t stats[TCA_CHOKE_FAMILY_STATS_MAX + 1];
+};
+
+void node_create(struct node *node);
+void node_destroy(struct node *node);
+void node_enter(const struct node *node);
+int node_socket(const struct node *node, int domain, int type);
+
+void device_up(const struct node *node, int device);
+void veth_create(const struct node *node, int device, const struct node *peer_node, int peer,
+		 bool gso);
+void route_add(const struct node *node, uint32_t network, int prefix, int device, bool ecn);
+void route_add_local(const struct node *node, uint32_t network, int prefix);
+
+void delay_add(const struct node *node, int device, int64_t delay);
+void shaper_add(const struct node *node, int device);
+void shaper_set_rate(const struct node *node, int device, double rate);
+void queue_read(const struct node *node, int device, struct queue_state *state);
+
+#endif

@@ -1,0 +1,381 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Text to statements, and statements to scenarios. */
+#include <ctype.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "options.h"
+
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+
+#define TCP	(1 << GROUP_TCP)
+#define UDP	(1 << GROUP_UDP)
+#define PROBE	(1 << GROUP_PROBE)
+
+#define IN_SCENARIO(field)	offsetof(struct scenario, field)
+#define IN_GROUP(field)		offsetof(struct group, field)
+
+static const struct setting scenario_settings[] = {
+	{ "duration", VALUE_TIME, IN_SCENARIO(duration), "100ms", "1440min" },
+	{ "warmup", VALUE_TIME, IN_SCENARIO(warmup), "0", "1440min" },
+	{ "repeats", VALUE_COUNT, IN_SCENARIO(repeats), "1", "1000" },
+	{ "seed", VALUE_COUNT, IN_SCENARIO(seed), "0", "4294967295" },
+	{ "rtt", VALUE_TIME, IN_SCENARIO(rtt), "0", "5s" },
+	{ "size", VALUE_SIZE, IN_SCENARIO(size), "44", "9000" },
+	{ "gso", VALUE_CHOICE, IN_SCENARIO(gso), .allowed = "off|on" },
+	{ "bin", VALUE_TIME, IN_SCENARIO(bin), "1ms", "1440min" },
+	{ "tick", VALUE_TIME, IN_SCENARIO(tick), "0", "10ms" },
+	{}
+};
+
+static const struct setting group_settings[] = {
+	{ "flows", VALUE_COUNT, IN_GROUP(flows), "1", "10000", TCP | UDP },
+	{ "hosts", VALUE_COUNT, IN_GROUP(hosts), "1", "10000", TCP | UDP },
+	{ "rate", VALUE_RATE, IN_GROUP(rate), "100bit", "100gbit", TCP | UDP },
+	{ "size", VALUE_SIZE, IN_GROUP(size), "44", "9000", TCP | UDP },
+	{ "dscp", VALUE_DSCP, IN_GROUP(dscp), .kinds = TCP | UDP | PROBE },
+	{ "ecn", VALUE_FLAG, IN_GROUP(ecn), .kinds = TCP | UDP },
+	{ "start", VALUE_TIME, IN_GROUP(start), "0", "1440min", TCP | UDP },
+	{ "stop", VALUE_TIME, IN_GROUP(stop), "0", "1440min", TCP | UDP },
+	{ "on", VALUE_TIME, IN_GROUP(on), "1ms", "1440min", TCP | UDP },
+	{ "off", VALUE_TIME, IN_GROUP(off), "1ms", "1440min", TCP | UDP },
+	{ "from", VALUE_NAME, IN_GROUP(from), .kinds = TCP | UDP },
+	{ "to", VALUE_NAME, IN_GROUP(to), .kinds = TCP | UDP },
+	{ "pareto", VALUE_REAL, IN_GROUP(pareto), "1.01", "100", TCP | UDP },
+	{ "cc", VALUE_NAME, IN_GROUP(cc), .kinds = TCP },
+	{ "rtt", VALUE_TIME, IN_GROUP(rtt), "0", "5s", TCP },
+	{ "transfer", VALUE_SIZE, IN_GROUP(transfer), "1", "1024mb", TCP },
+	{ "every", VALUE_TIME, IN_GROUP(every), "100us", "1440min", TCP | PROBE },
+	{ "offrate", VALUE_RATE, IN_GROUP(offrate), "100bit", "100gbit", UDP },
+	{ "spacing", VALUE_CHOICE, IN_GROUP(spacing), .kinds = UDP,
+	  .allowed = "jitter|even|poisson" },
+	{ "vary", VALUE_CHOICE, IN_GROUP(vary), .kinds = UDP, .allowed = "port|source" },
+	{}
+};
+
+static const char *const kind_names[] = { "tcp", "udp", "probe" };
+
+struct parser {
+	struct statement statement;
+	const struct source *extra;
+	bool in_extra, named;
+	struct scenario common;	/* what stands above the first "scenario" */
+	struct scenario current;
+};
+
+static bool parse_source(struct parser *parser, const struct source *source);
+
+bool plan_fail(struct plan *plan, struct place place, const char *format, ...)
+{
+	size_t used;
+	va_list args;
+
+	snprintf(plan->error, ERROR_SIZE / 2, "%s:%d: ", place.file, place.line);
+	used = strlen(plan->error);
+	va_start(args, format);
+	vsnprintf(plan->error + used, ERROR_SIZE - used, format, args);
+	va_end(args);
+	return false;
+}
+
+static bool take_name(struct statement *s, const char *keyword, char *name)
+{
+	const struct setting setting = { .name = keyword, .type = VALUE_NAME };
+
+	if (!*s->next)
+		return plan_fail(s->plan, s->place, "%s needs a name", keyword);
+	return setting_take(s, &setting, name);
+}
+
+static bool take_word(struct statement *s, const char *word)
+{
+	if (!*s->next || strcmp(*s->next, word))
+		return false;
+	s->next++;
+	return true;
+}
+
+static bool parse_link(struct statement *s, struct scenario *scenario)
+{
+	static const struct setting rate = { "link rate", VALUE_RATE, 0, "1kbit", "100gbit" };
+	static const struct setting at = { "at", VALUE_TIME, 0, "1ms", "1440min" };
+	struct link link = { .name = "link", .place = s->place, .step_count = 1 };
+
+	if (scenario->link_count == MAX_CASCADE)
+		return plan_fail(s->plan, s->place, "more than %d links", MAX_CASCADE);
+	if (*s->next && isalpha((unsigned char)**s->next) && !take_name(s, "link", link.name))
+		return false;
+	if (!setting_take(s, &rate, &link.steps[0].rate))
+		return false;
+
+	while (take_word(s, "at")) {
+		struct step *step = &link.steps[link.step_count];
+
+		if (link.step_count++ == MAX_STEPS)
+			return plan_fail(s->plan, s->place, "more than %d changes of rate",
+					 MAX_STEPS - 1);
+		if (!setting_take(s, &at, &step->at) || !setting_take(s, &rate, &step->rate))
+			return false;
+		if (step->at <= step[-1].at)
+			return plan_fail(s->plan, s->place, "at %s is not after the change before",
+					 s->next[-2]);
+	}
+	scenario->links[scenario->link_count++] = link;
+	return true;
+}
+
+static struct group default_group(enum group_kind kind, struct place place)
+{
+	return (struct group){
+		.place = place, .kind = kind, .flows = 1, .hosts = 1, .size = UNSET,
+		.stop = NEVER, .cc = "cubic", .rtt = UNSET, .vary = UNSET,
+	};
+}
+
+static bool parse_group_options(struct statement *s, struct group *group)
+{
+	while (*s->next) {
+		const char *word = *s->next++;
+		const struct setting *setting = setting_find(group_settings, word);
+
+		if (!setting || !(setting->kinds & 1 << group->kind))
+			return plan_fail(s->plan, s->place, "%s has no option \"%s\"",
+					 kind_names[group->kind], word);
+		if (!setting_take(s, setting, group))
+			return false;
+	}
+	return true;
+}
+
+static bool parse_group(struct statement *s, struct scenario *scenario, enum group_kind kind)
+{
+	struct group *group = &scenario->groups[scenario->group_count];
+
+	if (scenario->group_count++ == MAX_GROUPS)
+		return plan_fail(s->plan, s->place, "more than %d groups", MAX_GROUPS);
+	*group = default_group(kind, s->place);
+	if (*s->next && setting_find(group_settings, *s->next))
+		return plan_fail(s->plan, s->place, "%s needs a name before \"%s\"",
+				 kind_names[kind], *s->next);
+	return take_name(s, kind_names[kind], group->name) && parse_group_options(s, group);
+}
+
+static bool parse_probe(struct statement *s, struct scenario *scenario)
+{
+	scenario->probe = default_group(GROUP_PROBE, s->place);
+	if (!take_word(s, "off"))
+		return parse_group_options(s, &scenario->probe);
+	scenario->probe.flows = 0;
+	return true;
+}
+
+/* The words came from one line, so they fit in one again. */
+static void join(char *text, char **first, char **end)
+{
+	for (*text = '\0'; first < end; first++)
+		text = stpcpy(stpcpy(text, *first), first + 1 < end ? " " : "");
+}
+
+static bool parse_qdisc(struct statement *s, struct scenario *scenario)
+{
+	char **first = s->next, **arguments = first;
+	struct qdisc *qdisc;
+
+	if (scenario->qdisc_count == MAX_QDISCS)
+		return plan_fail(s->plan, s->place, "more than %d qdiscs", MAX_QDISCS);
+	qdisc = &scenario->qdiscs[scenario->qdisc_count++];
+	qdisc->place = s->place;
+
+	for (; *s->next; s->next++) {
+		char *last = *s->next + strlen(*s->next) - 1;
+
+		if (*last == ':' && arguments == first) {
+			*last = '\0';
+			arguments = s->next + 1;
+		}
+	}
+	if (arguments == s->next)
+		return plan_fail(s->plan, s->place, "qdisc needs arguments for tc, such as pfifo");
+	join(qdisc->arguments, arguments, s->next);
+	join(qdisc->label, first, arguments == first ? s->next : arguments);
+	if (!*qdisc->label)
+		return plan_fail(s->plan, s->place, "the label before \":\" is empty");
+	if (strpbrk(qdisc->label, "\"'`\\") || strpbrk(qdisc->arguments, "\"'`\\"))
+		return plan_fail(s->plan, s->place, "qdisc takes no quotes or backslashes");
+	return true;
+}
+
+static bool finish_scenario(struct parser *parser)
+{
+	struct plan *plan = parser->statement.plan;
+	struct scenario *scenario = &parser->current;
+
+	if (parser->extra) {
+		struct parser *nested = allocate(1, sizeof(*nested));
+		bool ok;
+
+		nested->statement.plan = plan;
+		nested->in_extra = true;
+		nested->current = *scenario;
+		ok = parse_source(nested, parser->extra);
+		*scenario = nested->current;
+		free(nested);
+		if (!ok)
+			return false;
+	}
+	if (!scenario_complete(plan, scenario))
+		return false;
+	plan->scenarios = resize(plan->scenarios, plan->count + 1, sizeof(*scenario));
+	plan->scenarios[plan->count++] = *scenario;
+	return true;
+}
+
+static bool start_scenario(struct parser *parser)
+{
+	struct statement *s = &parser->statement;
+
+	if (parser->in_extra)
+		return plan_fail(s->plan, s->place, "beside a file, -e cannot start a scenario");
+	if (!parser->named)
+		parser->common = parser->current;
+	else if (!finish_scenario(parser))
+		return false;
+
+	parser->named = true;
+	parser->current = parser->common;
+	parser->current.place = s->place;
+	return take_name(s, "scenario", parser->current.name);
+}
+
+static bool parse_keyword(struct parser *parser, const char *keyword)
+{
+	const struct setting *setting = setting_find(scenario_settings, keyword);
+	struct scenario *scenario = &parser->current;
+	struct statement *s = &parser->statement;
+
+	if (setting)
+		return setting_take(s, setting, scenario);
+	if (!strcmp(keyword, "scenario"))
+		return start_scenario(parser);
+	if (!strcmp(keyword, "link"))
+		return parse_link(s, scenario);
+	if (!strcmp(keyword, "tcp"))
+		return parse_group(s, scenario, GROUP_TCP);
+	if (!strcmp(keyword, "udp"))
+		return parse_group(s, scenario, GROUP_UDP);
+	if (!strcmp(keyword, "probe"))
+		return parse_probe(s, scenario);
+	if (!strcmp(keyword, "qdisc"))
+		return parse_qdisc(s, scenario);
+	return plan_fail(s->plan, s->place, "unknown statement \"%s\"", keyword);
+}
+
+static bool parse_statement(struct parser *parser, char *text)
+{
+	struct statement *s = &parser->statement;
+	int count = 0;
+	char *word;
+
+	while ((word = strsep(&text, " \t\r"))) {
+		if (!*word)
+			continue;
+		if (count == MAX_WORDS)
+			return plan_fail(s->plan, s->place, "more than %d words", MAX_WORDS);
+		s->words[count++] = word;
+	}
+	if (!count)
+		return true;
+
+	s->words[count] = NULL;
+	s->next = s->words + 1;
+	if (!parse_keyword(parser, s->words[0]))
+		return false;
+	if (*s->next)
+		return plan_fail(s->plan, s->place, "unexpected \"%s\" after \"%s\"", *s->next,
+				 s->next[-1]);
+	return true;
+}
+
+static bool parse_line(struct parser *parser, const char *text, size_t length)
+{
+	struct statement *s = &parser->statement;
+	char line[LINE_SIZE], *rest = line;
+	size_t i;
+
+	for (i = 0; i < length && text[i] != '#'; i++) {
+		unsigned char c = text[i];
+
+		if (i == LINE_SIZE - 1)
+			return plan_fail(s->plan, s->place, "line is longer than %d characters",
+					 LINE_SIZE - 1);
+		if (!isprint(c) && c != '\t' && c != '\r')
+			return plan_fail(s->plan, s->place,
+					 "byte 0x%02x in column %zu is not ASCII text", c, i + 1);
+		line[i] = tolower(c);
+	}
+	line[i] = '\0';
+
+	while (rest)
+		if (!parse_statement(parser, strsep(&rest, ";")))
+			return false;
+	return true;
+}
+
+static bool parse_source(struct parser *parser, const struct source *source)
+{
+	const char *text = source->text, *end = text + source->length;
+	size_t mark = strlen(BYTE_ORDER_MARK);
+
+	if (source->length >= mark && !memcmp(text, BYTE_ORDER_MARK, mark))
+		text += mark;
+
+	for (int line = 1; text < end; line++) {
+		const char *newline = memchr(text, '\n', end - text) ?: end;
+
+		parser->statement.place = (struct place){ source->name, line };
+		if (!parse_line(parser, text, newline - text))
+			return false;
+		text = newline + (newline < end);
+	}
+	return true;
+}
+
+/* A scenario that has no name takes that of its file. */
+static void name_after_file(char *name, const char *path)
+{
+	const char *file = basename(path);
+	size_t i;
+
+	if (!isalpha((unsigned char)*file))
+		file = "experiment";
+	for (i = 0; i < NAME_SIZE - 1 && file[i] && file[i] != '.'; i++)
+		name[i] = isalnum((unsigned char)file[i]) || file[i] == '_' ?
+			  tolower((unsigned char)file[i]) : '-';
+	name[i] = '\0';
+}
+
+bool plan_parse(struct plan *plan, const struct source *source, const struct source *extra)
+{
+	struct parser *parser = allocate(1, sizeof(*parser));
+	struct scenario *scenario = &parser->current;
+	bool ok;
+
+	parser->statement.plan = plan;
+	parser->extra = extra;
+	name_after_file(scenario->name, source->name);
+	scenario->place = (struct place){ source->name, 1 };
+	scenario->duration = 12 * SEC;
+	scenario->warmup = UNSET;
+	scenario->repeats = 1;
+	scenario->seed = 1;
+	scenario->rtt = 20 * MSEC;
+	scenario->size = 1500;
+	scenario->tick = 500 * USEC;
+	scenario->probe = default_group(GROUP_PROBE, scenario->place);
+
+	ok = parse_source(parser, source) && finish_scenario(parser);
+	free(parser);
+	return ok;
+}

@@ -1,0 +1,99 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What to run. Times are in nanoseconds, rates in bits per second. */
+#ifndef EXPERIMENT_SCENARIO_H
+#define EXPERIMENT_SCENARIO_H
+
+#include <stdbool.h>
+
+#include "util.h"
+
+#define MAX_SCENARIOS	1000
+#define MAX_CASCADE	8
+#define MAX_STEPS	32
+#define MAX_GROUPS	64
+#define MAX_QDISCS	32
+#define MAX_FLOWS	10000
+#define MAX_BINS	1000000
+#define MAX_PACKET	9000
+#define MAX_WORDS	128
+#define NAME_SIZE	48
+#define LINE_SIZE	1024
+#define ERROR_SIZE	512
+
+#define LINK_HEADER	14
+#define UNSET		(-1)
+
+/* Where a statement stands, for messages. */
+struct place {
+	const char *file;
+	int line;
+};
+
+struct link {
+	char name[NAME_SIZE];
+	struct place place;
+	int step_count;
+	struct step {
+		int64_t at;
+		double rate;
+	} steps[MAX_STEPS];
+};
+
+enum group_kind { GROUP_TCP, GROUP_UDP, GROUP_PROBE };
+enum spacing { SPACING_JITTER, SPACING_EVEN, SPACING_POISSON };
+enum vary { VARY_PORT, VARY_SOURCE };
+
+struct group {
+	char name[NAME_SIZE];
+	struct place place;
+	enum group_kind kind;
+	int64_t flows, hosts, size, dscp, ecn;
+	int64_t start, stop, on, off;
+	double rate, offrate, pareto;
+	char from[NAME_SIZE], to[NAME_SIZE];
+	int first_link, last_link;
+	char cc[NAME_SIZE];
+	int64_t rtt, transfer, every;
+	int64_t spacing, vary;
+};
+
+struct qdisc {
+	char label[LINE_SIZE];
+	char arguments[LINE_SIZE];
+	struct place place;
+};
+
+struct scenario {
+	char name[NAME_SIZE];
+	struct place place;
+	int64_t duration, warmup, repeats, seed, rtt, size, gso, bin, tick;
+	int link_count, group_count, qdisc_count;
+	struct link links[MAX_CASCADE];
+	/* The probe, if there is one, becomes the last group. */
+	struct group groups[MAX_GROUPS + 1];
+	struct qdisc qdiscs[MAX_QDISCS];
+	struct group probe;
+};
+
+struct plan {
+	struct scenario *scenarios;
+	int count;
+	char error[ERROR_SIZE];
+};
+
+struct source {
+	const char *name;
+	const char *text;
+	size_t length;
+};
+
+/* Adds the scenarios of @source to @plan, each followed by the statements of
+ * @extra if that is not NULL. On failure, plan->error says where and why.
+ */
+bool plan_parse(struct plan *plan, const struct source *source, const struct source *extra);
+
+__printf(3, 4) bool plan_fail(struct plan *plan, struct place place, const char *format, ...);
+bool scenario_complete(struct plan *plan, struct scenario *scenario);
+double link_capacity(const struct link *link, int64_t from, int64_t to);
+
+#endif
