@@ -39,6 +39,7 @@ struct choke_queue {
 	struct choke_ring ring;
 	struct choke_random random;
 	u64 bytes;
+	u64 memory;			/* the sum of truesize */
 	struct sk_buff *victims;	/* evicted, chained by skb->next */
 	struct choke_flow_key key;
 	/* Class 0 is the rest, so that one class costs no bookkeeping. */
@@ -93,6 +94,8 @@ static inline void choke_queue_push(struct choke_queue *queue,
 
 	choke_ring_push(&queue->ring, slot);
 	queue->bytes += arrival->len;
+	queue->memory += slot.skb->truesize;
+	choke_skb_cb(slot.skb)->truesize = slot.skb->truesize;
 	if (unlikely(slot.class)) {
 		queue->classes[slot.class].packets++;
 		queue->classes[slot.class].bytes += arrival->len;
@@ -105,6 +108,7 @@ static inline void choke_queue_uncount(struct choke_queue *queue,
 	u32 len = qdisc_pkt_len(slot->skb);
 
 	queue->bytes -= len;
+	queue->memory -= choke_skb_cb(slot->skb)->truesize;
 	if (unlikely(slot->class)) {
 		queue->classes[slot->class].packets--;
 		queue->classes[slot->class].bytes -= len;

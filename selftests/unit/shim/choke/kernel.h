@@ -3,6 +3,8 @@
 #ifndef _CHOKE_KERNEL_H
 #define _CHOKE_KERNEL_H
 
+#include <errno.h>
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -17,6 +19,7 @@
 #define likely(condition)	__builtin_expect(!!(condition), 1)
 #define unlikely(condition)	__builtin_expect(!!(condition), 0)
 #define noinline		__attribute__((__noinline__, __unused__))
+#define __printf(string, first)	__attribute__((__format__(printf, string, first)))
 #define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
 #define BUILD_BUG_ON(condition)	_Static_assert(!(condition), #condition)
 
@@ -49,6 +52,7 @@ struct qdisc_skb_cb {
 struct sk_buff {
 	struct sk_buff *next;
 	struct qdisc_skb_cb cb;
+	unsigned int truesize;
 	u32 flow;	/* stands for the headers; under 2^31 */
 	bool ect;
 	u64 serial;	/* these two are the program's own */

@@ -1,0 +1,109 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Every difference between kernels. Kbuild probes for the CHOKE_HAVE names. */
+#ifndef _CHOKE_COMPAT_H
+#define _CHOKE_COMPAT_H
+
+#include <linux/netlink.h>
+#include <linux/version.h>
+#include <net/pkt_cls.h>
+#include <net/pkt_sched.h>
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 1, 0)
+#error "sch_choke_family needs Linux 6.1 or later"
+#endif
+
+#if !IS_ENABLED(CONFIG_NET_SCHED)
+#error "sch_choke_family needs a kernel with CONFIG_NET_SCHED"
+#endif
+
+#ifdef CHOKE_HAVE_GSO_HEADER
+#include <net/gso.h>
+#endif
+
+#include <choke/options.h>
+#include <choke/queue.h>
+
+#ifndef MODULE_ALIAS_NET_SCH
+#define MODULE_ALIAS_NET_SCH(id)	MODULE_ALIAS("net-sch-" id)
+#endif
+
+#ifndef CHOKE_HAVE_QLEN_HELPERS
+static inline void qdisc_qlen_inc(struct Qdisc *sch)
+{
+	sch->q.qlen++;
+}
+
+static inline void qdisc_qlen_dec(struct Qdisc *sch)
+{
+	sch->q.qlen--;
+}
+#endif
+
+#ifndef CHOKE_HAVE_CLASSIFY_QDISC
+static inline int tcf_classify_qdisc(struct sk_buff *skb,
+				     const struct tcf_proto *filters,
+				     struct tcf_result *result, bool compat)
+{
+	int action = tcf_classify(skb, NULL, filters, result, compat);
+
+	/* No one would carry the redirect out. */
+	return action == TC_ACT_REDIRECT ? TC_ACT_SHOT : action;
+}
+#endif
+
+static inline void choke_count_segments(struct sk_buff *segment)
+{
+#ifdef CHOKE_HAVE_PKT_SEGS
+	qdisc_skb_cb(segment)->pkt_segs = skb_is_gso(segment) ?
+					  skb_shinfo(segment)->gso_segs : 1;
+#endif
+}
+
+/* Without a finer reason a packet keeps the one it came with: QDISC_DROP, or
+ * a filter's.
+ */
+static inline void choke_set_drop_reason(struct sk_buff *skb,
+					 enum choke_verdict verdict)
+{
+#if defined(CHOKE_HAVE_QDISC_REASONS)
+	if (verdict == CHOKE_MATCHED || verdict == CHOKE_VICTIM)
+		tcf_set_qdisc_drop_reason(skb, QDISC_DROP_FLOOD_PROTECTION);
+	else if (verdict == CHOKE_EARLY)
+		tcf_set_qdisc_drop_reason(skb, QDISC_DROP_CONGESTED);
+	else if (verdict == CHOKE_NO_ROOM)
+		tcf_set_qdisc_drop_reason(skb, QDISC_DROP_OVERLIMIT);
+#elif defined(CHOKE_HAVE_SKB_REASONS)
+	if (verdict == CHOKE_NO_ROOM)
+		tcf_set_drop_reason(skb, SKB_DROP_REASON_QDISC_OVERLIMIT);
+	else if (verdict != CHOKE_OTHER)
+		tcf_set_drop_reason(skb, SKB_DROP_REASON_QDISC_CONGESTED);
+#endif
+}
+
+#ifdef CHOKE_HAVE_EXTACK_BUFFER
+static inline void choke_set_extack(struct netlink_ext_ack *extack,
+				    const struct choke_message *message)
+{
+	NL_SET_ERR_MSG_FMT(extack, "%s", message->text);
+}
+#else
+/* The text is read after the RTNL is released, so each refusal takes the next
+ * of many buffers, to be left alone until its reply has gone.
+ */
+static inline void choke_set_extack(struct netlink_ext_ack *extack,
+				    const struct choke_message *message)
+{
+	static struct choke_message recent[64];
+	static unsigned int next;
+	struct choke_message *copy;
+
+	if (!extack)
+		return;
+
+	copy = &recent[next++ % ARRAY_SIZE(recent)];
+	strscpy(copy->text, message->text, sizeof(copy->text));
+	extack->_msg = copy->text;
+}
+#endif
+
+#endif
