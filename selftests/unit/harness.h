@@ -1,0 +1,167 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A queue and a mode, driven as the qdisc drives them, for tests and
+ * simulations. Each packet is a heap object, so ASan sees any that is lost or
+ * freed twice.
+ */
+#ifndef _UNIT_HARNESS_H
+#define _UNIT_HARNESS_H
+
+#include <choke/modes.h>
+#include <choke/options.h>
+
+#define RIG_PACKET_LEN	1000
+
+/* An option for rig_configure(), as in RIG(LIMIT, 100). */
+#define RIG(option, value)	TCA_CHOKE_FAMILY_##option, (u32)(value)
+#define RIG_MODE(mode)		RIG(MODE, TC_CHOKE_FAMILY_MODE_##mode)
+#define RIG_END			TCA_CHOKE_FAMILY_UNSPEC
+
+struct rig {
+	struct choke_config config;
+	struct choke_queue queue;
+	struct choke_aqm aqm;
+	struct choke_auto_table *table;
+	u64 verdicts[CHOKE_VERDICTS];
+	u64 serial;
+	bool may_mark;	/* of the last verdict */
+};
+
+static inline void rig_set_weights(struct rig *rig, const u32 *weights,
+				   u32 classes)
+{
+	memcpy(rig->config.weights, weights, classes * sizeof(*weights));
+	rig->config.classes = classes;
+	rig->config.named |= BIT_ULL(TCA_CHOKE_FAMILY_WEIGHTS);
+}
+
+/* Change a rig, which starts zeroed. What is queued must fit the new limit. */
+static inline void rig_configure(struct rig *rig, ...)
+{
+	struct choke_slot *old = rig->queue.ring.slots;
+	struct choke_message message;
+	va_list options;
+	int type, err = 0;
+	u32 size;
+
+	va_start(options, rig);
+	while (!err && (type = va_arg(options, int)) != RIG_END)
+		err = choke_option_set(&rig->config, type, va_arg(options, u32),
+				       &message);
+	va_end(options);
+
+	rig->config.mtu = rig->config.mtu ?: 1514;
+	if (err || choke_config_finish(&rig->config, &message)) {
+		fprintf(stderr, "rig: %s\n", message.text);
+		abort();
+	}
+
+	if (!old)
+		choke_random_seed(&rig->queue.random, rig->config.seed);
+	size = choke_ring_size_for(rig->config.limit);
+	choke_ring_move(&rig->queue.ring, calloc(size, sizeof(*old)), size);
+	free(old);
+
+	if (rig->config.mode != TC_CHOKE_FAMILY_MODE_AUTO) {
+		free(rig->table);
+		rig->table = NULL;
+	} else if (!rig->table) {
+		rig->table = calloc(1, sizeof(*rig->table));
+	}
+	choke_aqm_configure(&rig->aqm, &rig->queue, &rig->config, rig->table);
+}
+
+static inline u32 rig_len(const struct rig *rig)
+{
+	return choke_queue_len(&rig->queue);
+}
+
+static inline struct choke_arrival rig_arrival(struct rig *rig, u32 flow,
+					       u32 class, u32 len)
+{
+	struct sk_buff *skb = malloc(sizeof(*skb));
+
+	*skb = (struct sk_buff) {
+		.cb.pkt_len = len,
+		.truesize = len + 576,
+		.flow = flow,
+		.serial = rig->serial++,
+		.time = shim_now_ns,
+	};
+	return (struct choke_arrival) { .skb = skb, .len = len, .class = class };
+}
+
+/* Queue packets without asking the mode, to set a scene. */
+static inline void rig_fill(struct rig *rig, u32 flow, u32 class, u32 count)
+{
+	while (count--) {
+		struct choke_arrival arrival =
+			rig_arrival(rig, flow, class, RIG_PACKET_LEN);
+
+		choke_queue_push(&rig->queue, &arrival);
+	}
+}
+
+static inline void rig_free_victims(struct rig *rig)
+{
+	while (rig->queue.victims) {
+		struct sk_buff *skb = rig->queue.victims;
+
+		rig->queue.victims = skb->next;
+		rig->verdicts[CHOKE_VICTIM]++;
+		free(skb);
+	}
+}
+
+static inline enum choke_verdict rig_offer_sized(struct rig *rig, u32 flow,
+						 u32 class, u32 len)
+{
+	struct choke_arrival arrival = rig_arrival(rig, flow, class, len);
+	enum choke_verdict verdict = choke_decide(&rig->aqm, &rig->queue, &arrival);
+
+	if (rig->queue.victims)
+		choke_note_if_idle(&rig->aqm, &rig->queue);
+	rig_free_victims(rig);
+
+	if (verdict == CHOKE_ADMIT && rig_len(rig) >= rig->config.limit)
+		verdict = CHOKE_NO_ROOM;
+	if (verdict == CHOKE_ADMIT)
+		choke_admit(&rig->aqm, &rig->queue, &arrival);
+	else
+		free(arrival.skb);
+
+	rig->may_mark = arrival.may_mark;
+	rig->verdicts[verdict]++;
+	return verdict;
+}
+
+static inline enum choke_verdict rig_offer(struct rig *rig, u32 flow, u32 class)
+{
+	return rig_offer_sized(rig, flow, class, RIG_PACKET_LEN);
+}
+
+/* Send the head, which must exist, and return a copy of it. */
+static inline struct sk_buff rig_send(struct rig *rig)
+{
+	struct sk_buff *skb = choke_depart(&rig->aqm, &rig->queue).skb;
+	struct sk_buff copy = *skb;
+
+	free(skb);
+	return copy;
+}
+
+/* Empty the queue behind the mode's back. */
+static inline void rig_clear(struct rig *rig)
+{
+	while (rig_len(rig))
+		free(choke_queue_pop(&rig->queue).skb);
+}
+
+static inline void rig_destroy(struct rig *rig)
+{
+	rig_clear(rig);
+	free(rig->queue.ring.slots);
+	free(rig->table);
+	memset(rig, 0, sizeof(*rig));
+}
+
+#endif

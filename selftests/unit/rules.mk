@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# Every selftests/unit/NAME_test.c is a test of the shipped headers.
+
+# The shim comes first: it replaces two of the headers.
+SHIM_FLAGS := -Iselftests/unit/shim -Iinclude -Iinclude/uapi -Wno-missing-field-initializers
+SHIM_HEADERS := $(wildcard selftests/unit/*.h selftests/unit/shim/*.h selftests/unit/shim/*/*.h \
+	include/choke/*.h include/uapi/linux/*.h)
+UNIT_SANITIZE ?= $(if $(EMULATOR),,-fsanitize=address,undefined -fno-sanitize-recover=all)
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard selftests/unit/*_test.c))
+
+PROGRAMS += $(UNIT_TESTS)
+HOST_TESTS += $(UNIT_TESTS)
+
+$(BUILD)/selftests/unit/%_test: selftests/unit/%_test.c $(SHIM_HEADERS)
+	@mkdir -p $(@D)
+	$(CC) $(WARNINGS) $(SHIM_FLAGS) $(CPPFLAGS) $(CFLAGS) $(UNIT_SANITIZE) $(LDFLAGS) \
+		-o $@ $< -lm
+
+.PHONY: unit-test
+
+unit-test: $(UNIT_TESTS) ## Test the ring and the algorithms alone (CC=... EMULATOR=... for another CPU)
+	set -e; for test in $^; do $(EMULATOR) $$test; done
