@@ -1,77 +1,167 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Mode auto's controller: the share of the link that one flow may have. */
+/* Mode auto's controller. Once a round it sets, for each class, the share of
+ * the link that one flow may have. Documentation/auto.rst gives the reason for
+ * each constant.
+ */
 #ifndef _CHOKE_AUTO_CONTROL_H
 #define _CHOKE_AUTO_CONTROL_H
 
 #include <choke/auto_flows.h>
 #include <choke/auto_link.h>
+#include <choke/kernel.h>
 
-/* Load is the length of the queue over its target. */
-#define CHOKE_AUTO_LOAD_SHIFT	8
-#define CHOKE_AUTO_ON_TARGET	(1U << CHOKE_AUTO_LOAD_SHIFT)
-#define CHOKE_AUTO_OVERLOAD	(16 * CHOKE_AUTO_ON_TARGET)
+/* Loads, errors and spans of time are fixed-point numbers with this unit.
+ * A load is the length of the queue over its target. Time is in beats: a
+ * twentieth of the interval, but no less than the target.
+ */
+#define CHOKE_AUTO_SHIFT	16
+#define CHOKE_AUTO_ONE		(1U << CHOKE_AUTO_SHIFT)
+#define CHOKE_AUTO_INTERVAL_BEATS	20
+#define CHOKE_AUTO_MAX_BEATS	128	/* that one round can count for */
 
-#define CHOKE_AUTO_MIN_SHARE	(CHOKE_AUTO_WHOLE_LINK >> 16)
+/* A share is a fraction of the link. A lone flow needs more than the whole,
+ * or its excess would never drain.
+ */
+#define CHOKE_AUTO_SHARE_SHIFT	30
+#define CHOKE_AUTO_WHOLE_LINK	(1U << CHOKE_AUTO_SHARE_SHIFT)
 #define CHOKE_AUTO_MAX_SHARE	(CHOKE_AUTO_WHOLE_LINK / 8 * 9)
+#define CHOKE_AUTO_MIN_SHARE	(CHOKE_AUTO_WHOLE_LINK >> 16)
 
-#define CHOKE_AUTO_KP 64
-#define CHOKE_AUTO_KI 16
-#define CHOKE_AUTO_KR 128
-#define CHOKE_AUTO_DEPTH 32
-#define CHOKE_AUTO_MAXERR 4
+/* A queue twice too long lowers the share by a third at once, and by a
+ * further 1/128 with every beat.
+ */
+#define CHOKE_AUTO_PROPORTIONAL	2
+#define CHOKE_AUTO_INTEGRAL	128
+#define CHOKE_AUTO_MAX_ERROR	8
+
+#define CHOKE_AUTO_DEPTH	8	/* intervals at the fair rate */
+
+#define CHOKE_AUTO_MAX_HEADROOM	(3 * CHOKE_AUTO_ONE)
+#define CHOKE_AUTO_HEADROOM_BEATS	200
+
+#define CHOKE_AUTO_LAG_GAIN	8
+#define CHOKE_AUTO_MAX_LAG	(2 * CHOKE_AUTO_ONE)
+#define CHOKE_AUTO_SERVED_BEATS	80
 
 struct choke_auto_class {
-	u32	share;		/* of the link, for each flow */
-	u32	overload;	/* queued bytes at which nothing is admitted */
-	u32	sent;		/* bytes, in this round */
-	u32	spared;		/* bytes admitted only to keep the link busy */
-	u32	load_scale;	/* load per queued byte, times 2^22 */
-	u32	depth;		/* bytes by which a flow may run ahead */
-	u32	stranger_share;
-	u32	base;		/* the integral part of share */
-	u32	weight;
-	u64	served;		/* decaying sum of sent */
-	struct choke_auto_flow strangers;
+	/* Bytes that a flow was entitled to before this round, scaled like a
+	 * share; wraps.
+	 */
+	u64 fair_clock;
+	u32 share;
+	u32 salt;	/* even; one key in two classes is two flows */
+	u32 sent;	/* bytes, in this round */
+	u32 depth;	/* the excess that an empty queue allows, in bytes */
+	u32 setpoint;	/* the load to steer for */
+	u32 spared;	/* bytes of this round admitted only to fill the link */
+	u32 stranger_share;
+	struct choke_auto_flow strangers;	/* all flows without a cell */
+	u32 base;	/* the integral part of share */
+	u32 weight;
+	u32 lag;	/* added to the setpoint while behind its weight */
+	u64 served;	/* decaying sum of sent */
 };
 
-static inline u32 choke_auto_load(const struct choke_auto_class *class,
-				  u64 queued)
+/* What a round tells every class. */
+struct choke_auto_feedback {
+	u32 load;
+	u32 beats;	/* the round's length */
+	u32 beat;	/* bytes */
+	u32 interval;	/* bytes */
+	u32 headroom;	/* added to the setpoint */
+};
+
+static inline u32 choke_auto_fair_time(const struct choke_auto_class *class,
+				       const struct choke_auto_link *link)
 {
-	return ((u64)(min_t(u64, queued, class->overload)) * (class->load_scale)) >>
-	       22;
+	u64 since = (u64)(link->time - link->round_start) * class->share;
+
+	return (class->fair_clock + since) >> CHOKE_AUTO_SHARE_SHIFT;
 }
 
+/* Multiplying keeps the loop's gain the same at any rate and flow count. */
 static inline u32 choke_auto_scale(u32 share, s32 change)
 {
 	u64 scaled;
 
 	if (change >= 0)
-		scaled = share + (((u64)(share) * (change)) >> 16);
+		scaled = share + ((u64)share * change >> CHOKE_AUTO_SHIFT);
 	else
-		scaled = div_u64((u64)share << 16, (1 << 16) - change);
+		scaled = div_u64((u64)share << CHOKE_AUTO_SHIFT,
+				 CHOKE_AUTO_ONE - change);
 	return clamp_t(u64, scaled, CHOKE_AUTO_MIN_SHARE, CHOKE_AUTO_MAX_SHARE);
 }
 
-static inline void choke_auto_set_target(struct choke_auto_class *class,
-					 u32 target)
+static inline void choke_auto_steer(struct choke_auto_class *class,
+				    const struct choke_auto_feedback *feedback)
 {
-	class->overload = 16 * target;
-	class->load_scale = (1U << 30) / target;
+	s32 error, change;
+	u64 depth;
+
+	class->setpoint = CHOKE_AUTO_ONE + feedback->headroom + class->lag;
+	error = CHOKE_AUTO_ONE - (feedback->load << 8) / (class->setpoint >> 8);
+	error = max_t(s32, error, -CHOKE_AUTO_MAX_ERROR * CHOKE_AUTO_ONE);
+	change = (s32)((s64)error * feedback->beats >> CHOKE_AUTO_SHIFT) /
+		 CHOKE_AUTO_INTEGRAL;
+
+	/* An empty queue is a small error however low the share has fallen.
+	 * The bytes that had to be spared tell how low.
+	 */
+	if (class->spared) {
+		change += div_u64((u64)min(class->spared, feedback->beat) *
+				  CHOKE_AUTO_ONE, feedback->beat);
+		class->spared = 0;
+	}
+
+	class->base = choke_auto_scale(class->base, change);
+	class->share = choke_auto_scale(class->base, error / CHOKE_AUTO_PROPORTIONAL);
+	depth = (u64)feedback->interval * class->base >> CHOKE_AUTO_SHARE_SHIFT;
+	class->depth = min_t(u64, depth * CHOKE_AUTO_DEPTH, CHOKE_AUTO_MAX_SPAN);
 }
 
-/* @part is the round's length over the target, in 256ths. */
-static inline void choke_auto_steer(struct choke_auto_class *class, u32 queued,
-				    u32 sent, u32 part, u32 window)
+/* A few TCP flows on a long path empty the queue whenever one backs off. Their
+ * peaks may then pass the target, for as long as the mean stays under it.
+ */
+static inline u32 choke_auto_headroom(u32 headroom,
+				      const struct choke_auto_feedback *feedback)
 {
-	s32 error = CHOKE_AUTO_ON_TARGET - min_t(u32, choke_auto_load(class, queued), CHOKE_AUTO_MAXERR * 256);
-	s32 change = error * (s32)part * CHOKE_AUTO_KI / 1024;
+	s64 change = (s64)(s32)(CHOKE_AUTO_ONE - feedback->load) * feedback->beats;
 
-	if (class->spared)
-		change += div_u64((u64)min(class->spared, sent) * part * CHOKE_AUTO_KR, sent);
-	class->spared = 0;
-	class->base = choke_auto_scale(class->base, change);
-	class->share = choke_auto_scale(class->base, error * CHOKE_AUTO_KP);
-	class->depth = (((u64)(window) * (class->base)) >> CHOKE_AUTO_SHARE_SHIFT) * CHOKE_AUTO_DEPTH / 16;
+	return clamp_t(s32, headroom + (s32)(change >> CHOKE_AUTO_SHIFT) /
+			    CHOKE_AUTO_HEADROOM_BEATS,
+		       0, CHOKE_AUTO_MAX_HEADROOM);
+}
+
+/* A class that has been served less for its weight than another steers for a
+ * longer queue. There is one queue, so the controllers can only come to rest
+ * where all busy classes are level. An idle class lags, and takes nothing.
+ */
+static inline void choke_auto_weigh(struct choke_auto_class *classes, u32 count,
+				    u32 beats)
+{
+	u32 fade = clamp_t(u32, beats / CHOKE_AUTO_SERVED_BEATS, 1, CHOKE_AUTO_ONE);
+	u64 progress[TC_CHOKE_FAMILY_MAX_CLASSES], lead = 1, total = 1;
+	u32 i;
+
+	for (i = 0; i < count; i++) {
+		struct choke_auto_class *class = &classes[i];
+
+		class->served -= class->served * fade >> CHOKE_AUTO_SHIFT;
+		class->served += class->sent;
+		class->sent = 0;
+		progress[i] = div_u64(class->served << 12, class->weight);
+		lead = max(lead, progress[i]);
+		total += class->served;
+	}
+
+	for (i = 0; i < count; i++) {
+		struct choke_auto_class *class = &classes[i];
+		u32 lag = div64_u64((lead - progress[i]) << CHOKE_AUTO_SHIFT, lead);
+		u32 part = div64_u64(class->served << CHOKE_AUTO_SHIFT, total);
+
+		class->lag = min(lag * CHOKE_AUTO_LAG_GAIN, CHOKE_AUTO_MAX_LAG);
+		class->stranger_share = part * (CHOKE_AUTO_WHOLE_LINK / CHOKE_AUTO_ONE) / 2;
+	}
 }
 
 #endif

@@ -11,55 +11,39 @@
 
 #include <choke/kernel.h>
 
-#define CHOKE_AUTO_CELL_BITS	12
-#define CHOKE_AUTO_CELLS	(1U << CHOKE_AUTO_CELL_BITS)
-
-/* A share is a fraction of the link. */
-#define CHOKE_AUTO_SHARE_SHIFT	30
-#define CHOKE_AUTO_WHOLE_LINK	(1U << CHOKE_AUTO_SHARE_SHIFT)
-
-/* Time here is the link's clock, which counts the bytes sent and wraps. */
+/* Amounts and clocks are in bytes, and the clocks wrap. */
 struct choke_auto_flow {
-	u32	tag;		/* 0 in a cell never used */
-	u32	stamp;		/* when a packet was last admitted */
-	u32	excess;		/* bytes admitted beyond the share, as of stamp */
-	u32	trough;		/* least excess since the last signal */
+	u32 tag;	/* 0 in a cell never used */
+	u32 link_time;	/* both clocks, at the last admission */
+	u32 fair_time;
+	u32 excess;	/* admitted beyond the fair share, as of then */
+	/* The growth of excess since its low point. After a warning it starts
+	 * below zero, and counts off what the flow may send before the next.
+	 */
+	s32 rise;
 };
+
+#define CHOKE_AUTO_CELLS	(SZ_64K / sizeof(struct choke_auto_flow))
 
 struct choke_auto_table {
-	struct choke_auto_flow	cells[CHOKE_AUTO_CELLS];
+	struct choke_auto_flow cells[CHOKE_AUTO_CELLS];
 };
-
-/* One key in two classes is two flows. The low bit stays set. */
-static inline u32 choke_auto_tag(u32 tag, u32 class)
-{
-	return tag + class * 0x3c6ef372;
-}
 
 /* The flow's own cell if it has one, else the cell that it would take. */
 static inline struct choke_auto_flow *
-choke_auto_lookup(struct choke_auto_table *table, u32 tag, u32 now)
+choke_auto_lookup(struct choke_auto_table *table, u32 tag, u32 link_time)
 {
 	struct choke_auto_flow *first, *second;
 
-	first = &table->cells[tag >> (32 - CHOKE_AUTO_CELL_BITS)];
+	first = &table->cells[reciprocal_scale(tag, CHOKE_AUTO_CELLS)];
 	if (likely(first->tag == tag))
 		return first;
 
-	second = &table->cells[(tag >> 4) % CHOKE_AUTO_CELLS];
-	if (second->tag == tag || now - second->stamp > now - first->stamp)
+	second = &table->cells[reciprocal_scale(tag << 16, CHOKE_AUTO_CELLS)];
+	if (second->tag == tag ||
+	    link_time - second->link_time > link_time - first->link_time)
 		return second;
 	return first;
-}
-
-/* Excess drains at the flow's share of whatever the link sends. */
-static inline u32 choke_auto_excess(const struct choke_auto_flow *flow,
-				    u32 share, u32 now)
-{
-	u64 drained = (u64)(now - flow->stamp) * share >>
-		      CHOKE_AUTO_SHARE_SHIFT;
-
-	return flow->excess > drained ? flow->excess - drained : 0;
 }
 
 #endif

@@ -1,65 +1,143 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What mode auto learns about the link by watching packets leave. */
+/* What mode auto learns about the link by watching packets leave.
+ *
+ * Departures are summed in rounds, and the real clock is read once a round.
+ * Everything else runs on the link's own clock, which counts bytes, so a
+ * change of capacity rescales every flow's rate at once.
+ */
 #ifndef _CHOKE_AUTO_LINK_H
 #define _CHOKE_AUTO_LINK_H
 
 #include <choke/kernel.h>
 
-/* Bounds that keep every product within 64 bits and every excess within 32.
- * Only a size table can make a longer packet.
- */
-#define CHOKE_AUTO_MAX_LEN	(1U << 20)
+/* These keep every product within 64 bits and every excess within 31. */
+#define CHOKE_AUTO_MAX_LEN	(1U << 20)	/* bytes */
 #define CHOKE_AUTO_MAX_SPAN	(1U << 29)	/* bytes */
 #define CHOKE_AUTO_MAX_RATE	(1ULL << 39)	/* bytes per second */
+#define CHOKE_AUTO_MAX_PAUSE	(1U << 31)	/* ns */
 
-/* Shapers and radios send in bursts, so a rate needs a few milliseconds. */
-#define CHOKE_AUTO_SAMPLE_NS	(4 * NSEC_PER_MSEC)
+/* Assumed until packets have had to wait: 100 Mbit/s Ethernet. */
+#define CHOKE_AUTO_FIRST_RATE	12500000
+#define CHOKE_AUTO_FIRST_PACKET	1514
+
+/* The rate averages 17 ms of work, since shapers and radios send in bursts. */
+#define CHOKE_AUTO_RATE_SHIFT	24
+#define CHOKE_AUTO_RATE_NS	(1U << CHOKE_AUTO_RATE_SHIFT)
+
+#define CHOKE_AUTO_ROUND_PACKETS	128
 
 struct choke_auto_link {
-	u64	rate;		/* bytes per second; 0 until first kept busy */
-	u64	sample_start;	/* ns */
-	u64	sample_bytes;
-	u32	packet;		/* length of the longer recent packets */
-	bool	idled;		/* the queue ran empty during this sample */
+	u32 time;	/* bytes sent or left unused; wraps */
+	u32 round_start;
+	u32 round_end;
+	u32 longest;	/* these four cover the current round */
+	u64 queued_sum;
+	u32 departures;
+	bool idled;
+	u32 round_len;
+	u32 packet;	/* length of the longer recent packets */
+	u32 mean_packet;
+	u32 busy_ns;	/* decaying sums over the rounds that never idled */
+	u32 busy_bytes;
+	u64 round_start_ns;
+	u64 rate;	/* bytes per second */
 };
 
-/* Bytes that the link can send in @us, or as many as possible if unknown. */
+/* A finished round. */
+struct choke_auto_round {
+	u32 span;	/* bytes that the link could have sent */
+	u32 queued;	/* bytes waiting, on average */
+	bool rested;	/* the link stood idle for a second or more */
+};
+
+/* Bytes that the link can send in @us, which must be under 2^24. */
 static inline u32 choke_auto_span(const struct choke_auto_link *link, u32 us)
 {
-	if (!link->rate)
-		return CHOKE_AUTO_MAX_SPAN;
 	return min_t(u64, div_u64(link->rate * us, USEC_PER_SEC),
 		     CHOKE_AUTO_MAX_SPAN);
 }
 
-/* Throughput is capacity only while packets wait; else it is a lower bound.
- * Returns the bytes that an idle link could have sent and did not.
- */
-static inline u32 choke_auto_measure(struct choke_auto_link *link, bool empty)
+static inline void choke_auto_link_init(struct choke_auto_link *link)
 {
-	u64 now = ktime_get_ns(), elapsed = now - link->sample_start;
-	u64 bytes = link->sample_bytes, rate;
-	u32 unused = 0;
+	*link = (struct choke_auto_link) {
+		.idled = true,
+		.packet = CHOKE_AUTO_FIRST_PACKET,
+		.mean_packet = CHOKE_AUTO_FIRST_PACKET,
+		.round_start_ns = ktime_get_ns(),
+		.rate = CHOKE_AUTO_FIRST_RATE,
+	};
+}
 
-	if (elapsed < CHOKE_AUTO_SAMPLE_NS)
-		return 0;
+/* Returns true when the round is over. */
+static inline bool choke_auto_link_sent(struct choke_auto_link *link, u32 len,
+					u64 queued)
+{
+	link->time += len;
+	link->longest = max(link->longest, len);
+	link->queued_sum += queued;
+	link->departures++;
+	return (s32)(link->time - link->round_end) >= 0;
+}
 
-	elapsed = min_t(u64, div_u64(elapsed, NSEC_PER_USEC), U32_MAX);
-	rate = clamp_t(u64, div_u64(bytes * USEC_PER_SEC, elapsed), 1,
-		       CHOKE_AUTO_MAX_RATE);
+static inline void choke_auto_measure(struct choke_auto_link *link, u32 sent,
+				      u32 ns)
+{
+	u64 kept = CHOKE_AUTO_RATE_NS - min(ns, CHOKE_AUTO_RATE_NS);
+	u64 bytes = sent + (link->busy_bytes * kept >> CHOKE_AUTO_RATE_SHIFT);
+
+	link->busy_bytes = min_t(u64, bytes, U32_MAX);
+	link->busy_ns = ns + (link->busy_ns * kept >> CHOKE_AUTO_RATE_SHIFT);
+	link->rate = min_t(u64, div_u64((u64)link->busy_bytes * NSEC_PER_SEC,
+					link->busy_ns ?: 1),
+			   CHOKE_AUTO_MAX_RATE);
+}
+
+/* A round is as long as the @target queue. It shrinks while rounds are @slow,
+ * so that a link slower than believed is soon found out.
+ */
+static inline void choke_auto_start_round(struct choke_auto_link *link,
+					  u32 target, bool slow)
+{
+	u32 len = slow ? link->round_len / 2 : link->round_len * 2;
+
+	len = min(len, CHOKE_AUTO_ROUND_PACKETS * link->packet);
+	len = min(len, target);
+	link->round_len = max(len, 2 * link->packet);
+	link->round_start = link->time;
+	link->round_end = link->time + link->round_len;
+	link->longest = 0;
+	link->queued_sum = 0;
+	link->departures = 0;
+	link->idled = false;
+}
+
+static inline struct choke_auto_round
+choke_auto_next_round(struct choke_auto_link *link, u32 target)
+{
+	u32 sent = link->time - link->round_start;
+	u32 departures = link->departures ?: 1;
+	struct choke_auto_round round = { .span = sent };
+	u64 now_ns = ktime_get_ns();
+	u32 ns;
+
+	ns = min_t(u64, now_ns - link->round_start_ns, CHOKE_AUTO_MAX_PAUSE);
+	round.queued = min_t(u64, div_u64(link->queued_sum, departures), U32_MAX);
+
+	/* Throughput shows the capacity only while packets wait. */
 	if (!link->idled) {
-		link->rate = link->rate ? (3 * link->rate + rate) / 4 : rate;
-	} else if (link->rate) {
-		link->rate = max(link->rate, rate);
-		unused = choke_auto_span(link, min_t(u64, elapsed,
-						     10 * USEC_PER_SEC));
-		unused -= min_t(u64, unused, bytes);
+		choke_auto_measure(link, sent, ns);
+	} else {
+		round.span = max(sent, choke_auto_span(link, ns / NSEC_PER_USEC));
+		round.queued = div_u64((u64)round.queued * sent, round.span ?: 1);
+		round.rested = ns >= NSEC_PER_SEC && sent < round.span / 8;
+		link->time = link->round_start + round.span;
 	}
 
-	link->sample_start = now;
-	link->sample_bytes = 0;
-	link->idled = empty;
-	return unused;
+	link->packet = max(link->longest, link->packet - link->packet / 16);
+	link->mean_packet = sent / departures;
+	link->round_start_ns = now_ns;
+	choke_auto_start_round(link, target, ns > CHOKE_AUTO_RATE_NS);
+	return round;
 }
 
 #endif
