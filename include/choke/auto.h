@@ -357,7 +357,7 @@ static inline void choke_auto_reset(struct choke_auto *a, struct choke_queue *qu
 	for (i = 0; i < ARRAY_SIZE(a->classes); i++) {
 		struct choke_auto_class *class = &a->classes[i];
 
-		salt += 2 * GOLDEN_RATIO_32;
+		salt += 2U * GOLDEN_RATIO_32;
 		class->salt = salt;
 		class->strangers = (struct choke_auto_flow) {};
 		class->served = 0;
