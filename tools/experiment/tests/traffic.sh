@@ -1,0 +1,111 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# choke-experiment sends what a scenario asks for, and measures it right.
+
+# shellcheck source=selftests/net/lib.sh
+source "${0%/*}/../../../selftests/net/lib.sh"
+# shellcheck source=selftests/net/lib_papers.sh
+source "$TEST_DIR/lib_papers.sh"
+
+ALL_TESTS="underload overload cascade rtt marks spray dscp refusals"
+
+scenario()
+{
+	experiment "${0%/*}/traffic.scenario" --scenario "$@"
+}
+
+underload()
+{
+	scenario underload
+	within pfifo even share 9.8 10.2
+	within pfifo even goodput 9.4 9.8
+	within pfifo many share 9.5 10.5
+	within pfifo many jain 0.99 1
+	within pfifo poisson share 14 26
+	within pfifo pulse share 5.5 7.5
+	within pfifo brief share 2 3
+	within pfifo capped share 9 11
+	within pfifo udp loss 0 0
+	within pfifo link drops 0 0
+}
+
+# Ten packets of 1000 bytes take 80 ms, then 160 ms.
+overload()
+{
+	local dir=$TMP_DIR/output-files
+
+	scenario overload --output "$dir"
+	within pfifo flood offered 260 273
+	within pfifo flood share 99 100.5
+	within pfifo flood loss 60 65
+	within pfifo flood delay_p50 70 85
+	within pfifo flood delay_p99 145 165
+	within pfifo link queue 9 10
+	within pfifo link drops 590 660
+	check "the JSON is wrong" jq -e '.[0] | (.metrics.flood.share.values | length == 2) and
+		(.runs[1].flows.flood[0] > 94) and
+		(.runs[1].series.flood.share.values | length == 5 and min > 97 and max < 103)' \
+		"$dir/results.json" >/dev/null
+	check_match "series.csv" "$(<"$dir/series.csv")" 'overload,pfifo,2,flood,delay,4,1[45]'
+	check_match "flows.csv" "$(<"$dir/flows.csv")" 'overload,pfifo,2,flood,1,9[56]'
+}
+
+cascade()
+{
+	scenario cascade
+	within bfifo wide utilisation 99 100.5
+	within bfifo narrow utilisation 99 100.5
+	within bfifo through@wide share 30 52
+	within bfifo early share 48 70
+	within bfifo through@narrow share 80 100.5
+}
+
+# The handshake takes a round trip, and the data comes back at once.
+rtt()
+{
+	scenario rtt
+	within pfifo near completion_p50 10 11
+	within pfifo far completion_p50 198 203
+	within pfifo near transfers 20 60
+	within pfifo near unfinished 0 0
+}
+
+marks()
+{
+	scenario marks
+	within fq_codel with marked 1 100
+	within fq_codel with loss 0 0
+	within fq_codel without marked 0 0
+	within fq_codel flood marked 10 100
+	within fq_codel link utilisation 97 103
+}
+
+# To a flow queue, each varied packet is a new flow, which goes first.
+spray()
+{
+	scenario spray
+	within sfq ports share 36 44
+	within sfq sources share 36 44
+}
+
+dscp()
+{
+	scenario dscp
+	within cake voice loss 0 0
+	within cake bulk share 3 12
+}
+
+refusals()
+{
+	local output
+
+	output=$(choke-experiment -qe 'link 1mbit; duration 1s; tcp a; qdisc nothing; qdisc pfifo
+		scenario good; scenario bad; tcp b cc nothing' 2>&1)
+	check_eq "the status" $? 1
+	check_match "the output" "$output" '-e:1: tc refused "nothing"'
+	check_match "the output" "$output" '-e:2: this kernel has no congestion control "nothing"'
+	check_match "the output" "$output" $'\npfifo +[0-9]'
+}
+
+run_tests "$@"
