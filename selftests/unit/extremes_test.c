@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Legal settings at their extremes, together, under extreme traffic and with
+ * clocks about to wrap. The sanitizers watch the arithmetic.
+ */
+
+#include "harness.h"
+#include "ktap.h"
+
+#define CORNERS_PER_MODE	60
+#define ARRIVALS		2500
+
+/* At least 3 slots in 8 are live, so a draw takes under 3 tries on average. */
+#define MAX_RANDOM_NUMBERS	(4 * CHOKE_MAX_DRAW_FACTOR)
+
+#define PICK(...) ({					\
+	const u64 choices[] = { __VA_ARGS__ };		\
+	choices[roll(ARRAY_SIZE(choices))]; })
+
+static struct choke_random dice;
+static struct rig rig;
+
+static u32 roll(u32 bound)
+{
+	return choke_random_below(&dice, bound);
+}
+
+static void pick_option(struct choke_config *config, int type)
+{
+	const struct choke_option *option = &choke_options[type];
+	struct choke_message message;
+
+	if (type == TCA_CHOKE_FAMILY_MODE || !choke_option_is_u32(type) ||
+	    !choke_mode_uses(config, type) || !roll(4))
+		return;
+	expect(!choke_option_set(config, type,
+				 PICK(option->lowest, option->lowest + 1,
+				      option->highest - 1, option->highest),
+				 &message));
+}
+
+/* Most corners break a rule such as min < max, and are passed over. */
+static void configure_corner(u32 mode)
+{
+	struct choke_config *config = &rig.config;
+	u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
+	struct choke_message message;
+	size_t i;
+	int type;
+
+	do {
+		*config = (struct choke_config) {
+			.mtu = PICK(68, 1514, CHOKE_MAX_MTU),
+			.bandwidth = PICK(1, 1250000, U64_MAX),
+			.named = BIT_ULL(TCA_CHOKE_FAMILY_BANDWIDTH),
+		};
+		expect(!choke_option_set(config, TCA_CHOKE_FAMILY_MODE, mode, &message));
+		for (i = 0; i < ARRAY_SIZE(weights); i++)
+			weights[i] = PICK(1, TC_CHOKE_FAMILY_MAX_WEIGHT);
+		rig_set_weights(&rig, weights, PICK(1, 2, ARRAY_SIZE(weights)));
+		for (type = 0; type <= TCA_CHOKE_FAMILY_MAX; type++)
+			pick_option(config, type);
+	} while (choke_config_finish(config, &message));
+
+	rig_configure(&rig, RIG_END);
+}
+
+static void offer_at_bounded_cost(u32 flow, u32 len)
+{
+	struct choke_random before = rig.queue.random;
+	u32 numbers = 0;
+
+	rig_offer_sized(&rig, flow, flow % choke_class_count(&rig.config), len);
+	while (memcmp(&before, &rig.queue.random, sizeof(before))) {
+		choke_random(&before);
+		expect(++numbers <= MAX_RANDOM_NUMBERS);
+	}
+}
+
+static void run_extreme_traffic(void)
+{
+	u64 longest_pause = PICK(0, 1, 1000000, 86400 * NSEC_PER_SEC);
+	u32 flows = PICK(1, 9, U32_MAX), send_percent = PICK(0, 30, 99);
+	u32 arrival, len = PICK(1, 1514, SZ_1M);
+
+	for (arrival = 0; arrival < ARRIVALS; arrival++) {
+		shim_now_ns += roll(8) ? 0 : longest_pause;
+		offer_at_bounded_cost(roll(flows), roll(8) ? len : PICK(1, SZ_1M));
+		if (rig_len(&rig) && roll(100) < send_percent)
+			rig_send(&rig);
+
+		expect(rig_len(&rig) <= rig.config.limit);
+		expect(rig.aqm.average.value <= choke_average_of(rig.config.limit));
+		expect(choke_current_draws(&rig.aqm, &rig.queue) <=
+		       CHOKE_MAX_DRAW_FACTOR * TC_CHOKE_FAMILY_DRAW_ONE);
+	}
+}
+
+static void every_corner_keeps_its_books_at_bounded_cost(void)
+{
+	u32 mode, corner;
+
+	for (mode = 0; mode <= TC_CHOKE_FAMILY_MODE_MAX; mode++) {
+		for (corner = 0; corner < CORNERS_PER_MODE; corner++) {
+			shim_now_ns = PICK(BIT_ULL(32), BIT_ULL(63), 0) - roll(1000000);
+			configure_corner(mode);
+			rig.queue.ring.head = U32_MAX - roll(100);
+			rig.queue.ring.tail = rig.queue.ring.head;
+			run_extreme_traffic();
+
+			while (rig_len(&rig))
+				rig_send(&rig);
+			expect_equal(rig.queue.bytes, 0);
+			expect_equal(rig.queue.memory, 0);
+			rig_destroy(&rig);
+		}
+	}
+}
+
+int main(void)
+{
+	static const struct ktap_test tests[] = {
+		KTAP_TEST(every_corner_keeps_its_books_at_bounded_cost),
+	};
+
+	return ktap_run(tests, ARRAY_SIZE(tests));
+}
