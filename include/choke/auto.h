@@ -27,7 +27,8 @@
 /* Loads at which the rules change. */
 #define CHOKE_AUTO_DRAW_LOAD	2
 #define CHOKE_AUTO_SLACK_LOAD	4
-#define CHOKE_AUTO_OVERLOAD	16
+#define CHOKE_AUTO_DEPTH_LOAD	16
+#define CHOKE_AUTO_OVERLOAD	32
 
 struct choke_auto {
 	struct choke_auto_table *table;
@@ -183,7 +184,7 @@ static inline void choke_auto_police(struct choke_auto *a, struct choke_queue *q
 static noinline void choke_auto_shed(struct choke_auto *a, struct choke_queue *queue)
 {
 	a->policed = true;
-	if (queue->bytes < 2 * a->overload)
+	if (queue->bytes < a->overload + a->slack)
 		return;
 
 	a->draws++;
@@ -228,7 +229,7 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
 	struct choke_auto_class *class = &a->classes[arrival->class];
 	u32 load = choke_auto_load(a, queue->bytes);
 	u32 slack = choke_auto_taper(a->slack, load, CHOKE_AUTO_SLACK_LOAD);
-	u32 ceiling = slack + choke_auto_taper(class->depth, load, CHOKE_AUTO_OVERLOAD);
+	u32 ceiling = slack + choke_auto_taper(class->depth, load, CHOKE_AUTO_DEPTH_LOAD);
 	u32 room;
 
 	if (now->excess > ceiling) {
