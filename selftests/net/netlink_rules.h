@@ -1,0 +1,250 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What tc-choke_family(8) and the uapi header promise about requests and dumps,
+ * written apart from the module so that netlink_probe can judge it.
+ */
+#ifndef NETLINK_RULES_H
+#define NETLINK_RULES_H
+
+#include <linux/pkt_sched_choke_family.h>
+#include <stdint.h>
+
+#include "netlink_client.h"
+
+#define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
+#define OPT(name)		TCA_CHOKE_FAMILY_##name
+#define STAT(name)		TCA_CHOKE_FAMILY_STATS_##name
+#define FLOW(name)		TCA_CHOKE_FAMILY_OFFENDER_##name
+#define IN(name)		(1 << TC_CHOKE_FAMILY_MODE_##name)
+
+#define IN_ALL		((1 << __TC_CHOKE_FAMILY_MODE_MAX) - 1)
+#define IN_RED		(IN(CHOKE) | IN(MULTIDROP) | IN(SELFADJUST) | IN(FRONT) | IN(BACK))
+#define IN_STEPPED	(IN(CHOKER) | IN(CHOKEW))
+#define IN_CLASSFUL	(IN_STEPPED | IN(AUTO))
+
+#define MAX_LIMIT	TC_CHOKE_FAMILY_MAX_LIMIT
+#define MAX_CLASSES	TC_CHOKE_FAMILY_MAX_CLASSES
+#define MAX_STEP	(1024 * TC_CHOKE_FAMILY_DRAW_ONE)
+#define MAX_TIME	10000000
+
+/* A payload is some elements of one width, each in a range. */
+struct rule {
+	const char *name;
+	unsigned int modes;
+	__u64 lowest, highest;
+	size_t width, fewest, most;
+};
+
+#define U32(...) { __VA_ARGS__, sizeof(__u32), 1, 1 }
+
+static const struct rule rules[TCA_CHOKE_FAMILY_MAX + 1] = {
+	[OPT(MODE)] = U32("mode", IN_ALL, 0, TC_CHOKE_FAMILY_MODE_MAX),
+	[OPT(LIMIT)] = U32("limit", IN_ALL, 1, MAX_LIMIT),
+	[OPT(MEMORY_LIMIT)] = U32("memory_limit", IN_ALL, 4096, UINT32_MAX),
+	[OPT(KEY)] = U32("key", IN_ALL, 0, TC_CHOKE_FAMILY_KEY_MAX),
+	[OPT(NAT)] = U32("nat", IN_ALL, 0, 1),
+	[OPT(SPLIT_GSO)] = U32("split_gso", IN_ALL, 0, 1),
+	[OPT(OFFENDERS)] = U32("offenders", IN_ALL, 0, 1),
+	[OPT(SEED)] = U32("seed", IN_ALL, 0, UINT32_MAX),
+	[OPT(ECN)] = U32("ecn", IN_RED | IN(AUTO), 0, 1),
+	[OPT(MIN_TH)] = U32("min", IN_RED | IN_STEPPED, 0, MAX_LIMIT),
+	[OPT(MAX_TH)] = U32("max", IN_RED, 0, MAX_LIMIT),
+	[OPT(PROBABILITY)] = U32("probability", IN_RED, 0, TC_CHOKE_FAMILY_PROBABILITY_ONE),
+	[OPT(BURST)] = U32("burst", IN_RED, 0, UINT32_MAX),
+	[OPT(AVPKT)] = U32("avpkt", IN_RED, 1, 1 << 20),
+	[OPT(BANDWIDTH)] = { "bandwidth", IN_RED, 1, UINT64_MAX, sizeof(__u64), 1, 1 },
+	[OPT(HARDDROP)] = U32("harddrop", IN_RED, 0, 1),
+	[OPT(DRAWS)] = U32("draws", IN(MULTIDROP), 1, 256),
+	[OPT(REGIONS)] = U32("regions", IN(SELFADJUST), 1, 128),
+	[OPT(HISTORY)] = U32("history", IN(BACK), 1, 64),
+	[OPT(LOW)] = U32("low", IN_STEPPED, 0, MAX_LIMIT),
+	[OPT(HIGH)] = U32("high", IN_STEPPED, 1, MAX_LIMIT),
+	[OPT(INCREMENT)] = U32("increment", IN_STEPPED, 1, MAX_STEP),
+	[OPT(DECREMENT)] = U32("decrement", IN_STEPPED, 1, MAX_STEP),
+	[OPT(MAX_DRAWS)] = U32("max_draws", IN_STEPPED, 1, 1024),
+	[OPT(WEIGHTS)] = { "weights", IN_CLASSFUL, 1, TC_CHOKE_FAMILY_MAX_WEIGHT,
+			   sizeof(__u32), 1, MAX_CLASSES },
+	[OPT(DSCP)] = { "dscp", IN_CLASSFUL, 0, MAX_CLASSES, sizeof(__u8),
+			TC_CHOKE_FAMILY_DSCP_CODES, TC_CHOKE_FAMILY_DSCP_CODES },
+	[OPT(DEFAULT_CLASS)] = U32("default_class", IN_CLASSFUL, 1, MAX_CLASSES),
+	[OPT(TARGET)] = U32("target", IN(AUTO), 1, MAX_TIME),
+	[OPT(INTERVAL)] = U32("interval", IN(AUTO), 1, MAX_TIME),
+};
+
+#define for_each_option(type) \
+	for (int type = OPT(MODE); type <= TCA_CHOKE_FAMILY_MAX; type++)
+
+static __u64 element(const struct nlattr *attr, size_t width, size_t index)
+{
+	const __u8 *at = (__u8 *)mnl_attr_get_payload(attr) + index * width;
+	__u64 wide;
+
+	if (width == sizeof(__u8))
+		return *at;
+	if (width == sizeof(__u32))
+		return *(const __u32 *)at;
+	memcpy(&wide, at, sizeof(wide));
+	return wide;
+}
+
+static bool obeys(const struct rule *rule, const struct nlattr *attr)
+{
+	size_t size = mnl_attr_get_payload_len(attr), count = size / rule->width;
+
+	if (size % rule->width || count < rule->fewest || count > rule->most)
+		return false;
+	while (count--)
+		if (element(attr, rule->width, count) < rule->lowest ||
+		    element(attr, rule->width, count) > rule->highest)
+			return false;
+	return true;
+}
+
+static bool is_ordered(const struct nlattr *options, int lesser, int greater,
+		       __u32 gap)
+{
+	const struct nlattr *a = find_in_nest(options, lesser);
+	const struct nlattr *b = find_in_nest(options, greater);
+
+	return !a || !b || mnl_attr_get_u32(a) + gap <= mnl_attr_get_u32(b);
+}
+
+static bool classes_exist(const struct nlattr *options)
+{
+	const struct nlattr *weights = find_in_nest(options, OPT(WEIGHTS));
+	const struct nlattr *dscp = find_in_nest(options, OPT(DSCP));
+	size_t classes;
+
+	if (!weights)
+		return true;
+	classes = mnl_attr_get_payload_len(weights) / sizeof(__u32);
+	for (int code = 0; dscp && code < TC_CHOKE_FAMILY_DSCP_CODES; code++)
+		if (element(dscp, sizeof(__u8), code) > classes)
+			return false;
+	return mnl_attr_get_u32(find_in_nest(options, OPT(DEFAULT_CLASS))) <= classes;
+}
+
+/* Every byte of a nest must belong to a value or be zero. */
+static const char *fault_in_framing(const struct nlattr *nest, int pad_type)
+{
+	const struct nlattr *attr;
+	size_t covered = 0;
+	__u64 seen = 0;
+
+	mnl_attr_for_each_nested(attr, nest) {
+		int type = mnl_attr_get_type(attr);
+
+		for (size_t i = attr->nla_len; i % MNL_ALIGNTO; i++)
+			if (((const __u8 *)attr)[i])
+				return "padding is not zero";
+		if (type == pad_type ? mnl_attr_get_payload_len(attr) :
+				       !type || type >= 64 || (seen >> type & 1))
+			return "an attribute is unknown, repeated or filled padding";
+		seen |= (__u64)1 << type;
+		covered += MNL_ALIGN(attr->nla_len);
+	}
+	return covered == mnl_attr_get_payload_len(nest) ? NULL :
+	       "bytes follow the last attribute";
+}
+
+static const char *fault_in_options(const struct nlattr *options)
+{
+	const struct nlattr *attr = find_in_nest(options, OPT(MODE));
+	unsigned int mode;
+
+	if (!attr || !obeys(&rules[OPT(MODE)], attr))
+		return "the dump has no valid mode";
+	mode = 1 << mnl_attr_get_u32(attr);
+
+	mnl_attr_for_each_nested(attr, options) {
+		int type = mnl_attr_get_type(attr);
+
+		if (type != OPT(PAD) &&
+		    (type > TCA_CHOKE_FAMILY_MAX || !(rules[type].modes & mode) ||
+		     !obeys(&rules[type], attr)))
+			return "the dump has an option out of its range or mode";
+	}
+	for_each_option(type)
+		if ((rules[type].modes & mode) && type != OPT(SEED) &&
+		    type != OPT(DSCP) && !find_in_nest(options, type))
+			return "the dump lacks an option of the mode";
+
+	if (!is_ordered(options, OPT(MIN_TH), OPT(MAX_TH), 1) ||
+	    !is_ordered(options, OPT(MAX_TH), OPT(LIMIT), 0) ||
+	    !is_ordered(options, OPT(MIN_TH), OPT(BURST), 0) ||
+	    !is_ordered(options, OPT(MIN_TH), OPT(LOW), 0) ||
+	    !is_ordered(options, OPT(LOW), OPT(HIGH), 1) ||
+	    !is_ordered(options, OPT(HIGH), OPT(LIMIT), 0) ||
+	    !classes_exist(options))
+		return "the options in force contradict each other";
+	return fault_in_framing(options, OPT(PAD));
+}
+
+static bool offender_field_fits(const struct nlattr *attr)
+{
+	size_t size = mnl_attr_get_payload_len(attr);
+
+	switch (mnl_attr_get_type(attr)) {
+	case FLOW(PAD):
+		return true;
+	case FLOW(DROPS):
+		return size == 8;
+	case FLOW(SRC) ... FLOW(DST):
+		return size == 4 || size == 16;
+	case FLOW(PROTOCOL):
+		return size == 1;
+	case FLOW(ETHERTYPE):
+	case FLOW(SPORT) ... FLOW(DPORT):
+		return size == 2;
+	default:
+		return false;
+	}
+}
+
+static const char *fault_in_offenders(const struct nlattr *list)
+{
+	const struct nlattr *flow, *attr;
+	const char *fault;
+
+	mnl_attr_for_each_nested(flow, list) {
+		mnl_attr_for_each_nested(attr, flow)
+			if (!offender_field_fits(attr))
+				return "an offender has an unknown or misshapen field";
+		fault = fault_in_framing(flow, FLOW(PAD));
+		if (fault)
+			return fault;
+	}
+	return fault_in_framing(list, -1);
+}
+
+static bool statistic_fits(const struct nlattr *attr)
+{
+	size_t size = mnl_attr_get_payload_len(attr);
+
+	switch (mnl_attr_get_type(attr)) {
+	case STAT(PAD):
+	case STAT(OFFENDERS):
+		return true;
+	case STAT(MATCHED) ... STAT(MARKED):
+	case STAT(DELAY) ... STAT(FAIR_RATE):
+		return size == 8;
+	case STAT(AVERAGE) ... STAT(DRAWS):
+	case STAT(WEIGHT):
+		return size == 4;
+	default:
+		return false;
+	}
+}
+
+static const char *fault_in_stats(const struct nlattr *stats)
+{
+	const struct nlattr *offenders = find_in_nest(stats, STAT(OFFENDERS));
+	const struct nlattr *attr;
+
+	mnl_attr_for_each_nested(attr, stats)
+		if (!statistic_fits(attr))
+			return "a statistic is unknown or misshapen";
+	return fault_in_framing(stats, STAT(PAD)) ?:
+	       offenders ? fault_in_offenders(offenders) : NULL;
+}
+
+#endif
