@@ -14,3 +14,11 @@ tc/q_choke_family.so: $(PLUGIN_SOURCES) $(PLUGIN_HEADERS) tc/q_choke_family.map
 	$(CC) $(PLUGIN_FLAGS) $(CPPFLAGS) $(CFLAGS) -fPIC -shared \
 		-Wl,--version-script=tc/q_choke_family.map $(LDFLAGS) \
 		-o $@ $(PLUGIN_SOURCES) $(MNL_LIBS)
+
+.PHONY: iproute2-patch
+iproute2-patch: $(BUILD)/iproute2-choke_family.patch ## Make the patch that builds choke_family into tc
+
+$(BUILD)/iproute2-choke_family.patch: tc/make-patch tc/tc-choke_family.8 $(PLUGIN_SOURCES) \
+		$(PLUGIN_HEADERS)
+	@mkdir -p $(@D)
+	tc/make-patch >$@

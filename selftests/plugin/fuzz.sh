@@ -7,6 +7,9 @@
 # for SECONDS each from a random seed. A failing input is kept beside them.
 set -u
 
+# shellcheck source=selftests/plugin/tap.sh
+. "${0%/*}/tap.sh"
+
 dir=${BUILD:-build}/selftests/plugin
 work=$(mktemp -d)
 trap 'rm -r "$work"' EXIT
@@ -66,20 +69,15 @@ seed_replies()
 	))) >offender
 }
 
-echo "TAP version 13"
-echo "1..2"
-number=0 status=0
-for target in arguments replies; do
-	mkdir "$work/$target"
-	(cd "$work/$target" && "seed_$target")
-	if "$dir/fuzz_$target" "${length[@]}" -max_len=512 -artifact_prefix="$dir/" \
-		"$work/$target" &>"$work/log"; then
-		grep -E '^(INFO: Seed|#[0-9]+.DONE|Done)' "$work/log" | sed 's/^/# /'
-	else
-		tail -n 60 "$work/log" | sed 's/^/# /'
-		printf 'not '
-		status=1
+fuzz()
+{
+	mkdir "$work/$1" && (cd "$work/$1" && "seed_$1") || return
+	if ! "$dir/fuzz_$1" "${length[@]}" -max_len=512 -artifact_prefix="$dir/" \
+		"$work/$1" &>"$work/log"; then
+		tail -n 60 "$work/log"
+		return 1
 	fi
-	echo "ok $((++number)) fuzz $target"
-done
-exit "$status"
+	grep -E '^(INFO: Seed|#[0-9]+.DONE|Done)' "$work/log"
+}
+
+run_checks "fuzz arguments" "fuzz replies"
