@@ -1,0 +1,106 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Run choke-prometheus on real qdiscs in the VM, and promtool on what it wrote.
+set -euo pipefail
+
+# shellcheck source=tools/dev/lib.sh
+. "${0%/*}/../dev/lib.sh"
+# shellcheck source=selftests/plugin/tap.sh
+. "$TOP/selftests/plugin/tap.sh"
+
+SCRIPT=$TOP/tools/prometheus/choke-prometheus
+OUT=$BUILD/prometheus
+
+# 50 packets meet a stalled queue of 10. hfsc is there because tc 6.1 prints
+# broken JSON for it, and the second device for the marks in its name.
+in_guest()
+{
+	"$SCRIPT" "$OUT/none.prom"
+	echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6
+	printf 'link add %s up type dummy\n' link0 'a"b\c' | ip -batch -
+	tc -batch - <<-'EOF'
+		qdisc add dev link0 root handle 1: ets bands 2
+		qdisc add dev link0 parent 1:1 plug
+		qdisc add dev link0 parent 1:2 handle 10: choke_family mode ward limit 10 offenders
+		qdisc add dev a"b\c root handle 1: hfsc default 1
+		class add dev a"b\c parent 1: classid 1:1 hfsc ls rate 1mbit
+		qdisc add dev a"b\c parent 1:1 handle 10: choke_family mode auto
+	EOF
+	"$BUILD/selftests/net/burst" >/dev/null <<-'EOF'
+		watch link0
+		send gate: priority=0x10001 ip udp
+		send flood: count=50 ip udp dport=53
+	EOF
+	"$SCRIPT" "$OUT/qdiscs.prom"
+	cp "$OUT/qdiscs.prom" "$OUT/kept.prom"
+	TC_LIB_DIR=/nonexistent "$SCRIPT" "$OUT/kept.prom" 2>"$OUT/error" || echo "status $?" >>"$OUT/error"
+}
+
+# The package would also install and start a server.
+fetch_promtool()
+{
+	need_package_lists prometheus
+	if [[ $(package_field promtool Version) ]]; then
+		unpack_packages package promtool
+	else
+		unpack_packages package prometheus
+	fi
+	mv package/usr/bin/promtool .
+	rm -r package
+}
+
+# total PATTERN: the sum of link0's samples of these metrics
+total()
+{
+	awk -v name="^choke_family_($1).device=.link0" '$1 ~ name { sum += $2 } END { print sum }' \
+		"$OUT/qdiscs.prom"
+}
+
+promtool_accepts()
+{
+	"$CACHE/promtool/promtool" check metrics <"$OUT/qdiscs.prom" &&
+		"$CACHE/promtool/promtool" check metrics <"$OUT/none.prom"
+}
+
+every_metric_appears()
+{
+	diff <(grep -oP '^metric\("\K\w+' "$SCRIPT") \
+		<(grep -oP '^# TYPE choke_family_\K\w+' "$OUT/qdiscs.prom")
+}
+
+every_packet_is_counted()
+{
+	[[ $(total 'dropped_packets_total|backlog_packets') == 50 ]]
+}
+
+the_flood_is_named()
+{
+	grep -q '^choke_family_offender_dropped_packets{.*dport="53"' "$OUT/qdiscs.prom" &&
+		[[ $(total offender_dropped_packets) == "$(total dropped_packets_total)" ]]
+}
+
+labels_are_escaped()
+{
+	grep -qxF 'choke_family_limit_packets{device="a\"b\\c",handle="10:",parent="1:1"} 10240' \
+		"$OUT/qdiscs.prom"
+}
+
+a_missing_plugin_keeps_the_file()
+{
+	grep -q q_choke_family.so "$OUT/error" && grep -qx 'status 1' "$OUT/error" &&
+		cmp "$OUT/qdiscs.prom" "$OUT/kept.prom"
+}
+
+if [[ ${1-} == --in-guest ]]; then
+	in_guest
+	exit
+fi
+
+cached "$CACHE/promtool" fetch_promtool
+rm -rf "$OUT"
+mkdir -p "$OUT"
+"$TOP/tools/vm/run" --env BUILD="$BUILD" "$0" --in-guest >&2
+
+run_checks promtool_accepts every_metric_appears every_packet_is_counted the_flood_is_named \
+	labels_are_escaped a_missing_plugin_keeps_the_file
