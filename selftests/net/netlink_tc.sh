@@ -201,14 +201,17 @@ json_parses()
 		handle=$((handle + 1))
 	done
 
-	for flags in "" -s -d -p "-s -d -p -r -iec -o"; do
+	# First from the tc that is running, before the offenders age out.
+	run_tc qdisc show dev "$DEV"
+	echo "$tc_output" >"$TMP_DIR/json"
+	for flags in "" -d -p "-s -d -p -r -iec -o"; do
 		# shellcheck disable=SC2086 # several flags
 		tc -j $flags qdisc show dev "$DEV"
-	done >"$TMP_DIR/json"
+	done >>"$TMP_DIR/json"
 	check "unexpected JSON: $(<"$TMP_DIR/json")" jq_agrees --slurp '
 		map(map(select(.kind == "choke_family"))) |
 		length == 5 and all(length == 9) and (map(map(.options) | sort) | unique | length) == 1 and
-		(.[1] | all(.drops > 0 and .drops == .matched + .victims + .early + .pdrop + .other and
+		(.[0] | all(.drops > 0 and .drops == .matched + .victims + .early + .pdrop + .other and
 			    (.offenders | map(.ethertype) | sort) == [2048, 34525] and
 			    ([.marked, .average, .current_draws, .delay, .memory_used] |
 			     all(type == "number")) and

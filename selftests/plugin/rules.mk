@@ -10,9 +10,9 @@ PLUGIN_TESTS := $(BUILD)/selftests/plugin/plugin_test $(BUILD)/selftests/abi/rel
 PLUGIN_FUZZERS := $(addprefix $(BUILD)/selftests/plugin/fuzz_,arguments replies)
 
 PROGRAMS += $(PLUGIN_TESTS) $(PLUGIN_FUZZERS)
-HOST_TESTS += $(PLUGIN_TESTS) selftests/plugin/fuzz.sh selftests/plugin/completion.sh
+HOST_TESTS += $(PLUGIN_TESTS) $(addprefix selftests/plugin/,fuzz.sh completion.sh prometheus.sh)
 SOAK_TARGETS += soak-plugin
-TEST_PACKAGES += clang libclang-rt-dev bash-completion
+TEST_PACKAGES += clang libclang-rt-dev bash-completion jq
 
 $(PLUGIN_TESTS): $(BUILD)/%: %.c $(FAKE_TC) $(FAKE_TC_HEADERS)
 	@mkdir -p $(@D)
