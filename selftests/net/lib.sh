@@ -18,6 +18,7 @@
 #
 # Starting a process costs a good part of a second in an emulated guest. That
 # is why the helpers use shell built-ins, and return results in variables.
+# In virtual time the clock may also leap by minutes while a process starts.
 
 KSFT_FAIL=1
 KSFT_SKIP=4
@@ -160,13 +161,14 @@ check_match()
 	[[ $2 =~ $3 ]] || fail "$1 does not match '$3': $2"
 }
 
-# wait_for SECONDS COMMAND...: polls until the command succeeds.
+# wait_for SECONDS COMMAND...: polls until the command succeeds. Only the
+# pauses count as time, so neither a slow host nor a leap of the clock ends it.
 wait_for()
 {
-	local deadline=$((SECONDS + $1))
+	local _pauses=$(($1 * 50))
 
 	until "${@:2}"; do
-		((SECONDS <= deadline)) || return 1
+		((_pauses--)) || return 1
 		pause 0.02
 	done
 }

@@ -44,8 +44,12 @@ link_setup()
 	defer stop_process $!
 	exec {tc_in}>"$TMP_DIR/tc.in" {tc_out}<"$TMP_DIR/tc.out"
 	command burst <"$TMP_DIR/burst.in" &>"$TMP_DIR/burst.out" {tc_in}>&- &
+	# shellcheck disable=SC2034 # for the test programs
+	burst_pid=$!
 	exec {burst_in}>"$TMP_DIR/burst.in" {burst_out}<"$TMP_DIR/burst.out"
 
+	# Closing sockets can keep the namespace, and the module busy, for minutes.
+	defer try_tc qdisc del dev $DEV root
 	try_tc qdisc add dev $DEV root handle 1: ets bands 2 || missing "sch_ets: $tc_output"
 	try_tc qdisc add dev $DEV parent 1:1 plug || missing "sch_plug: $tc_output"
 	try_tc qdisc add dev $DEV parent 1:2 choke_family limit 10 ||
@@ -106,6 +110,15 @@ burst()
 send()
 {
 	burst send "$@"
+}
+
+# spawn send_for_ever STREAM...: 20 rounds a second, from a burst of its own.
+send_for_ever()
+{
+	exec burst >/dev/null <<-EOF
+		watch $DEV
+		send rounds=1000000000 gap=50000 $*
+	EOF
 }
 
 # read_stats: the numbers, words and flags that "tc -j -s" shows for the
@@ -187,6 +200,12 @@ shaped()
 	run_tc qdisc add dev $DEV root handle 1: htb default 1
 	run_tc class add dev $DEV parent 1: classid 1:1 htb rate "$1" quantum 1514
 	run_tc qdisc add dev $DEV parent 1:1 handle 10: choke_family "${@:2}"
+}
+
+# change OPTION...
+change()
+{
+	run_tc qdisc change dev $DEV handle $HANDLE choke_family "$@"
 }
 
 is_empty()

@@ -1,0 +1,133 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Super-packets, from a local sender (GSO) or merged on reception (GRO).
+
+# shellcheck source=selftests/net/lib_link.sh
+source "${0%/*}/lib_link.sh"
+
+ALL_TESTS="
+	split:ip
+	split:ip6
+	split_in_part
+	split_keeps_the_class
+	whole
+	merged_on_reception:split_gso
+	merged_on_reception:nosplit_gso
+	no_larger_share:choke
+	no_larger_share:ward
+	no_larger_share:auto
+	no_larger_share:auto+nosplit_gso
+"
+
+setup()
+{
+	link_setup
+}
+
+# parent_holds PACKETS BYTES: besides the 40 bytes in the gate.
+parent_holds()
+{
+	HANDLE=1: read_stats
+	expect "stat[qlen] == $1 + 1" "stat[backlog] == $2 + 40"
+}
+
+split()
+{
+	local mode
+
+	for mode in $ALL_MODES; do
+		context=$mode
+		stalled mode "$mode" split_gso
+		send before: "$1" udp big: segments=43 size=1500 "$1" tcp after: "$1" udp
+		read_stats
+		expect "stat[qlen] == 45" "stat[backlog] == 43 * 1500 + 400"
+		parent_holds 45 "43 * 1500 + 400"
+		drain
+		check_accounts
+		expect "got[skbs] == 45" "stat[packets] == 45" "stat[bytes] == got[bytes]"
+	done
+}
+
+# Each segment meets its own verdict.
+split_in_part()
+{
+	local mode
+
+	for mode in $ALL_MODES; do
+		context=$mode
+		stalled mode "$mode" limit 30 split_gso
+		send big: count=4 segments=43 size=1500 ip tcp
+		read_stats
+		expect "stat[qlen] <= 30" "stat[qlen] + stat[drops] == 4 * 43"
+		parent_holds "${stat[qlen]}" "${stat[backlog]}"
+		drain
+		check_accounts
+		parent_holds -1 -40
+	done
+}
+
+split_keeps_the_class()
+{
+	stalled mode choker weights 1 1 dscp EF:2 split_gso
+	send big: segments=10 size=1000 ip dscp=46 tcp
+	check_match "class 10:2" "$(tc -s class show dev $DEV classid 10:2)" "backlog 10000b 10p"
+}
+
+# It takes one place, and counts with a header for each segment.
+whole()
+{
+	stalled nosplit_gso limit 2 max 2 min 1
+	send big: count=3 segments=43 size=1500 ip tcp sport=1..3
+	read_stats
+	expect "stat[qlen] == 2" "stat[backlog] == 2 * 43 * 1500" "stat[pdrop] == stat[drops]" \
+		"stat[drops] == 1"
+	parent_holds 2 "2 * 43 * 1500"
+	drain
+	expect "got[skbs] == 2" "got[received] == 86" "stat[bytes] == got[bytes]"
+}
+
+# port0 cuts the packet up and port1 merges the pieces, as a NIC's driver would.
+merged_on_reception()
+{
+	local port=${1%_gso}
+
+	require_command ethtool
+	require veth ip_batch "link add ${port}0 up type veth peer ${port}1" "link set ${port}1 up"
+	must ethtool -K "${port}0" tso off >/dev/null
+	must ethtool -K "${port}1" gro on
+	run_tc qdisc add dev "${port}1" ingress
+	run_tc filter add dev "${port}1" ingress matchall action mirred egress redirect dev $DEV
+
+	stalled "$1"
+	send big: via="${port}0" segments=20 size=1500 ip tcp
+	release
+	burst report 20
+	settle
+	expect "got[received] == 20" "got[reordered] == 0" "stat[packets] == 20" \
+		"stat[bytes] == 20 * 1500" "stat[memory_used] == 0"
+	if [[ $1 == split_gso ]]; then
+		expect "got[skbs] == 20"
+	else
+		expect "got[skbs] < 20"
+	fi
+}
+
+# Two senders offer the whole link each, in the same bursts, but one of them
+# as single 64 KB packets. They take turns to go first.
+no_larger_share()
+{
+	local big="big: segments=43 size=1500 ip tcp sport=1"
+	local small="small: count=43 size=1500 ip tcp sport=2" percent
+
+	shaped 100mbit mode "${1//+/ }"
+	send rounds=20 gap=10000 "$big $small $small $big"
+	burst watch $DEV
+	send rounds=50 gap=10000 "$big $small $small $big"
+	settle
+	percent=$((100 * ${got[big.bytes]} / got[bytes]))
+	log "the sender of super-packets has $percent%"
+	expect "percent <= 55" "percent >= 25"
+}
+
+run_tests "$@"

@@ -1,0 +1,146 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# The recipes of Documentation/operating.rst, read from that page, do what it
+# says. Their eth0 is one end of a veth pair.
+
+# shellcheck source=selftests/net/lib_link.sh
+source "${0%/*}/lib_link.sh"
+
+ALL_TESTS="
+	uplink
+	hosts
+	ingress
+	multiqueue
+	classes
+	from_choke
+	tune
+	trace
+"
+
+setup()
+{
+	PAGE=${TOP_DIR:-}/Documentation/operating.rst
+	[[ -e $PAGE ]] || skip "the manual is not installed with the tests"
+	link_setup
+	require veth ip_batch "link add eth0 up numtxqueues 4 type veth peer wire0" \
+		"link set wire0 up"
+	DEV=eth0
+}
+
+# recipe NAME: runs the indented block that follows ".. recipe: NAME".
+recipe()
+{
+	local text marker=".. recipe: $1"$'\n\n::\n\n'
+
+	text=$(<"$PAGE")
+	[[ $text == *"$marker"* ]] || die "no recipe $1 in $PAGE"
+	text=${text#*"$marker"}
+	text=${text%%$'\n\n'*}
+	(cd "$TMP_DIR" && bash -e -c "$text") &>"$TMP_DIR/output" ||
+		die "recipe $1: $(<"$TMP_DIR/output")"
+}
+
+# measure ROUNDS STREAM...: a round every 5 ms, after a second to settle.
+measure()
+{
+	send rounds=200 gap=5000 "${@:2}"
+	burst watch $DEV
+	send rounds="$1" gap=5000 "${@:2}"
+	burst report
+}
+
+# has_share STREAM PERCENT: of the bytes, to within 3 points.
+has_share()
+{
+	local bytes="got[$1.bytes]"
+
+	expect "100 * $bytes / got[bytes] >= $2 - 3 && 100 * $bytes / got[bytes] <= $2 + 3"
+}
+
+# protects MBIT STREAM_OPTION...: a flood of twice the link beside a light flow.
+protects()
+{
+	measure 100 flood: count=$(($1 * 10 / 12)) size=1500 "${@:2}" ip udp light: "${@:2}" ip tcp
+	expect "got[light.received] >= 98" "got[flood.received] < got[flood.sent] * 6 / 10" \
+		"got[flood.received] > got[flood.sent] * 4 / 10"
+}
+
+uplink()
+{
+	link_reset
+	recipe uplink
+	protects 19
+}
+
+hosts()
+{
+	link_reset
+	recipe uplink
+	recipe hosts
+	measure 200 many: count=8 size=1500 ip udp sport=1..20 \
+		one: count=8 size=1500 ip src=192.0.2.3 udp
+	has_share one 50
+}
+
+ingress()
+{
+	recipe ingress
+	defer run_tc qdisc del dev eth0 ingress
+	link_reset
+	DEV=ifb-eth0
+	protects 45 via=wire0
+}
+
+multiqueue()
+{
+	link_reset
+	recipe multiqueue
+	send flows: count=100 ip udp sport=1..100
+	HANDLE=1: settle
+	expect "got[received] == 100"
+	check_match "the tree" "$tc_output" '("kind":"choke_family".*"mode":"auto".*){4}'
+}
+
+classes()
+{
+	link_reset
+	recipe classes
+	measure 300 bulk: count=3 size=1500 ip tcp dport=873 \
+		usual: count=5 size=1500 ip udp sport=1..5 video: count=8 size=1500 ip6 dscp=34 udp
+	has_share bulk 14
+	has_share usual 29
+	has_share video 57
+}
+
+from_choke()
+{
+	link_reset
+	try_tc qdisc add dev $DEV root choke limit 1000 min 30 max 250 bandwidth 10mbit ecn ||
+		missing "sch_choke: $tc_output"
+	recipe from_choke
+	check_match "the qdisc" "$(tc qdisc show dev $DEV)" \
+		"^qdisc choke_family .* limit 1000p min 30p max 250p ecn "
+}
+
+tune()
+{
+	link_reset
+	recipe uplink
+	recipe tune
+	read_stats
+	check_eq mode "${stat[mode]}" multidrop
+	expect "stat[draws] == 4"
+}
+
+trace()
+{
+	require_command perf
+	at_root mode back min 0
+	spawn send_for_ever flood: ip udp
+	recipe trace
+	check_match "perf's output" "$(<"$TMP_DIR/output")" "dev=eth0 handle=10: verdict=matched "
+	check "perf shows admissions" test -z "$(grep admitted "$TMP_DIR/output")"
+}
+
+run_tests "$@"
