@@ -133,3 +133,36 @@ use_archive()
 		touch "$dir/updated"
 	) 9>"$dir.lock"
 }
+
+# unpack_with_dependencies DIRECTORY PACKAGE...: call use_archive first.
+unpack_with_dependencies()
+{
+	local dir=$1 packages
+
+	shift
+	mapfile -t packages < <(apt-get -s --no-install-recommends install "$@" |
+				awk '$1 == "Inst" { print $2 }')
+	((${#packages[@]})) || die "Debian's archive cannot provide $*"
+	unpack_packages "$dir" "${packages[@]}"
+}
+
+# relocate ROOT PATH...: make the programs under PATH use the libraries unpacked
+# in ROOT, so that those of a newer Debian run here without a chroot.
+relocate()
+{
+	local libraries=$1/usr/lib/x86_64-linux-gnu program
+
+	shift
+	while read -r program; do
+		patchelf --print-interpreter "$program" &>/dev/null || continue
+		patchelf --set-interpreter "$libraries/ld-linux-x86-64.so.2" "$program"
+		patchelf --force-rpath --set-rpath "$libraries" "$program"
+	done < <(find "$@" -type f -perm -u+x)
+}
+
+# kbuild KERNEL_DIRECTORY MODULE_DIRECTORY [ARGUMENT]...: build for a test kernel.
+kbuild()
+{
+	env -u MAKEFLAGS -u CFLAGS -u CPPFLAGS -u LDFLAGS make -s -C "$1/build" M="$2" \
+		ARCH="$(<"$1/arch")" CONFIG_DEBUG_INFO_BTF_MODULES= "${@:3}" modules >&2
+}

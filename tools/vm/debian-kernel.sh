@@ -17,7 +17,7 @@ unpack_headers()
 	rm -rf root
 	unpack_packages root "$1" "${parts[@]}"
 	headers=root/usr/src/${1%:*}
-	sed -i "s| /usr/src/| $PWD/root/usr/src/|" "$headers/Makefile"
+	sed -i "s|\([ =]\)/usr/src/|\1$PWD/root/usr/src/|" "$headers/Makefile"
 	# With this file, Kbuild would need pahole to add BTF to every module.
 	rm -f "$headers/vmlinux"
 	ln -sfn "$headers" build
@@ -32,7 +32,9 @@ extract_vmlinux()
 	read -r offset length < <(od -An -tu4 -j $((0x248)) -N8 "$image")
 	# The payload's last four bytes are its size, not compressed data.
 	dd if="$image" iflag=skip_bytes,count_bytes bs=1M status=none \
-		skip=$(((sectors + 1) * 512 + offset)) count=$((length - 4)) | zstd -dcq >vmlinux
+		skip=$(((sectors + 1) * 512 + offset)) count=$((length - 4)) >payload
+	zstd -dcq payload >vmlinux 2>/dev/null || xz -dc <payload >vmlinux
+	rm payload
 }
 
 keep_modules()
@@ -58,7 +60,8 @@ unpack_kernel()
 	say "fetching Linux $release, once"
 	need binutils kmod xz-utils zstd
 	unpack_headers "linux-headers-$release"
-	mapfile -t parts < <(package_depends "linux-image-$release" '^linux-(binary|modules)-[0-9]')
+	mapfile -t parts < <(package_depends "linux-image-$release" \
+			     '^linux-(base|binary|modules)-[0-9]')
 	rm -rf image
 	mkdir -p image/usr/lib
 	ln -s usr/lib image/lib
@@ -79,4 +82,27 @@ debian_kernel()
 	image=$(package_depends "$1" '^linux-image-')
 	dir=$CACHE/kernels/${image#linux-image-}
 	cached "$dir" unpack_kernel "${image#linux-image-}"
+}
+
+# The headers of a newer Debian need its compiler and its C library.
+unpack_newest()
+{
+	local release=$1 compiler
+
+	unpack_kernel "$release"
+	compiler=$(package_depends "linux-headers-$release" '^gcc-')
+	unpack_with_dependencies root "${compiler%-for-host}" "linux-kbuild-${release%-amd64}"
+	relocate "$PWD/root" root/usr/{bin,libexec} root/usr/lib/linux-kbuild-*
+	echo "override CROSS_COMPILE = $PWD/root/usr/bin/x86_64-linux-gnu-" >>build/.kernelvariables
+}
+
+newest_kernel()
+{
+	local image
+
+	need binutils kmod patchelf xz-utils zstd
+	use_archive trixie amd64
+	image=$(package_depends linux-image-amd64 '^linux-image-')
+	dir=$CACHE/kernels/${image#linux-image-}
+	cached "$dir" unpack_newest "${image#linux-image-}"
 }

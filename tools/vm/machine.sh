@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2154 # tools/vm/run sets the variables
+#
+# The machines of tools/vm/run: QEMU and User-Mode Linux.
+#
+# Under emulation a boot takes ten seconds, so QEMU boots each configuration
+# once, up to where init asks for a job, and every run resumes that snapshot.
+
+BOOT_ARGUMENTS='panic=-1 oops=panic loglevel=5 rcupdate.rcu_cpu_stall_timeout=300'
+# A busy host delays the guest's timers, which is no fault of the guest's.
+QEMU_BOOT_ARGUMENTS='console=ttyS0 reboot=t no_timer_check tsc=reliable nowatchdog'
+# Hardening only costs time here.
+QEMU_BOOT_ARGUMENTS+=' nokaslr mitigations=off init_on_alloc=0 hardened_usercopy=off'
+QEMU_BOOT_ARGUMENTS+=' cryptomgr.notests'
+
+SKIP_MEMORY='migrate_set_capability x-ignore-shared on'
+
+add_boot_modules()
+{
+	local module n=10
+
+	while read -r module; do
+		cp "$module" "initramfs/modules/$((n++)).ko"
+	done < <(modprobe -C /dev/null -d "$kernel" -S "$release" -a --show-depends \
+			virtio_pci 9pnet_virtio 9p overlay |
+		 sed -n 's/^insmod \(.*\.ko\).*/\1/p' | awk '!seen[$0]++')
+
+	[[ -z $realtime ]] || return 0
+	cp -r "$TOP/tools/vm/sync9p" initramfs
+	kbuild "$kernel" "$PWD/initramfs/sync9p"
+	mv initramfs/sync9p/sync9p.ko "initramfs/modules/$n.ko"
+	rm -r initramfs/sync9p
+}
+
+write_initramfs()
+{
+	rm -rf initramfs
+	mkdir -p initramfs/{bin,modules}
+	cp /bin/busybox initramfs/bin
+	cp "$TOP/tools/vm/init" initramfs
+	[[ $arch == um ]] || add_boot_modules
+	(cd initramfs && find . | busybox cpio -o -H newc -R 0:0 2>/dev/null) >initramfs.cpio
+	rm -r initramfs
+}
+
+# Set $qemu to the part of the command line that a snapshot depends on.
+qemu_hardware()
+{
+	qemu=(qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
+	      -machine "pc,usb=off,smm=off,memory-backend=ram" -m "$memory" -device vmgenid
+	      -kernel "$kernel/vmlinux"
+	      -append "$BOOT_ARGUMENTS $QEMU_BOOT_ARGUMENTS ${boot_arguments[*]}")
+	if [[ -z $realtime ]]; then
+		qemu+=(-accel tcg -icount "shift=0,sleep=off" -rtc clock=vm)
+	elif [[ -w /dev/kvm && $(uname -m) == x86_64 ]]; then
+		qemu+=(-accel kvm -accel tcg -smp 2)
+	else
+		qemu+=(-accel "tcg,thread=multi" -smp 2)
+	fi
+}
+
+# qemu_files SNAPSHOT_DIRECTORY BUILD_DIRECTORY JOB_DIRECTORY on|off
+#
+# Set $files. The guest's memory is a file, which the first boot writes to (on)
+# and later runs map copy-on-write (off), so that resuming copies nothing.
+qemu_files()
+{
+	local share=local,security_model=none,multidevs=remap
+
+	files=(-initrd "$1/initramfs.cpio"
+	       -object "memory-backend-file,id=ram,size=${memory}M,mem-path=${1//,/,,}/ram,share=$4"
+	       -virtfs "$share,mount_tag=host,path=/,readonly=on"
+	       -virtfs "$share,mount_tag=build,path=${2//,/,,}"
+	       -virtfs "$share,mount_tag=job,path=${3//,/,,}")
+}
+
+# Talk to QEMU's monitor.
+save_when_booted()
+{
+	until grep -qs 'waiting for a job' console; do
+		[[ ! -e stopped ]] || return 0
+		sleep 0.05
+	done
+	printf '%s\n' "$SKIP_MEMORY" 'migrate "exec:cat >state"' 'info migrate' quit
+}
+
+take_snapshot()
+{
+	say "booting ${kernel##*/} once, for a snapshot that later runs resume"
+	rm -f console ram state stopped
+	write_initramfs
+	qemu_files . . . on
+	save_when_booted | {
+		timeout --foreground 1800 "${qemu[@]}" "${files[@]}" -serial file:console \
+			-monitor stdio &>monitor || true
+		touch stopped
+	}
+	grep -aq 'status: completed' monitor && return
+	tail -n 30 console monitor >&2
+	die "the kernel did not boot"
+}
+
+# Set $machine to the command that starts the guest.
+qemu_machine()
+{
+	local key snapshot
+
+	qemu_hardware
+	key=$({ echo "${qemu[*]}"
+		stat -Lc '%s %Y' "$(command -v "${qemu[0]}")" /bin/busybox "$kernel/vmlinux"
+		cat "$TOP"/tools/vm/{init,sync9p/sync9p.c}; } | sha256sum | cut -c-12)
+	snapshot=$CACHE/snapshots/${kernel##*/}-$key
+	cached "$snapshot" take_snapshot
+	touch "$snapshot"
+	find "$CACHE/snapshots" -mindepth 1 -maxdepth 1 -type d -mtime +14 -exec rm -rf {} +
+
+	cp "$snapshot/console" "$job/console"
+	qemu_files "$snapshot" "$BUILD" "$job" off
+	printf '%s\n' "$SKIP_MEMORY" "migrate_incoming \"exec:cat '$snapshot/state'\"" \
+		>"$job/monitor.in"
+	: >"$job/monitor.out"
+	machine=("${qemu[@]}" "${files[@]}" -serial stdio -monitor "pipe:$job/monitor"
+		 -incoming defer)
+}
+
+uml_machine()
+{
+	(cd "$job" && write_initramfs)
+	# User-Mode Linux signals its whole process group when it ends; timeout(1) gives it its own.
+	machine=("$kernel/vmlinux" mem="${memory}M" initrd="$job/initramfs.cpio" uml_dir="$job"
+		 con=null "con0=null,fd:1" "$BOOT_ARGUMENTS" "${boot_arguments[@]}"
+		 "UML_JOB=\"$job\"")
+}
+
+# Input that arrives while QEMU loads the snapshot is lost, so keep knocking.
+wake_guest()
+{
+	while [[ -d $job && ! -e $job/started ]] && echo; do
+		sleep 0.05
+	done 2>/dev/null
+}
