@@ -18,13 +18,16 @@ static_assert(TCA_CHOKE_FAMILY_OFFENDER_PAD == 1, "offender pad");
 
 struct released {
 	unsigned int type;
-	const void *payload;
-	size_t size;
+	struct {
+		const void *data;
+		size_t size;
+	} payload;
 	const char *words;
 	const char *json;
 };
 
-#define ARRAY(type, ...) (const type[]){ __VA_ARGS__ }, sizeof((type[]){ __VA_ARGS__ })
+#define ARRAY(type, ...) \
+	{ .data = (const type[]) { __VA_ARGS__ }, .size = sizeof((type[]) { __VA_ARGS__ }) }
 #define BYTES(...)	ARRAY(__u8, __VA_ARGS__)
 #define U32(...)	ARRAY(__u32, __VA_ARGS__)
 #define U64(value)	ARRAY(__u64, value)
@@ -134,8 +137,9 @@ static bool is_sent(const struct released *option)
 		return false;
 	attr = mnl_attr_next(mnl_attr_get_payload(request));	/* after the label */
 	return attr->nla_type == option->type &&
-	       mnl_attr_get_payload_len(attr) == option->size &&
-	       !memcmp(mnl_attr_get_payload(attr), option->payload, option->size);
+	       mnl_attr_get_payload_len(attr) == option->payload.size &&
+	       !memcmp(mnl_attr_get_payload(attr), option->payload.data,
+		       option->payload.size);
 }
 
 static const struct nlattr *reply_of(const struct released *entry, bool is_flow)
@@ -147,7 +151,7 @@ static const struct nlattr *reply_of(const struct released *entry, bool is_flow)
 		list = mnl_attr_nest_start(reply, OFFENDERS);
 		flow = mnl_attr_nest_start(reply, 1);
 	}
-	mnl_attr_put(reply, entry->type, entry->size, entry->payload);
+	mnl_attr_put(reply, entry->type, entry->payload.size, entry->payload.data);
 	if (is_flow) {
 		mnl_attr_nest_end(reply, flow);
 		mnl_attr_nest_end(reply, list);
@@ -186,7 +190,7 @@ int main(void)
 		check_statistic(&offender[i], true);
 
 	check(options[ARRAY_SIZE(options) - 1].type == TCA_CHOKE_FAMILY_MAX &&
-	      TCA_CHOKE_FAMILY_STATS_MAX == OFFENDERS &&
+	      statistics[ARRAY_SIZE(statistics) - 1].type + 1 == TCA_CHOKE_FAMILY_STATS_MAX &&
 	      offender[ARRAY_SIZE(offender) - 1].type == TCA_CHOKE_FAMILY_OFFENDER_MAX,
 	      "header", "its newest attributes are listed here");
 	return finish();

@@ -136,7 +136,7 @@ static void dump(int type, const struct place *place,
 			if (header->nlmsg_type == NLMSG_DONE)
 				return;
 			if (header->nlmsg_type == NLMSG_ERROR)
-				errx(1, "the dump failed");
+				errx(1, "the kernel refused to list the qdiscs or classes");
 			if (tc->tcm_ifindex == (int)place->ifindex &&
 			    TC_H_MAJ(tc->tcm_handle) == place->handle)
 				visit(header, data);

@@ -5,6 +5,7 @@
 #include <linux/types.h>
 #include <stddef.h>
 
-int LLVMFuzzerTestOneInput(const __u8 *data, size_t size);
+/* libFuzzer calls this for each input. */
+int fuzz_one(const __u8 *data, size_t size) __asm__("LLVMFuzzerTestOneInput");
 
 #endif

@@ -10,7 +10,7 @@
 #include "fake_tc.h"
 #include "fuzz.h"
 
-int LLVMFuzzerTestOneInput(const __u8 *data, size_t size)
+int fuzz_one(const __u8 *data, size_t size)
 {
 	char *line = strndup((const char *)data, size);
 	const struct nlattr *request;

@@ -55,53 +55,56 @@ static const struct {
 	{ "seed 0", "seed 0 " },
 };
 
-#define ILLEGAL(option, value) \
-	{ option " " value, "Illegal \"" option "\" value \"" value "\": expected " }
+/* Refused in the usual words, which name option and value. */
+static const struct {
+	const char *option, *value;
+} illegal[] = {
+	{ "limit", "nan" },
+	{ "limit", "-1" },
+	{ "limit", "-18446744073709551615" },
+	{ "limit", "4294967296" },
+	{ "limit", "18446744073709551617" },
+	{ "limit", "1.5" },
+	{ "limit", "100kb" },
+	{ "limit", "p" },
+	{ "limit", "ecn" },
+	{ "draws", "2p" },
+	{ "probability", "nan" },
+	{ "probability", "inf" },
+	{ "probability", "-0.1" },
+	{ "probability", "1.000000001" },
+	{ "probability", "1e-10" },
+	{ "probability", "1e-999" },
+	{ "probability", "0,02" },
+	{ "probability", "2%" },
+	{ "increment", "4295" },
+	{ "decrement", "0.0000001" },
+	{ "bandwidth", "nan" },
+	{ "bandwidth", "-1mbit" },
+	{ "bandwidth", "1e30gbit" },
+	{ "bandwidth", "7bit" },
+	{ "bandwidth", "10m" },
+	{ "bandwidth", "101%" },
+	{ "bandwidth", "nan%" },
+	{ "memory_limit", "4gb" },
+	{ "avpkt", "0.5" },
+	{ "target", "5ns" },
+	{ "target", "0.005" },
+	{ "interval", "4295s" },
+	{ "seed", "4294967296" },
+	{ "mode", "8" },
+	{ "weights", "1:2:3" },
+	{ "weights", "limit" },
+	{ "dscp", "EF" },
+	{ "dscp", "EF:1," },
+	{ "dscp", "EF:0" },
+	{ "dscp", "EF:9" },
+	{ "dscp", "EF:1:2" },
+};
 
 static const struct {
 	const char *typed, *message;
 } refused[] = {
-	ILLEGAL("limit", "nan"),
-	ILLEGAL("limit", "-1"),
-	ILLEGAL("limit", "-18446744073709551615"),
-	ILLEGAL("limit", "4294967296"),
-	ILLEGAL("limit", "18446744073709551617"),
-	ILLEGAL("limit", "1.5"),
-	ILLEGAL("limit", "100kb"),
-	ILLEGAL("limit", "p"),
-	ILLEGAL("limit", "ecn"),
-	ILLEGAL("draws", "2p"),
-	ILLEGAL("probability", "nan"),
-	ILLEGAL("probability", "inf"),
-	ILLEGAL("probability", "-0.1"),
-	ILLEGAL("probability", "1.000000001"),
-	ILLEGAL("probability", "1e-10"),
-	ILLEGAL("probability", "1e-999"),
-	ILLEGAL("probability", "0,02"),
-	ILLEGAL("probability", "2%"),
-	ILLEGAL("increment", "4295"),
-	ILLEGAL("decrement", "0.0000001"),
-	ILLEGAL("bandwidth", "nan"),
-	ILLEGAL("bandwidth", "-1mbit"),
-	ILLEGAL("bandwidth", "1e30gbit"),
-	ILLEGAL("bandwidth", "7bit"),
-	ILLEGAL("bandwidth", "10m"),
-	ILLEGAL("bandwidth", "101%"),
-	ILLEGAL("bandwidth", "nan%"),
-	ILLEGAL("memory_limit", "4gb"),
-	ILLEGAL("avpkt", "0.5"),
-	ILLEGAL("target", "5ns"),
-	ILLEGAL("target", "0.005"),
-	ILLEGAL("interval", "4295s"),
-	ILLEGAL("seed", "4294967296"),
-	ILLEGAL("mode", "8"),
-	ILLEGAL("weights", "1:2:3"),
-	ILLEGAL("weights", "limit"),
-	ILLEGAL("dscp", "EF"),
-	ILLEGAL("dscp", "EF:1,"),
-	ILLEGAL("dscp", "EF:0"),
-	ILLEGAL("dscp", "EF:9"),
-	ILLEGAL("dscp", "EF:1:2"),
 	{ "dscp AF99:1", "\"AF99\": expected a name such as EF" },
 	{ "dscp -1:1", "\"-1\": expected a name such as EF" },
 	{ "dscp 64:1", "looks like a TOS byte, whose DSCP is 16\n" },
@@ -124,19 +127,33 @@ static const char *echo(const char *line)
 	return request ? fake_print_options(request, false) : fake_errors();
 }
 
+static void check_refusal(const char *typed, const char *message)
+{
+	if (!check(!fake_parse(typed, VERB_ADD) && strstr(fake_errors(), message),
+		   "refuses", typed))
+		printf("# said '%.200s'\n", fake_errors());
+}
+
 static void test_arguments(void)
 {
+	char typed[64], message[128];
 	size_t i;
 
 	for (i = 0; i < ARRAY_SIZE(accepted); i++)
 		check_text(echo(accepted[i].typed), accepted[i].printed,
 			   "accepts", accepted[i].typed);
 
+	for (i = 0; i < ARRAY_SIZE(illegal); i++) {
+		snprintf(typed, sizeof(typed), "%s %s", illegal[i].option,
+			 illegal[i].value);
+		snprintf(message, sizeof(message),
+			 "Illegal \"%s\" value \"%s\": expected ",
+			 illegal[i].option, illegal[i].value);
+		check_refusal(typed, message);
+	}
+
 	for (i = 0; i < ARRAY_SIZE(refused); i++)
-		if (!check(!fake_parse(refused[i].typed, VERB_ADD) &&
-			   strstr(fake_errors(), refused[i].message),
-			   "refuses", refused[i].typed))
-			printf("# said '%.200s'\n", fake_errors());
+		check_refusal(refused[i].typed, refused[i].message);
 }
 
 static const struct nlattr *find(const struct nlattr *nest, unsigned int type)
