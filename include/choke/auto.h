@@ -25,7 +25,7 @@
 #define CHOKE_AUTO_SKB_OVERHEAD	2048		/* truesize less length, roughly */
 
 /* Loads at which the rules change. */
-#define CHOKE_AUTO_DRAW_LOAD	2
+#define CHOKE_AUTO_DRAW_LOAD	4
 #define CHOKE_AUTO_SLACK_LOAD	4
 #define CHOKE_AUTO_DEPTH_LOAD	16
 #define CHOKE_AUTO_OVERLOAD	32
@@ -212,6 +212,12 @@ static inline bool choke_auto_warning_due(const struct choke_auto_class *class,
 	       (u64)rise * (4 * load * load) > (u64)room * (setpoint * setpoint);
 }
 
+static inline bool choke_auto_can_mark(const struct choke_auto *a,
+				       const struct choke_arrival *arrival)
+{
+	return a->ecn && choke_packet_is_ect(arrival->skb);
+}
+
 enum choke_auto_action {
 	CHOKE_AUTO_PASS,
 	CHOKE_AUTO_MARK,
@@ -236,7 +242,7 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
 		u32 most = 2 * (class->depth + a->slack);
 
 		if (unlikely(!queue->bytes)) {
-			class->spared += min(arrival->len, CHOKE_AUTO_MAX_LEN);
+			class->spared += min(arrival->len, a->mtu);
 			now->excess = ceiling;
 			return CHOKE_AUTO_PASS;
 		}
@@ -253,15 +259,19 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
 	if (now->rise > 0)
 		now->rise -= min_t(u32, now->rise, flow->excess - now->excess);
 	room = ceiling - now->excess;
-	if (now->excess <= slack ||
-	    !choke_auto_warning_due(class, now->rise, room, load))
+	if (now->excess <= slack)
 		return CHOKE_AUTO_PASS;
+	if (choke_auto_warning_due(class, now->rise, room, load)) {
+		/* The sender needs a round trip to answer. */
+		now->rise = -(s32)(room - room / 4);
+		flow->rise = now->rise;
+		return choke_auto_can_mark(a, arrival) ? CHOKE_AUTO_MARK : CHOKE_AUTO_DROP;
+	}
 
-	/* The sender needs a round trip to answer. */
-	now->rise = -(s32)(room - room / 4);
-	flow->rise = now->rise;
-	return a->ecn && choke_packet_is_ect(arrival->skb) ? CHOKE_AUTO_MARK :
-							     CHOKE_AUTO_DROP;
+	/* Marks are free, so spend them to keep a flow clear of the ceiling. */
+	if (room < ceiling / 4 && choke_auto_can_mark(a, arrival))
+		return CHOKE_AUTO_MARK;
+	return CHOKE_AUTO_PASS;
 }
 
 static inline enum choke_verdict

@@ -20,7 +20,10 @@
 #define CHOKE_AUTO_FIRST_RATE	12500000
 #define CHOKE_AUTO_FIRST_PACKET	1514
 
-/* The rate averages 17 ms of work, since shapers and radios send in bursts. */
+/* The rate averages over 17 ms, since shapers and radios send in bursts, and
+ * over enough packets that a long one more or less makes little difference.
+ */
+#define CHOKE_AUTO_RATE_PACKETS	16
 #define CHOKE_AUTO_RATE_SHIFT	24
 #define CHOKE_AUTO_RATE_NS	(1U << CHOKE_AUTO_RATE_SHIFT)
 
@@ -37,8 +40,8 @@ struct choke_auto_link {
 	u32 round_len;
 	u32 packet;	/* length of the longer recent packets */
 	u32 mean_packet;
-	u32 busy_ns;	/* decaying sums over the rounds that never idled */
-	u32 busy_bytes;
+	u32 busy_bytes;	/* decaying sums over the rounds that never idled */
+	u64 busy_ns;
 	u64 round_start_ns;
 	u64 rate;	/* bytes per second */
 };
@@ -82,13 +85,14 @@ static inline bool choke_auto_link_sent(struct choke_auto_link *link, u32 len,
 static inline void choke_auto_measure(struct choke_auto_link *link, u32 sent,
 				      u32 ns)
 {
-	u64 kept = CHOKE_AUTO_RATE_NS - min(ns, CHOKE_AUTO_RATE_NS);
-	u64 bytes = sent + (link->busy_bytes * kept >> CHOKE_AUTO_RATE_SHIFT);
+	u32 by_time = min(ns, CHOKE_AUTO_RATE_NS) >> (CHOKE_AUTO_RATE_SHIFT - 16);
+	u64 by_size = div_u64((u64)sent << 16, CHOKE_AUTO_RATE_PACKETS * link->packet + 1);
+	u64 kept = (1 << 16) - min_t(u64, by_time, by_size);
 
-	link->busy_bytes = min_t(u64, bytes, U32_MAX);
-	link->busy_ns = ns + (link->busy_ns * kept >> CHOKE_AUTO_RATE_SHIFT);
-	link->rate = min_t(u64, div_u64((u64)link->busy_bytes * NSEC_PER_SEC,
-					link->busy_ns ?: 1),
+	link->busy_bytes = min_t(u64, sent + (link->busy_bytes * kept >> 16), U32_MAX);
+	link->busy_ns = min(ns + (link->busy_ns * kept >> 16), BIT_ULL(40));
+	link->rate = min_t(u64, div64_u64((u64)link->busy_bytes * NSEC_PER_SEC,
+					  link->busy_ns ?: 1),
 			   CHOKE_AUTO_MAX_RATE);
 }
 
@@ -133,7 +137,7 @@ choke_auto_next_round(struct choke_auto_link *link, u32 target)
 		link->time = link->round_start + round.span;
 	}
 
-	link->packet = max(link->longest, link->packet - link->packet / 16);
+	link->packet = max(link->longest, link->packet - link->packet / 32);
 	link->mean_packet = sent / departures;
 	link->round_start_ns = now_ns;
 	choke_auto_start_round(link, target, ns > CHOKE_AUTO_RATE_NS);

@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a simulation is given, and what it reports. */
+#ifndef _AUTO_SCENARIO_H
+#define _AUTO_SCENARIO_H
+
+#include <choke/kernel.h>
+
+#define SIM_MAX_GROUPS	6
+
+#define KBIT	1e3
+#define MBIT	1e6
+#define GBIT	1e9
+#define MS	1e-3
+
+enum sim_kind {
+	SIM_CUBIC,
+	SIM_RENO,
+	SIM_PACED,	/* unresponsive; gaps vary by half either way */
+	SIM_POISSON,	/* unresponsive */
+};
+
+/* Rates are in bit/s and times in seconds. Zero asks for the default. */
+struct sim_group {
+	enum sim_kind kind;
+	int flows;
+	double rate;		/* of each unresponsive flow */
+	double rtt;		/* the scenario's */
+	u32 len;		/* 1514 */
+	u32 class;
+	u32 churn;		/* packets after which a flow changes its key */
+	bool ect;
+	double start, stop;
+	double on, off;
+};
+
+struct sim_scenario {
+	double rate, rtt;
+	double warmup, duration;	/* results cover warmup..duration */
+	double change_at, new_rate;	/* of the link */
+	double burst_gap;		/* the link sends in bursts this far apart */
+	u64 seed;
+	u64 clock;			/* ns at the start */
+	u32 limit, memory_limit, target_us, interval_us, mtu;
+	bool noecn;
+	u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
+	struct sim_group groups[SIM_MAX_GROUPS];
+};
+
+struct sim_group_result {
+	double share;		/* of the link */
+	double least, most;	/* one flow's share */
+	double loss, marks;	/* per packet sent */
+	double worst_loss;	/* of any one flow */
+	double jain;
+};
+
+struct sim_result {
+	struct sim_group_result groups[SIM_MAX_GROUPS];
+	double utilisation;
+	double median, p99, longest;	/* queueing delay */
+	double fair_rate;		/* as the mode reports it at the end */
+	u64 overflows, victims;
+};
+
+#endif

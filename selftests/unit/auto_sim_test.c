@@ -1,0 +1,242 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Mode auto in closed loop with simulated senders, up to rates that no VM
+ * reaches. selftests/net/auto.sh repeats the main cases with real TCP.
+ */
+
+#include "auto/sim.h"
+#include "ktap.h"
+
+#define TCP(count, ...)		{ .kind = SIM_CUBIC, .flows = (count), __VA_ARGS__ }
+#define UDP(count, each, ...) \
+	{ .kind = SIM_PACED, .flows = (count), .rate = (each), __VA_ARGS__ }
+
+#define SCENARIO(link, round_trip, from, to, ...) \
+	(&(struct sim_scenario) { .rate = (link), .rtt = (round_trip), \
+				  .warmup = (from), .duration = (to), __VA_ARGS__ })
+
+static struct sim_result seen;
+static const struct sim_group_result *const group = seen.groups;
+
+static void expect_short_queue(void)
+{
+	expect(seen.median <= 7 * MS);
+	expect(seen.p99 <= 20 * MS);
+	expect(seen.utilisation >= 0.97);
+	expect_equal(seen.overflows, 0);
+}
+
+static void a_flood_gets_its_share(void)
+{
+	seen = sim_run(SCENARIO(50 * MBIT, 20 * MS, 2, 10,
+				.groups = { TCP(4), UDP(1, 100 * MBIT) }));
+	expect_near(group[1].share, 0.2, 0.02);
+	expect(group[0].loss < 0.01);
+	expect_near(seen.fair_rate, 10 * MBIT, 2 * MBIT);
+	expect_short_queue();
+}
+
+static void a_long_path_keeps_its_share(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 80 * MS, 4, 24,
+				.groups = { TCP(4), UDP(1, 40 * MBIT) }));
+	expect(group[1].share <= 1.25 * 0.2);
+	expect_short_queue();
+}
+
+static void a_slow_link_queues_a_few_packets(void)
+{
+	seen = sim_run(SCENARIO(256 * KBIT, 50 * MS, 30, 200,
+				.groups = { TCP(3), UDP(1, 512 * KBIT) }));
+	expect_near(group[1].share, 0.25, 0.03);
+	expect(seen.median <= 6 * 1514 * 8 / (256 * KBIT));
+}
+
+static void a_lone_flow_fills_a_long_path(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 100 * MS, 5, 60, .groups = { TCP(1) }));
+	expect(seen.utilisation >= 0.94);
+	expect(seen.median <= 7 * MS);
+}
+
+static void a_crowd_shares_evenly_and_spares_light_flows(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 4, 24, .groups = {
+		TCP(200), { .kind = SIM_POISSON, .flows = 10, .rate = 45 * KBIT } }));
+	expect(group[0].jain >= 0.97);
+	expect(group[1].loss < 0.01);
+	expect_short_queue();
+}
+
+static void ecn_spares_tcp_and_buys_a_flood_nothing(void)
+{
+	struct sim_scenario *scenario = SCENARIO(50 * MBIT, 20 * MS, 3, 10, .groups = {
+		TCP(4, .ect = true), UDP(1, 50 * MBIT), UDP(1, 50 * MBIT, .ect = true) });
+
+	seen = sim_run(scenario);
+	expect(group[0].marks > 0 && group[0].loss < 1e-4);
+	expect_near(group[2].share, group[1].share, 0.002);
+
+	scenario->noecn = true;
+	seen = sim_run(scenario);
+	expect(group[0].marks == 0 && group[2].marks == 0 && group[0].loss > 1e-4);
+}
+
+static void no_light_flow_pays_for_a_collision(void)
+{
+	seen = sim_run(SCENARIO(50 * MBIT, 20 * MS, 3, 8,
+				.groups = { UDP(1000, 20 * KBIT), UDP(10, 10 * MBIT) }));
+	expect_equal(group[0].worst_loss, 0);
+	expect(group[1].most <= 1.1 * group[1].least);
+	expect_short_queue();
+}
+
+static void classes_follow_weights_whatever_their_flows(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 4, 14, .weights = { 1, 2, 3 }, .groups = {
+		UDP(5, 10 * MBIT), TCP(20, .class = 1), TCP(1, .class = 2) }));
+	expect_near(group[0].share, 1 / 6.0, 0.03);
+	expect_near(group[1].share, 2 / 6.0, 0.03);
+	expect_near(group[2].share, 3 / 6.0, 0.03);
+	expect(seen.median <= 10 * MS);
+}
+
+static void unused_weight_goes_to_the_others(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 4, 14, .weights = { 1, 3, 65535, 9 },
+				.groups = { TCP(8), TCP(2, .class = 1),
+					    UDP(1, 4 * MBIT, .class = 2) }));
+	expect_near(group[0].share, 0.2, 0.03);
+	expect_near(group[1].share, 0.6, 0.03);
+	expect_equal(group[2].loss, 0);
+}
+
+static void shares_are_in_bytes(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 4, 20, .groups = {
+		UDP(1, 8 * MBIT, .len = 64), UDP(1, 20 * MBIT, .len = 9000),
+		UDP(1, 40 * MBIT, .len = 65536), TCP(2) }));
+	expect_near(group[0].share, 0.2, 0.03);
+	expect_near(group[1].share, 0.2, 0.03);
+	expect_near(group[2].share, 0.2, 0.03);
+}
+
+static void expect_recovered(void)
+{
+	expect(seen.median <= 10 * MS);
+	expect(seen.p99 <= 20 * MS);
+	expect(seen.utilisation >= 0.97);
+}
+
+/* Each change comes at 4 s, and is judged from 2 s later. */
+static void delay_recovers_from_every_change(void)
+{
+	seen = sim_run(SCENARIO(100 * MBIT, 20 * MS, 6, 7, .change_at = 4, .new_rate = 10 * MBIT,
+				.groups = { TCP(4), UDP(1, 100 * MBIT) }));
+	expect_recovered();
+	seen = sim_run(SCENARIO(10 * MBIT, 20 * MS, 6, 7, .change_at = 4, .new_rate = 100 * MBIT,
+				.groups = { TCP(4), UDP(1, 100 * MBIT) }));
+	expect_recovered();
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 6, 7,
+				.groups = { TCP(4), UDP(50, 2 * MBIT, .start = 4) }));
+	expect_recovered();
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 6, 7,
+				.groups = { TCP(4), UDP(50, 2 * MBIT, .stop = 4) }));
+	expect_recovered();
+}
+
+static void minutes_of_silence_clear_the_slate(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 300, 301, .groups = {
+		UDP(100, MBIT, .stop = 3), UDP(1, 19 * MBIT, .start = 300) }));
+	expect(group[1].share > 0.9);
+	expect_equal(group[1].loss, 0);
+}
+
+static void a_flood_that_changes_its_key_gets_half(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 3, 10,
+				.groups = { TCP(4), UDP(1, 40 * MBIT, .churn = 1) }));
+	expect_near(group[1].share, 0.5, 0.03);
+	expect_short_queue();
+}
+
+static void more_floods_than_cells_leave_delay_bounded(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 2, 6,
+				.groups = { UDP(20000, 4 * KBIT, .len = 500) }));
+	expect(seen.longest <= 170 * MS);
+	expect(seen.utilisation >= 0.97);
+}
+
+static void a_link_that_sends_in_bursts_is_filled(void)
+{
+	seen = sim_run(SCENARIO(50 * MBIT, 20 * MS, 3, 10, .burst_gap = 4 * MS,
+				.groups = { TCP(4), UDP(1, 100 * MBIT) }));
+	expect(group[1].share <= 1.25 * 0.2);
+	expect_short_queue();
+}
+
+static void small_limits_do_not_hand_the_link_to_a_flood(void)
+{
+	seen = sim_run(SCENARIO(50 * MBIT, 20 * MS, 3, 8, .limit = 20,
+				.groups = { TCP(4), UDP(1, 100 * MBIT) }));
+	expect(group[1].share <= 1.25 * 0.2);
+	seen = sim_run(SCENARIO(50 * MBIT, 20 * MS, 3, 8, .memory_limit = 40000,
+				.groups = { TCP(4), UDP(1, 100 * MBIT) }));
+	expect(group[1].share <= 1.25 * 0.2);
+}
+
+static void the_target_sets_the_delay(void)
+{
+	seen = sim_run(SCENARIO(50 * MBIT, 20 * MS, 20, 30, .target_us = 30000,
+				.groups = { TCP(4), UDP(1, 100 * MBIT) }));
+	expect_near(seen.median, 30 * MS, 3 * MS);
+}
+
+static void ten_gigabits(void)
+{
+	seen = sim_run(SCENARIO(10 * GBIT, 2 * MS, 1.5, 2.5, .mtu = 9014, .groups = {
+		TCP(50, .len = 9014), UDP(2, 5 * GBIT, .len = 9014) }));
+	expect(group[1].share <= 1.25 * 2 / 52);
+	expect_short_queue();
+}
+
+/* The link's clock wraps three times a second, and the real one once here. */
+static void a_hundred_gigabits_across_wrapping_clocks(void)
+{
+	seen = sim_run(SCENARIO(100 * GBIT, MS, 1, 2, .clock = -1500 * NSEC_PER_MSEC,
+				.mtu = 65536, .groups = {
+		TCP(16, .len = 65536), UDP(4, 25 * GBIT, .len = 65536),
+		UDP(1, 2 * GBIT, .len = 9014) }));
+	expect(group[1].share <= 1.25 * 0.98 * 4 / 20);
+	expect(group[2].loss < 0.01);
+	expect_near(seen.fair_rate, 4.9 * GBIT, 1.2 * GBIT);
+	expect_short_queue();
+}
+
+int main(void)
+{
+	static const struct ktap_test tests[] = {
+		KTAP_TEST(a_flood_gets_its_share),
+		KTAP_TEST(a_long_path_keeps_its_share),
+		KTAP_TEST(a_slow_link_queues_a_few_packets),
+		KTAP_TEST(a_lone_flow_fills_a_long_path),
+		KTAP_TEST(a_crowd_shares_evenly_and_spares_light_flows),
+		KTAP_TEST(ecn_spares_tcp_and_buys_a_flood_nothing),
+		KTAP_TEST(no_light_flow_pays_for_a_collision),
+		KTAP_TEST(classes_follow_weights_whatever_their_flows),
+		KTAP_TEST(unused_weight_goes_to_the_others),
+		KTAP_TEST(shares_are_in_bytes),
+		KTAP_TEST(delay_recovers_from_every_change),
+		KTAP_TEST(minutes_of_silence_clear_the_slate),
+		KTAP_TEST(a_flood_that_changes_its_key_gets_half),
+		KTAP_TEST(more_floods_than_cells_leave_delay_bounded),
+		KTAP_TEST(a_link_that_sends_in_bursts_is_filled),
+		KTAP_TEST(small_limits_do_not_hand_the_link_to_a_flood),
+		KTAP_TEST(the_target_sets_the_delay),
+		KTAP_TEST(ten_gigabits),
+		KTAP_TEST(a_hundred_gigabits_across_wrapping_clocks),
+	};
+
+	return ktap_run(tests, ARRAY_SIZE(tests));
+}

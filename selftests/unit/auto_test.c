@@ -1,0 +1,285 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The rules of auto, packet by packet, and its arithmetic at the extremes. */
+
+#include "harness.h"
+#include "ktap.h"
+
+#define FLOOD	1
+#define LIGHT	2
+
+/* One RIG_PACKET_LEN at 80 Mbit/s, where the target is 50 packets. */
+#define PACKET_NS	100000
+
+static struct rig rig;
+static struct choke_random dice;
+static struct choke_auto *const mode = &rig.aqm.automatic;
+
+static void start(void)
+{
+	rig_destroy(&rig);
+	rig_configure(&rig, RIG_MODE(AUTO), RIG_END);
+}
+
+static void send_one(void)
+{
+	shim_now_ns += PACKET_NS;
+	if (rig_len(&rig))
+		rig_send(&rig);
+}
+
+/* Each of @floods flows offers the whole link. */
+static void flood(u32 floods, u32 packet_times)
+{
+	u32 i;
+
+	while (packet_times--) {
+		for (i = 0; i < floods; i++)
+			rig_offer(&rig, FLOOD + 100 * i, 0);
+		send_one();
+	}
+}
+
+static void push_to_ceiling(u32 flow, u32 class)
+{
+	u32 refusals = 0;
+
+	while (refusals < 3)
+		refusals = rig_offer(&rig, flow, class) == CHOKE_ADMIT ? 0 : refusals + 1;
+}
+
+static void an_uncongested_link_loses_nothing(void)
+{
+	u32 burst, i;
+
+	start();
+	for (burst = 0; burst < 200; burst++) {
+		for (i = 0; i < 45; i++)
+			expect_equal(rig_offer(&rig, burst % 3, 0), CHOKE_ADMIT);
+		for (i = 0; i < 60; i++)
+			send_one();
+	}
+	expect_equal(choke_auto_draws(mode), 0);
+}
+
+static void the_fair_rate_is_what_each_flood_gets(void)
+{
+	start();
+	flood(4, 60000);
+	expect_near(choke_auto_fair_rate(mode), 2500000, 50000);
+	expect_near(rig_len(&rig), 50, 5);
+}
+
+static void an_empty_queue_admits_anything(void)
+{
+	u32 i;
+
+	start();
+	flood(4, 30000);
+	for (i = 0; i < 10000; i++) {
+		rig_clear(&rig);
+		expect_equal(rig_offer(&rig, FLOOD, 0), CHOKE_ADMIT);
+	}
+	expect_equal(rig_offer(&rig, FLOOD, 0), CHOKE_MATCHED);
+}
+
+static void draws_evict_only_the_flood_and_only_from_a_long_queue(void)
+{
+	u32 light = 0, i;
+	u64 victims;
+
+	start();
+	flood(4, 30000);
+	victims = rig.verdicts[CHOKE_VICTIM];
+	flood(4, 1000);
+	expect_equal(rig.verdicts[CHOKE_VICTIM], victims);
+
+	rig_fill(&rig, LIGHT, 0, 300);
+	for (i = 0; i < 1000; i++)
+		rig_offer(&rig, FLOOD, 0);
+	expect(rig.verdicts[CHOKE_VICTIM] > victims);
+	for (i = 0; rig_len(&rig); i++) {
+		shim_now_ns += PACKET_NS;
+		light += rig_send(&rig).flow == LIGHT;
+		expect(i < 50 || choke_auto_draws(mode) > 0);
+	}
+	expect_equal(light, 300);
+}
+
+static void a_stalled_link_bounds_the_queue(void)
+{
+	u32 flow;
+
+	start();
+	flood(4, 30000);
+	for (flow = 1000; flow < 50000; flow++)
+		rig_offer(&rig, flow, 0);
+	flood(4, 1);
+	expect(rig_len(&rig) <= 32 * 50);
+}
+
+static void a_queue_far_too_long_is_cut_back(void)
+{
+	u32 i;
+
+	start();
+	flood(4, 30000);
+	rig_fill(&rig, LIGHT, 0, 5000);
+	for (i = 0; i < 5000; i++)
+		expect_equal(rig_offer(&rig, 1000 + i, 0), CHOKE_MATCHED);
+	expect_near(rig_len(&rig), 32 * 50, 10);
+}
+
+static void one_key_in_two_classes_is_two_flows(void)
+{
+	static const u32 weights[] = { 1, 1 };
+
+	start();
+	rig_set_weights(&rig, weights, ARRAY_SIZE(weights));
+	rig_configure(&rig, RIG_END);
+	flood(4, 30000);
+	push_to_ceiling(FLOOD, 0);
+	expect_equal(rig_offer(&rig, FLOOD, 1), CHOKE_ADMIT);
+}
+
+static void change_keeps_the_history_and_reset_forgets_it(void)
+{
+	u32 resets;
+
+	start();
+	flood(4, 30000);
+	push_to_ceiling(FLOOD, 0);
+	rig_configure(&rig, RIG(LIMIT, 5000), RIG_END);
+	expect_equal(rig_offer(&rig, FLOOD, 0), CHOKE_MATCHED);
+
+	for (resets = 0; resets < 20; resets++) {
+		push_to_ceiling(FLOOD, 0);
+		choke_aqm_reset(&rig.aqm, &rig.queue);
+		rig_clear(&rig);
+		rig_fill(&rig, LIGHT, 0, 100);
+		expect_equal(rig_offer(&rig, FLOOD, 0), CHOKE_ADMIT);
+		expect_equal(rig_offer(&rig, FLOOD, 0), CHOKE_ADMIT);
+	}
+}
+
+static void a_thousand_flows_settle_into_cells_of_their_own(void)
+{
+	u32 time = 0, misses, pass, i;
+	struct sk_buff skb = {};
+
+	start();
+	for (pass = 0; pass < 20; pass++) {
+		for (misses = 0, i = 0; i < 2000; i++) {
+			struct choke_auto_flow *cell;
+			u32 tag;
+
+			skb.flow = choke_random_below(&dice, 1000);
+			tag = choke_flow_tag(&rig.queue.key, &skb);
+			cell = choke_auto_lookup(rig.table, tag, ++time);
+			misses += cell->tag != tag;
+			cell->tag = tag;
+			cell->link_time = time;
+		}
+	}
+	expect_equal(misses, 0);
+}
+
+/* One of the bounds half of the time, else anything between on a log scale. */
+static u32 extreme(u32 least, u32 most)
+{
+	u32 choice = choke_random_below(&dice, 4);
+
+	if (choice < 2)
+		return choice ? most : least;
+	return least * pow((double)most / least, choke_random(&dice) / 0x1p32);
+}
+
+static void configure_extremes(void)
+{
+	u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES], i;
+
+	for (i = 0; i < ARRAY_SIZE(weights); i++)
+		weights[i] = extreme(1, TC_CHOKE_FAMILY_MAX_WEIGHT);
+	rig_set_weights(&rig, weights, extreme(1, ARRAY_SIZE(weights)));
+	rig.config.mtu = extreme(1, CHOKE_MAX_MTU);
+	rig_configure(&rig, RIG(LIMIT, max(extreme(1, 30000), rig_len(&rig))),
+		      RIG(MEMORY_LIMIT, extreme(4096, U32_MAX)),
+		      RIG(TARGET, extreme(1, 10 * USEC_PER_SEC)),
+		      RIG(INTERVAL, extreme(1, 10 * USEC_PER_SEC)), RIG_END);
+}
+
+static void expect_sane_state(void)
+{
+	u32 i;
+
+	expect(choke_auto_fair_rate(mode) <= CHOKE_AUTO_MAX_RATE);
+	expect(choke_auto_draws(mode) <= TC_CHOKE_FAMILY_DRAW_ONE);
+	expect(choke_auto_load(mode, mode->overload) >= 31 * CHOKE_AUTO_ONE);
+	expect(mode->headroom <= CHOKE_AUTO_MAX_HEADROOM);
+	for (i = 0; i < mode->class_count; i++) {
+		const struct choke_auto_class *class = &mode->classes[i];
+
+		expect(class->share >= CHOKE_AUTO_MIN_SHARE);
+		expect(class->share <= CHOKE_AUTO_MAX_SHARE);
+		expect(class->stranger_share <= CHOKE_AUTO_WHOLE_LINK / 2);
+		expect(class->served < 1ULL << 35);
+	}
+	for (i = 0; i < CHOKE_AUTO_CELLS; i++) {
+		const struct choke_auto_flow *cell = &rig.table->cells[i];
+
+		expect(cell->excess <= S32_MAX && cell->rise <= (s32)cell->excess);
+	}
+}
+
+/* UBSan watches the signed arithmetic and the divisions. */
+static void no_setting_or_traffic_overflows(void)
+{
+	u32 phase, i;
+
+	start();
+	choke_random_seed(&dice, 1);
+	for (phase = 0; phase < 600; phase++) {
+		u32 longest = extreme(1, S32_MAX), flows = extreme(1, 10000);
+		u32 gap = extreme(1, U32_MAX) - 1, per_departure = extreme(1, 20);
+
+		if (phase % 3 == 0)
+			configure_extremes();
+		shim_now_ns += (u64)extreme(1, U32_MAX) << 30;
+		for (i = 0; i < 2000; i++) {
+			rig_offer_sized(&rig, choke_random_below(&dice, flows),
+					choke_random_below(&dice, rig.config.classes),
+					longest >> choke_random_below(&dice, 2));
+			if (i % per_departure || !rig_len(&rig))
+				continue;
+			shim_now_ns += gap;
+			rig_send(&rig);
+		}
+		expect_sane_state();
+	}
+
+	/* Whatever state that left, ordinary traffic must bring it back. */
+	rig_clear(&rig);
+	rig.config = (struct choke_config) {};
+	rig_configure(&rig, RIG_MODE(AUTO), RIG_END);
+	flood(4, 80000);
+	expect_near(choke_auto_fair_rate(mode), 2500000, 50000);
+}
+
+int main(void)
+{
+	static const struct ktap_test tests[] = {
+		KTAP_TEST(an_uncongested_link_loses_nothing),
+		KTAP_TEST(the_fair_rate_is_what_each_flood_gets),
+		KTAP_TEST(an_empty_queue_admits_anything),
+		KTAP_TEST(draws_evict_only_the_flood_and_only_from_a_long_queue),
+		KTAP_TEST(a_stalled_link_bounds_the_queue),
+		KTAP_TEST(a_queue_far_too_long_is_cut_back),
+		KTAP_TEST(one_key_in_two_classes_is_two_flows),
+		KTAP_TEST(change_keeps_the_history_and_reset_forgets_it),
+		KTAP_TEST(a_thousand_flows_settle_into_cells_of_their_own),
+		KTAP_TEST(no_setting_or_traffic_overflows),
+	};
+	int status = ktap_run(tests, ARRAY_SIZE(tests));
+
+	rig_destroy(&rig);
+	return status;
+}
