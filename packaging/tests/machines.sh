@@ -1,0 +1,166 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Usage: packaging/tests/machines.sh [clone|package]...
+#
+# Clone the last commit onto a fresh Debian 12 machine and install it, with
+# 'make install' or from 'make deb'. Add a second kernel, boot both under
+# systemd, and remove it again. The host's own system is left alone, but the
+# chroot needs root. With KEEP=1, the machines' files stay in the cache.
+set -u
+
+# shellcheck source=tools/dev/lib.sh
+. "${0%/*}/../../tools/dev/lib.sh"
+# shellcheck source=packaging/tests/tap.sh
+. "$TOP/packaging/tests/tap.sh"
+# shellcheck source=packaging/tests/machine.sh
+. "$TOP/packaging/tests/machine.sh"
+
+clone()
+{
+	local unit=etc/systemd/system/guest.service
+
+	git -c safe.directory="$TOP/.git" clone -q --bare "file://$TOP" "$ROOT/srv/origin.git"
+	in_machine git clone -q file:///srv/origin.git /srv/clone
+	in_machine apt-get -qq update
+
+	mkdir "$ROOT/srv/test"
+	cp "$TOP"/packaging/tests/{guest,tap}.sh "$BUILD/choke-experiment" "$ROOT/srv/test"
+	cp "$TOP/packaging/tests/guest.service" "$ROOT/$unit"
+	in_machine systemctl -q enable guest.service
+	in_machine sh -c 'find /usr/local | sort >/srv/test/usr-local'
+}
+
+# has_module RELEASE
+has_module()
+{
+	holds "$(in_machine modinfo -k "$1" -F vermagic sch_choke_family)" "$1"
+}
+
+# In a chroot, uname names the host's kernel, so KVER has to name the machine's.
+make_install()
+{
+	in_machine make -C /srv/clone install KVER="$first" "$@"
+	has_module "$first"
+}
+
+install_without_dkms()
+{
+	make_install DKMS=no
+	[[ ! -e $ROOT/usr/sbin/dkms ]]
+}
+
+install_with_dkms()
+{
+	make_install
+	holds "$(in_machine dkms status)" "$first, x86_64: installed"
+	same "$(find "$ROOT/lib/modules/$first" -name 'sch_choke_family*' -printf %P)" \
+		updates/dkms/sch_choke_family.ko
+	in_machine dpkg -s linux-headers-cloud-amd64
+}
+
+failed_upgrade_is_harmless()
+{
+	echo '#error broken' >>"$ROOT/srv/clone/include/choke/compat.h"
+	refuses "nothing was installed" in_machine make -C /srv/clone install KVER="$first"
+	in_machine git -C /srv/clone checkout -q .
+	has_module "$first"
+}
+
+build_packages()
+{
+	in_machine make -C /srv/clone deb
+	lintian --allow-root --fail-on error "$ROOT"/srv/clone/build/deb/*.changes
+}
+
+install_packages()
+{
+	in_machine sh -c 'apt-get -qq -y install linux-headers-cloud-amd64 /srv/clone/build/deb/*.deb'
+	has_module "$first"
+}
+
+add_kernel()
+{
+	in_machine apt-get -qq -y install linux-{image,headers}-6.12-cloud-amd64
+	same "$(machine_kernels | wc -l)" 2
+	has_module "$(machine_kernels | tail -n 1)"
+}
+
+# boot RELEASE STEP: the guest's results become ours.
+boot()
+{
+	local line ended=1
+
+	while read -r line; do
+		case $line in
+		"ok "*)		report 0 "$way, $1: ${line#ok * }" ;;
+		"not ok "*)	report 1 "$way, $1: ${line#not ok * }" ;;
+		1..*)		ended=0 ;;
+		*)		echo "# ${line#\# }" ;;
+		esac
+	done < <(boot_machine "$1" "$2")
+	((ended == 0)) || tail -n 30 "$MACHINE/console" | sed 's/^/# /'
+	report $ended "$way, $1: the guest ran to its end"
+}
+
+# step DESCRIPTION COMMAND...: a check on which the later ones depend.
+step()
+{
+	check "$way: $1" "${@:2}"
+	((outcome == 0))
+}
+
+test_way()
+{
+	new_machine "$work/$way"
+	first=$(machine_kernels)
+	step "the repository clones" clone || return
+	if [[ $way == clone ]]; then
+		step "make install DKMS=no installs a module" install_without_dkms &&
+		step "make install replaces it with one from DKMS" install_with_dkms &&
+		step "an upgrade that does not build is harmless" failed_upgrade_is_harmless
+	else
+		step "make deb builds packages that lintian accepts" build_packages &&
+		step "they install, and DKMS builds the module" install_packages
+	fi || return
+	step "a second kernel gets the module" add_kernel || return
+
+	cp "$(find "$ROOT/usr/lib" -name q_choke_family.so)" "$ROOT/srv/test"
+	make_disk || die "cannot make the machine's disk"
+	boot "$first" first
+	boot "$(machine_kernels | tail -n 1)" second
+}
+
+clean_up()
+{
+	local root
+
+	for root in "$work"/*/root; do
+		! mountpoint -q "$root" || umount -R "$root"
+	done
+	if [[ ${KEEP-} ]]; then
+		say "the machines are in $work"
+	else
+		rm -rf --one-file-system "$work"
+	fi
+}
+
+(($#)) || set -- clone package
+for way; do
+	[[ $way == clone || $way == package ]] || { usage; exit 2; }
+done
+((EUID == 0)) || die "this needs root"
+[[ ${CHOKE_TEST_ISOLATED-} == "$$" ]] || CHOKE_TEST_ISOLATED=$$ exec unshare --mount "$0" "$@"
+
+need mmdebstrap e2fsprogs git lintian qemu-system-x86 || exit
+# Not after '||', which would turn 'set -e' off.
+(set -e; cached "$BASE" bootstrap)
+[[ -e $BASE/.complete ]] || die "cannot make the machine's root"
+work=$(mktemp -d "$CACHE/machines/run.XXXXXX") || exit
+trap clean_up EXIT
+
+echo "KTAP version 1"
+for way; do
+	test_way
+done
+finish
