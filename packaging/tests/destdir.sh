@@ -95,10 +95,10 @@ dkms_skips_old_kernels()
 	local release
 
 	for release in 4.19.0-6.1 5.10.0-28-amd64 5.16.1 6.0.19; do
-		same "$release $(kernel_is_built_for $release)" "$release no"
+		same "$release $(kernel_is_built_for "$release")" "$release no"
 	done
 	for release in 6.1.0-9-amd64 6.10.2 6.20.0 7.0.1 10.0.0; do
-		same "$release $(kernel_is_built_for $release)" "$release yes"
+		same "$release $(kernel_is_built_for "$release")" "$release yes"
 	done
 }
 

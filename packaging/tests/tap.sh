@@ -32,7 +32,7 @@ report()
 finish()
 {
 	echo "1..$tests"
-	exit $failed
+	return $failed
 }
 
 # same ACTUAL EXPECTED
