@@ -28,8 +28,8 @@ files_are_in_place()
 	local file
 
 	(umask 077 && run_make install)
-	for file in include/linux/pkt_sched_choke_family.h sbin/choke-protect \
-		    share/man/man8/choke-protect.8; do
+	for file in include/linux/pkt_sched_choke_family.h sbin/choke-protect bin/choke-model \
+		    share/man/{man1/choke-model.1,man8/{tc-choke_family,choke-protect}.8}; do
 		ls "$root/usr/local/$file"
 	done
 	ls "$root"/usr/src/sch_choke_family-*/{dkms.conf,Kbuild,sch_choke_family.c}

@@ -50,7 +50,7 @@ machine_kernels()
 make_disk()
 {
 	umount "$ROOT/proc" "$ROOT/var/cache/apt/archives"
-	mke2fs -q -t ext4 -O ^has_journal,^metadata_csum -d "$ROOT" "$MACHINE/disk" 4G
+	mke2fs -q -t ext4 -O ^has_journal,^metadata_csum -d "$ROOT" "$MACHINE/disk" 4G >/dev/null
 }
 
 # boot_machine RELEASE STEP: systemd runs 'guest.sh STEP', whose output this

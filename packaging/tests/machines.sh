@@ -106,24 +106,25 @@ boot()
 # step DESCRIPTION COMMAND...: a check on which the later ones depend.
 step()
 {
-	check "$way: $1" "${@:2}"
-	((outcome == 0))
+	((outcome)) || check "$way: $1" "${@:2}"
 }
 
 test_way()
 {
 	new_machine "$work/$way"
 	first=$(machine_kernels)
-	step "the repository clones" clone || return
+	outcome=0
+	step "the repository clones" clone
 	if [[ $way == clone ]]; then
-		step "make install DKMS=no installs a module" install_without_dkms &&
-		step "make install replaces it with one from DKMS" install_with_dkms &&
+		step "make install DKMS=no installs a module" install_without_dkms
+		step "make install replaces it with one from DKMS" install_with_dkms
 		step "an upgrade that does not build is harmless" failed_upgrade_is_harmless
 	else
-		step "make deb builds packages that lintian accepts" build_packages &&
+		step "make deb builds packages that lintian accepts" build_packages
 		step "they install, and DKMS builds the module" install_packages
-	fi || return
-	step "a second kernel gets the module" add_kernel || return
+	fi
+	step "a second kernel gets the module" add_kernel
+	((outcome == 0)) || return
 
 	cp "$(find "$ROOT/usr/lib" -name q_choke_family.so)" "$ROOT/srv/test"
 	make_disk || die "cannot make the machine's disk"

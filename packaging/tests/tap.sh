@@ -7,7 +7,8 @@ tests=0
 failed=0
 
 # check DESCRIPTION COMMAND...: the command runs under 'set -e' in a subshell,
-# and its output is shown if it fails. The status is left in $outcome.
+# and its output is shown if it fails. The status is left in $outcome. Never
+# call this in a condition or before '&&' or '||', which turn 'set -e' off.
 check()
 {
 	local output
