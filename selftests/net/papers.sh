@@ -8,6 +8,7 @@
 #	UDP -------+     1000-byte packets, 6 ms round trip
 #
 # Shares and goodputs are in percent of the link.
+# shellcheck disable=SC2034 # "expect" reads variables by name
 
 # shellcheck source=selftests/net/lib.sh
 source "${0%/*}/lib.sh"

@@ -14,7 +14,7 @@
 #include "run.h"
 
 #define EXIT_USAGE	2
-#define MAX_FILE_SIZE	(1 << 20)
+#define MAX_FILE_SIZE	(1024 * 1024)
 #define OPEN_FILES	65536
 
 static const char usage[] =
@@ -175,7 +175,8 @@ static void check_filters(void)
 			     qdisc_filter.count ? " with such a qdisc" : "");
 	for (int i = 0; i < qdisc_filter.count; i++)
 		if (!count_runs(NULL, qdisc_filter.names[i]))
-			errx(EXIT_USAGE, "there is no qdisc labelled \"%s\"", qdisc_filter.names[i]);
+			errx(EXIT_USAGE, "there is no qdisc labelled \"%s\"",
+			     qdisc_filter.names[i]);
 }
 
 static void list_runs(const struct scenario *scenario)

@@ -131,9 +131,10 @@ static void put_group(const struct run *run, struct result *result, const struct
 	}
 	if (!group->transfer && group->kind != GROUP_PROBE) {
 		double *flows = result_add_vector(result, group->name, "goodput", 0, group->flows);
+		int link = group->last_link;
 
 		for (int i = 0; i < group->flows; i++)
-			flows[i] = percent_of_link(run, group->last_link, traffic->flows[i].payload);
+			flows[i] = percent_of_link(run, link, traffic->flows[i].payload);
 	}
 	if (run->bin_count)
 		put_group_series(run, result, traffic);

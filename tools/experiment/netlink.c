@@ -32,7 +32,7 @@ static union {
 void node_create(struct node *node)
 {
 	if (unshare(CLONE_NEWNET))
-		err(1, "cannot create a network namespace (run as root, or use tools/experiment/run)");
+		err(1, "cannot create a namespace (run as root, or use tools/experiment/run)");
 	node->namespace = must(open("/proc/self/ns/net", O_RDONLY | O_CLOEXEC),
 			       "open the network namespace");
 	node->netlink = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);

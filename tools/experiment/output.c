@@ -5,8 +5,8 @@
 
 #include "output.h"
 
-static FILE *create(const struct output *output, const char *name, const char *suffix,
-		    const char *start)
+static FILE *open_file(const struct output *output, const char *name, const char *suffix,
+		       const char *start)
 {
 	char path[PATH_MAX];
 	FILE *file;
@@ -30,10 +30,10 @@ void output_open(struct output *output)
 	if (output->directory) {
 		if (mkdir(output->directory, 0777) && errno != EEXIST)
 			err(1, "cannot create %s", output->directory);
-		output->json = create(output, "results", "json", "[");
-		output->summary = create(output, "summary", "csv", SUMMARY_COLUMNS);
-		output->flows = create(output, "flows", "csv", FLOWS_COLUMNS);
-		output->series = create(output, "series", "csv", SERIES_COLUMNS);
+		output->json = open_file(output, "results", "json", "[");
+		output->summary = open_file(output, "summary", "csv", SUMMARY_COLUMNS);
+		output->flows = open_file(output, "flows", "csv", FLOWS_COLUMNS);
+		output->series = open_file(output, "series", "csv", SERIES_COLUMNS);
 	}
 	if (output->format == FORMAT_CSV)
 		fputs(SUMMARY_COLUMNS, stdout);
@@ -69,7 +69,7 @@ void output_scenario(struct output *output, const struct result *results, int co
 	for (int i = 0; i < count; i++)
 		output_result(output, &results[i]);
 	if (output->directory) {
-		FILE *plot = create(output, results->scenario->name, "gp", "");
+		FILE *plot = open_file(output, results->scenario->name, "gp", "");
 
 		write_plot(plot, results, count);
 		finish(plot);

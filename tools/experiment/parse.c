@@ -10,9 +10,9 @@
 
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
-#define TCP	(1 << GROUP_TCP)
-#define UDP	(1 << GROUP_UDP)
-#define PROBE	(1 << GROUP_PROBE)
+#define TCP	BIT(GROUP_TCP)
+#define UDP	BIT(GROUP_UDP)
+#define PROBE	BIT(GROUP_PROBE)
 
 #define IN_SCENARIO(field)	offsetof(struct scenario, field)
 #define IN_GROUP(field)		offsetof(struct group, field)
@@ -140,7 +140,7 @@ static bool parse_group_options(struct statement *s, struct group *group)
 		const char *word = *s->next++;
 		const struct setting *setting = setting_find(group_settings, word);
 
-		if (!setting || !(setting->kinds & 1 << group->kind))
+		if (!setting || !(setting->kinds & BIT(group->kind)))
 			return plan_fail(s->plan, s->place, "%s has no option \"%s\"",
 					 kind_names[group->kind], word);
 		if (!setting_take(s, setting, group))

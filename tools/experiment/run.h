@@ -13,7 +13,7 @@
 
 #define SAMPLE_INTERVAL	(100 * MSEC)
 #define FIRST_PORT	10000	/* flow N of a group sends from this port + N */
-#define ZEROS_SIZE	(1 << 20)
+#define ZEROS_SIZE	(1024 * 1024)
 #define UDP_HEADERS	28
 #define TCP_HEADERS	52	/* with timestamps */
 
@@ -22,7 +22,7 @@ struct stamp {
 	int64_t sent;
 	uint32_t flow;
 	uint32_t earlier;	/* the flow's packets since the warm-up */
-} __attribute__((__packed__));
+} __packed;
 
 /* A flow's counts. A UDP packet's fate is open if the run ended with it, or
  * an earlier one, still queued. It then counts neither as lost nor as arrived.

@@ -38,7 +38,7 @@ static void watch(struct run *run, int operation, int socket, uint32_t events,
 		.data.u64 = (uint64_t)traffic->index << 32 | flow << ROLE_BITS | role,
 	};
 
-	must(epoll_ctl(run->epoll, operation, socket, &event), "watch a socket");
+	must(epoll_ctl(run->epoll, operation, socket, &event), "poll a socket");
 }
 
 static struct sockaddr_in endpoint(uint32_t address, int port)
@@ -161,7 +161,7 @@ void tcp_await_connections(struct run *run)
 
 			while (connection->sender && !connection->receiver) {
 				if (run_now(run) > deadline)
-					errx(1, "group \"%s\" cannot connect", traffic->group->name);
+					errx(1, "\"%s\" cannot connect", traffic->group->name);
 				tcp_wait(run, SEC);
 			}
 		}
@@ -221,8 +221,10 @@ void tcp_send(struct run *run, struct traffic *traffic)
 	const struct group *group = traffic->group;
 
 	if (group->transfer) {
+		int64_t bytes = random_pareto(run, group->transfer, group->pareto);
+
 		disconnect(run, traffic, &traffic->connections[flow]);
-		connect_flow(run, traffic, flow, random_pareto(run, group->transfer, group->pareto));
+		connect_flow(run, traffic, flow, bytes);
 		traffic->next_send += random_exponential(run, group->every);
 	} else if (flow + 1 < group->flows) {
 		int64_t spread = earlier(START_SPREAD, group->on ? group->on / 2 : NEVER);

@@ -6,7 +6,9 @@
 
 #include "units.h"
 
-#define KIBI 1024.0
+#define MICRO	0.000001
+#define MILLI	0.001
+#define KIBI	1024.0
 
 struct unit {
 	const char *suffix;
@@ -58,8 +60,8 @@ bool parse_rate(const char *text, double *bits_per_second)
 bool parse_time(const char *text, double *seconds)
 {
 	static const struct unit units[] = {
-		{ "us", 1e-6 }, { "usec", 1e-6 }, { "usecs", 1e-6 },
-		{ "ms", 1e-3 }, { "msec", 1e-3 }, { "msecs", 1e-3 },
+		{ "us", MICRO }, { "usec", MICRO }, { "usecs", MICRO },
+		{ "ms", MILLI }, { "msec", MILLI }, { "msecs", MILLI },
 		{ "s", 1 }, { "sec", 1 }, { "secs", 1 }, { "min", 60 },
 		{}
 	};

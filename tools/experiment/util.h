@@ -7,7 +7,10 @@
 #include <stdlib.h>
 
 #define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
-#define __printf(text, first)	__attribute__((__format__(printf, text, first)))
+#define BIT(number)		(1U << (number))
+#define ATTRIBUTE(...)		__attribute__((__VA_ARGS__))
+#define __packed		ATTRIBUTE(__packed__)
+#define __printf(text, first)	ATTRIBUTE(__format__(printf, text, first))
 
 /* Times are in nanoseconds throughout. */
 #define USEC	INT64_C(1000)
@@ -30,7 +33,7 @@ static inline void *allocate(size_t count, size_t size)
 	void *memory = calloc(count ?: 1, size);
 
 	if (!memory)
-		err(1, "cannot allocate memory");
+		errx(1, "out of memory");
 	return memory;
 }
 
@@ -38,7 +41,7 @@ static inline void *resize(void *memory, size_t count, size_t size)
 {
 	memory = reallocarray(memory, count, size);
 	if (!memory)
-		err(1, "cannot allocate memory");
+		errx(1, "out of memory");
 	return memory;
 }
 

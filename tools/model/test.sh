@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # choke-model against the values that its paper prints.
+# shellcheck disable=SC2317 # "check" calls the functions
 
 # shellcheck source=tools/experiment/tests/lib.sh
 . "${0%/*}/../experiment/tests/lib.sh"

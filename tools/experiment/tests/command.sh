@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # The command line of choke-experiment, and every scenario in the project.
+# shellcheck disable=SC2317 # "check" calls the functions
 
 # shellcheck source=tools/experiment/tests/lib.sh
 . "${0%/*}/lib.sh"

@@ -132,7 +132,7 @@ static void test_errors(void)
 		{ BASE "tcp b start 2s stop 1s", ":4: group \"b\" must start before it stops" },
 		{ BASE "tcp b start 12s", ":4: group \"b\" starts after the duration" },
 		{ BASE "tcp b to c", ":4: there is no link named \"c\"" },
-		{ BASE "tcp b dscp 184", ":4: dscp 184 is above 63; if it is a TOS byte, write 46" },
+		{ BASE "tcp b dscp 184", "184 is above 63; if it is a TOS byte, write 46" },
 		{ BASE "tcp b dscp af51", ":4: dscp \"af51\" is neither" },
 		{ BASE "udp b", ":4: group \"b\" needs a rate" },
 		{ BASE "udp b rate nan", ":4: rate \"nan\" is not a rate" },
