@@ -200,14 +200,15 @@ static inline u32 choke_auto_taper(u32 amount, u32 load, u32 end)
 }
 
 /* A flow may use up a fifth of its room before each warning: less while the
- * queue is long, and far more while it is short.
+ * queue is long, and far more while it is short. The haste has a bound, or the
+ * queue of a new flood would bring warnings on small bursts of TCP.
  */
 static inline bool choke_auto_warning_due(const struct choke_auto_class *class,
 					  s32 rise, u32 room, u32 load)
 {
 	u32 setpoint = class->setpoint >> 8;
 
-	load >>= 8;
+	load = min(load >> 8, 3 * setpoint);
 	return rise > 0 &&
 	       (u64)rise * (4 * load * load) > (u64)room * (setpoint * setpoint);
 }
