@@ -1,9 +1,9 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Usage: selftests/tdc/patched-tc.sh PATCH [SUITE]
+# Usage: selftests/tdc/patched-tc.sh PATCH [SOURCE]
 #
-# Apply PATCH to the iproute2 source of a Debian SUITE (bookworm), build a tc
+# Apply PATCH to a copy of an iproute2 SOURCE tree (Debian 12's), build a tc
 # that can load no plugins, and run the tdc cases with it in the VM.
 set -euo pipefail
 
@@ -13,19 +13,19 @@ set -euo pipefail
 [[ ${1-} == --help ]] && { usage; exit; }
 (($# == 1 || $# == 2)) || die "expected a patch; see --help"
 patch=$(realpath -e "$1")
-suite=${2:-bookworm}
-tree=$BUILD/iproute2-$suite
+source=${2-}
+tree=$BUILD/iproute2
 
 fetch_source()
 {
 	local apt
 
-	use_archive "$suite" amd64
+	use_archive bookworm amd64
 	mkdir -p lists/partial
 	sed -n '1s/^deb /deb-src /p' "${APT_CONFIG%/*}/sources.list" >sources.list
 	apt=(apt-get -qq -o Dir::Etc::SourceList="$PWD/sources.list"
 		-o Dir::State::Lists="$PWD/lists" -o Dir::Cache="$PWD")
-	say "fetching the source of iproute2 in $suite"
+	say "fetching the source of iproute2"
 	"${apt[@]}" --error-on=any update
 	"${apt[@]}" --download-only source iproute2
 	rm -rf lists ./*.bin source
@@ -40,10 +40,15 @@ build_tc()
 }
 
 need dpkg-dev patch bison flex pkgconf libmnl-dev python3 jq
-cached "$CACHE/iproute2-$suite" fetch_source
+if [[ ! $source ]]; then
+	cached "$CACHE/iproute2-bookworm" fetch_source
+	source=$CACHE/iproute2-bookworm/source
+fi
+[[ -e $source/tc/Makefile ]] || die "$source is not an iproute2 tree"
+[[ $(realpath "$source") != "$tree" ]] || die "$tree is where the copy goes; move the source"
 
 rm -rf "$tree"
-cp -a "$CACHE/iproute2-$suite/source" "$tree"
+cp -a "$source/." "$tree"
 patch -d "$tree" -p1 --fuzz=0 <"$patch" >&2
 
 say "building tc"

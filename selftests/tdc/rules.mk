@@ -11,4 +11,4 @@ $(BUILD)/selftests/tdc/tc-testing:
 
 .PHONY: test-iproute2
 test-iproute2: $(BUILD)/iproute2-choke_family.patch $(BUILD)/selftests/tdc/tc-testing ## Patch and build Debian's tc, and run the tdc cases with it
-	BUILD=$(BUILD) selftests/tdc/patched-tc.sh $< $(IPROUTE2_SUITE)
+	BUILD=$(BUILD) selftests/tdc/patched-tc.sh $< $(IPROUTE2_SOURCE)
