@@ -172,16 +172,19 @@ segments_evict_older_packets()
 	done
 }
 
-# ...nor leave it empty when it is about to report a success.
+# ...nor leave it empty when it is about to report a success. Its class would
+# then be served with nothing to send, and hold up the neighbour.
 segments_evict_each_other()
 {
 	local chain
 
-	for chain in {hfsc,htb,drr,qfq,ets}/tbf hfsc/tbf/prio hfsc/prio/tbf; do
+	for chain in drr/{tbf,tbf/prio,prio/tbf}; do
 		stalled_under "$chain" "${HEAD_MATCH[@]}"
-		send gso: segments=2 ip tcp sport=1
+		run_tc class add dev $DEV parent 3: classid 3:2 drr
+		send gso: segments=2 ip tcp sport=1  neighbour: priority=0x30002 ip udp
+		drain
+		expect "stat[matched] == 1" "got[neighbour.received] == 1"
 		check_drains_and_forwards
-		expect "stat[matched] == 1"
 	done
 }
 

@@ -228,7 +228,7 @@ static inline void dump(const struct device *device, int type, mnl_cb_t on_reply
 	message->nlmsg_flags &= ~NLM_F_ACK;
 	status = talk(device, message, on_reply, data);
 	if (status)
-		errx(1, "dump: %s", strerror(-status));
+		errx(1, "list the qdiscs or classes: %s", strerror(-status));
 }
 
 static inline void qdiscs_read(const struct device *device, struct qdiscs *qdiscs)

@@ -234,6 +234,12 @@ static inline void put_classes(struct nlmsghdr *message)
 	mnl_attr_put(message, TCA_CHOKE_FAMILY_DSCP, sizeof(classes), classes);
 }
 
+static inline void put_classes_at_random(struct nlmsghdr *message)
+{
+	if (random_below(2))
+		put_classes(message);
+}
+
 static inline void put_mode_options(struct nlmsghdr *message, const struct settings *settings)
 {
 	switch (settings->mode) {
@@ -247,10 +253,10 @@ static inline void put_mode_options(struct nlmsghdr *message, const struct setti
 			PUT(message, HIGH, 1);
 			PUT(message, INCREMENT, TC_CHOKE_FAMILY_DRAW_ONE);
 		}
-		/* fallthrough */
+		put_classes_at_random(message);
+		break;
 	case TC_CHOKE_FAMILY_MODE_AUTO:
-		if (random_below(2))
-			put_classes(message);
+		put_classes_at_random(message);
 		break;
 	default:
 		PUT(message, ECN, random_below(2));

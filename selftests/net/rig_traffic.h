@@ -32,11 +32,14 @@
 /* How long nothing may move before a queue counts as stuck. */
 #define PATIENCE_US		10000000
 
+#pragma pack(push, 2)
 struct headers {
 	struct ethhdr ethernet;
 	struct iphdr ip;
 	struct tcphdr tcp;
-} __attribute__((__packed__));
+};
+
+#pragma pack(pop)
 
 struct tally {
 	unsigned long long skbs;
