@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# The long forms of the robustness tests. Each is bounded by its time-out, and
+# SOAK_SEED repeats a run.
+
+SOAK_TARGETS += soak-parents soak-limits soak-races soak-debug soak-kcsan
+
+ifndef SOAK_SEED
+SOAK_SEED := $(shell date +%s)
+endif
+
+SOAK_PROGRAMS = $(addprefix $(NET_BUILD)/,burst limits_dump parents races)
+SOAK_RUN = tools/vm/run --timeout 7200
+
+# $(call soak_races,KERNEL,RECONFIGURATIONS,PACKETS)
+soak_races = $(SOAK_RUN) --kernel $(1) --realtime --env RACE_SEED=$(SOAK_SEED) \
+	--env RACE_SECONDS=7000 --env RACE_RECONFIGURATIONS=$(2) --env RACE_PACKETS=$(3) \
+	selftests/net/races.sh
+
+.PHONY: soak-parents soak-limits soak-races soak-debug soak-kcsan
+
+soak-parents: $(SOAK_PROGRAMS) ## Run every case under every chain of parents
+	$(SOAK_RUN) --env PARENT_CASES=108 --env PARENT_SEED=$(SOAK_SEED) \
+		selftests/net/parents_matrix.sh
+
+soak-limits: $(SOAK_PROGRAMS) ## Fill the longest queue
+	$(SOAK_RUN) --env LIMITS_LONG=1 selftests/net/limits.sh longest_queue
+
+soak-races: $(SOAK_PROGRAMS) ## Audit 10 million packets across 10,000 reconfigurations
+	$(call soak_races,6.12,10000,10000000)
+
+soak-debug: $(SOAK_PROGRAMS) ## Race for longer under KASAN, lockdep and kmemleak
+	$(call soak_races,debug,1500,100000)
+
+soak-kcsan: $(SOAK_PROGRAMS) ## Race under the data race detector
+	$(call soak_races,kcsan,800,50000)
