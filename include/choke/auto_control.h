@@ -34,7 +34,13 @@
 #define CHOKE_AUTO_INTEGRAL	128
 #define CHOKE_AUTO_MAX_ERROR	8
 
-#define CHOKE_AUTO_DEPTH	8	/* intervals at the fair rate */
+/* The ceiling on excess has two parts, which fall evenly with the load and
+ * vanish at these. The depth is a time at the fair rate. The slack is a few
+ * packets, and matters when that rate is tiny.
+ */
+#define CHOKE_AUTO_DEPTH_LOAD	16
+#define CHOKE_AUTO_SLACK_LOAD	4
+#define CHOKE_AUTO_DEPTH_INTERVALS	8
 
 #define CHOKE_AUTO_MAX_HEADROOM	(3 * CHOKE_AUTO_ONE)
 #define CHOKE_AUTO_HEADROOM_BEATS	200
@@ -50,9 +56,10 @@ struct choke_auto_class {
 	u64 fair_clock;
 	u32 share;
 	u32 salt;	/* even; one key in two classes is two flows */
+	u64 depth_slope;	/* ceiling lost for each byte queued */
+	u32 pressure_scale;	/* 2^32 over the queue that it steers for */
+	u32 max_excess;
 	u32 sent;	/* bytes, in this round */
-	u32 depth;	/* the excess that an empty queue allows, in bytes */
-	u32 setpoint;	/* the load to steer for */
 	u32 spared;	/* bytes of this round admitted only to fill the link */
 	u32 stranger_share;
 	struct choke_auto_flow strangers;	/* all flows without a cell */
@@ -68,6 +75,8 @@ struct choke_auto_feedback {
 	u32 beats;	/* the round's length */
 	u32 beat;	/* bytes */
 	u32 interval;	/* bytes */
+	u32 target;	/* bytes */
+	u32 slack;	/* bytes */
 	u32 headroom;	/* added to the setpoint */
 };
 
@@ -92,14 +101,24 @@ static inline u32 choke_auto_scale(u32 share, s32 change)
 	return clamp_t(u64, scaled, CHOKE_AUTO_MIN_SHARE, CHOKE_AUTO_MAX_SHARE);
 }
 
+static inline void choke_auto_set_depth(struct choke_auto_class *class,
+					const struct choke_auto_feedback *feedback)
+{
+	u64 depth = (u64)feedback->interval * class->base >> CHOKE_AUTO_SHARE_SHIFT;
+
+	depth = min_t(u64, depth * CHOKE_AUTO_DEPTH_INTERVALS, CHOKE_AUTO_MAX_SPAN);
+	class->depth_slope = div_u64(depth << CHOKE_AUTO_SHIFT,
+				     CHOKE_AUTO_DEPTH_LOAD * feedback->target);
+	class->max_excess = 2 * (depth + feedback->slack);
+}
+
 static inline void choke_auto_steer(struct choke_auto_class *class,
 				    const struct choke_auto_feedback *feedback)
 {
+	u32 setpoint = CHOKE_AUTO_ONE + feedback->headroom + class->lag;
 	s32 error, change;
-	u64 depth;
 
-	class->setpoint = CHOKE_AUTO_ONE + feedback->headroom + class->lag;
-	error = CHOKE_AUTO_ONE - (feedback->load << 8) / (class->setpoint >> 8);
+	error = CHOKE_AUTO_ONE - (feedback->load << 8) / (setpoint >> 8);
 	error = max_t(s32, error, -CHOKE_AUTO_MAX_ERROR * CHOKE_AUTO_ONE);
 	change = (s32)((s64)error * feedback->beats >> CHOKE_AUTO_SHIFT) /
 		 CHOKE_AUTO_INTEGRAL;
@@ -115,8 +134,9 @@ static inline void choke_auto_steer(struct choke_auto_class *class,
 
 	class->base = choke_auto_scale(class->base, change);
 	class->share = choke_auto_scale(class->base, error / CHOKE_AUTO_PROPORTIONAL);
-	depth = (u64)feedback->interval * class->base >> CHOKE_AUTO_SHARE_SHIFT;
-	class->depth = min_t(u64, depth * CHOKE_AUTO_DEPTH, CHOKE_AUTO_MAX_SPAN);
+	class->pressure_scale = U32_MAX / (u32)((u64)feedback->target * setpoint >>
+						CHOKE_AUTO_SHIFT);
+	choke_auto_set_depth(class, feedback);
 }
 
 /* A few TCP flows on a long path empty the queue whenever one backs off. Their

@@ -71,7 +71,7 @@ static inline void choke_auto_link_init(struct choke_auto_link *link)
 	};
 }
 
-/* Returns true when the round is over. */
+/* Returns true when the round is over. @len is under 2^31. */
 static inline bool choke_auto_link_sent(struct choke_auto_link *link, u32 len,
 					u64 queued)
 {
@@ -118,7 +118,7 @@ static inline void choke_auto_start_round(struct choke_auto_link *link,
 static inline struct choke_auto_round
 choke_auto_next_round(struct choke_auto_link *link, u32 target)
 {
-	u32 sent = link->time - link->round_start;
+	u32 sent = min(link->time - link->round_start, CHOKE_AUTO_MAX_SPAN);
 	u32 departures = link->departures ?: 1;
 	struct choke_auto_round round = { .span = sent };
 	u64 now_ns = ktime_get_ns();
@@ -137,7 +137,8 @@ choke_auto_next_round(struct choke_auto_link *link, u32 target)
 		link->time = link->round_start + round.span;
 	}
 
-	link->packet = max(link->longest, link->packet - link->packet / 32);
+	link->packet = min(max(link->longest, link->packet - link->packet / 32),
+			   CHOKE_AUTO_MAX_LEN);
 	link->mean_packet = sent / departures;
 	link->round_start_ns = now_ns;
 	choke_auto_start_round(link, target, ns > CHOKE_AUTO_RATE_NS);

@@ -1,0 +1,209 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Mode auto's state, and the work done on it once a round. */
+#ifndef _CHOKE_AUTO_STATE_H
+#define _CHOKE_AUTO_STATE_H
+
+#include <choke/auto_control.h>
+#include <choke/auto_flows.h>
+#include <choke/auto_link.h>
+#include <choke/config.h>
+#include <choke/kernel.h>
+#include <choke/queue.h>
+
+#define CHOKE_AUTO_INTERVAL_US	100000
+
+#define CHOKE_AUTO_MIN_TARGET	64U		/* bytes */
+#define CHOKE_AUTO_MAX_TARGET	(1U << 25)
+#define CHOKE_AUTO_MIN_PACKETS	4		/* in the target queue */
+#define CHOKE_AUTO_SKB_OVERHEAD	2048		/* truesize less length, roughly */
+
+#define CHOKE_AUTO_OVERLOAD	32		/* the load at which all is refused */
+
+struct choke_auto {
+	struct choke_auto_table *table;
+	u32 calm;	/* these four are lengths of the queue, in bytes */
+	u32 slack_end;
+	u32 depth_end;
+	u32 overload;
+	u64 slack_slope;
+	struct choke_auto_link link;
+	u32 arrivals;	/* in this round */
+	bool ecn;
+	bool policed;	/* a flow met its ceiling in this round */
+	bool restraining;	/* the share would not suit a lone flow */
+	struct choke_auto_class classes[TC_CHOKE_FAMILY_MAX_CLASSES];
+	u32 class_count;
+	u32 target;	/* bytes */
+	u32 slack;	/* bytes */
+	u32 headroom;
+	u32 draws;	/* in this round */
+	u32 mean_draws;	/* millionths per arrival */
+	u32 target_us;
+	u32 interval_us;
+	u32 limit;
+	u32 memory_limit;
+	u32 mtu;
+};
+
+/* The target is a time, but a queue needs a few packets to keep a link busy,
+ * and the controller needs room to act before the limits do.
+ */
+static inline void choke_auto_set_target(struct choke_auto *a)
+{
+	const struct choke_auto_link *link = &a->link;
+	u32 frame = min(link->packet, a->mtu);
+	u32 least = link->packet + (CHOKE_AUTO_MIN_PACKETS - 1) * frame;
+	u32 fit = a->memory_limit / (link->mean_packet + CHOKE_AUTO_SKB_OVERHEAD);
+	u64 room = (u64)min(a->limit, fit) * link->mean_packet;
+	u64 target = choke_auto_span(link, a->target_us);
+
+	target = min(target, room / 8);
+	target = max(target, min_t(u64, least, room / 2));
+	a->target = clamp_t(u64, target, CHOKE_AUTO_MIN_TARGET, CHOKE_AUTO_MAX_TARGET);
+	a->slack = 2 * least;
+	a->slack_end = CHOKE_AUTO_SLACK_LOAD * a->target;
+	a->slack_slope = div_u64((u64)a->slack << CHOKE_AUTO_SHIFT, a->slack_end);
+	a->depth_end = CHOKE_AUTO_DEPTH_LOAD * a->target;
+	a->overload = CHOKE_AUTO_OVERLOAD * a->target;
+}
+
+/* Forget the last congestion. */
+static inline void choke_auto_relax(struct choke_auto *a)
+{
+	u32 i;
+
+	a->headroom = CHOKE_AUTO_MAX_HEADROOM;
+	a->mean_draws = 0;
+	for (i = 0; i < ARRAY_SIZE(a->classes); i++)
+		a->classes[i].base = CHOKE_AUTO_MAX_SHARE;
+}
+
+static inline struct choke_auto_feedback
+choke_auto_feedback(const struct choke_auto *a, struct choke_auto_round round)
+{
+	struct choke_auto_feedback feedback = {
+		.load = div_u64((u64)min(round.queued, a->overload) << CHOKE_AUTO_SHIFT,
+				a->target),
+		.target = a->target,
+		.slack = a->slack,
+		.interval = choke_auto_span(&a->link, a->interval_us),
+		.headroom = a->headroom,
+	};
+
+	feedback.beat = max(feedback.interval / CHOKE_AUTO_INTERVAL_BEATS, a->target);
+	feedback.beats = min_t(u64, div_u64((u64)round.span * CHOKE_AUTO_ONE, feedback.beat),
+			       CHOKE_AUTO_MAX_BEATS * CHOKE_AUTO_ONE);
+	return feedback;
+}
+
+static inline void choke_auto_count_draws(struct choke_auto *a)
+{
+	a->mean_draws = a->mean_draws * 7 / 8;
+	if (a->draws && a->draws <= a->arrivals)
+		a->mean_draws += div_u64((u64)a->draws * (TC_CHOKE_FAMILY_DRAW_ONE / 8),
+					 a->arrivals);
+	a->draws = 0;
+	a->arrivals = 0;
+}
+
+static inline void choke_auto_steer_classes(struct choke_auto *a,
+					    struct choke_auto_round round)
+{
+	struct choke_auto_feedback feedback = choke_auto_feedback(a, round);
+	u32 least = CHOKE_AUTO_MAX_SHARE, i;
+
+	/* A flood keeps the link busy without any headroom. */
+	a->headroom = choke_auto_headroom(a->headroom, &feedback);
+	if (a->policed)
+		a->headroom -= a->headroom / 8;
+	a->policed = false;
+
+	if (a->class_count > 1)
+		choke_auto_weigh(a->classes, a->class_count, feedback.beats);
+	for (i = 0; i < a->class_count; i++) {
+		struct choke_auto_class *class = &a->classes[i];
+
+		class->fair_clock += (u64)round.span * class->share;
+		choke_auto_steer(class, &feedback);
+		least = min(least, min(class->base, class->share));
+	}
+
+	/* While every flow may have the whole link, none can run far ahead. */
+	a->calm = least >= CHOKE_AUTO_WHOLE_LINK ? a->target : 0;
+	a->restraining = least < CHOKE_AUTO_WHOLE_LINK / 2;
+}
+
+static noinline void choke_auto_end_round(struct choke_auto *a)
+{
+	struct choke_auto_round round = choke_auto_next_round(&a->link, a->target);
+
+	choke_auto_count_draws(a);
+	choke_auto_set_target(a);
+	if (round.rested)
+		choke_auto_relax(a);
+	choke_auto_steer_classes(a, round);
+}
+
+static inline void choke_auto_configure(struct choke_auto *a,
+					const struct choke_config *config,
+					struct choke_auto_table *table)
+{
+	u32 i;
+
+	a->table = table;
+	a->target_us = config->target;
+	a->interval_us = config->interval;
+	a->limit = config->limit;
+	a->memory_limit = config->memory_limit;
+	a->mtu = config->mtu;
+	a->ecn = config->ecn;
+	a->class_count = config->classes;
+	for (i = 0; i < a->class_count; i++) {
+		struct choke_auto_class *class = &a->classes[i];
+
+		class->weight = config->weights[i];
+		class->stranger_share = CHOKE_AUTO_WHOLE_LINK / 2 / a->class_count;
+		class->sent = 0;
+		class->served = 0;
+		class->lag = 0;
+	}
+	choke_auto_set_target(a);
+	choke_auto_steer_classes(a, (struct choke_auto_round) { .queued = a->target });
+}
+
+static inline void choke_auto_reset(struct choke_auto *a, struct choke_queue *queue)
+{
+	u32 salt = a->classes[ARRAY_SIZE(a->classes) - 1].salt, i;
+
+	choke_auto_link_init(&a->link);
+	choke_auto_set_target(a);
+	choke_auto_relax(a);
+
+	/* New salts disown every cell, without a walk over the table. */
+	for (i = 0; i < ARRAY_SIZE(a->classes); i++) {
+		struct choke_auto_class *class = &a->classes[i];
+
+		salt += 2U * GOLDEN_RATIO_32;
+		class->salt = salt;
+		class->strangers = (struct choke_auto_flow) {};
+		class->served = 0;
+	}
+	choke_auto_steer_classes(a, (struct choke_auto_round) {});
+}
+
+/* In bytes per second. With several classes, the lowest. */
+static inline u64 choke_auto_fair_rate(const struct choke_auto *a)
+{
+	u32 share = CHOKE_AUTO_WHOLE_LINK, i;
+
+	for (i = 0; i < a->class_count; i++)
+		share = min(share, a->classes[i].base);
+	return mul_u64_u32_shr(a->link.rate, share, CHOKE_AUTO_SHARE_SHIFT);
+}
+
+static inline u32 choke_auto_draws(const struct choke_auto *a)
+{
+	return a->mean_draws;
+}
+
+#endif
