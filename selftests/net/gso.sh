@@ -18,6 +18,7 @@ ALL_TESTS="
 	no_larger_share:ward
 	no_larger_share:auto
 	no_larger_share:auto+nosplit_gso
+	why_split_is_the_default
 "
 
 setup()
@@ -113,21 +114,36 @@ merged_on_reception()
 	fi
 }
 
-# Two senders offer the whole link each, in the same bursts, but one of them
-# as single 64 KB packets. They take turns to go first.
-no_larger_share()
+# share_of_big MBIT OPTION...: two senders offer the whole link each, in the
+# same bursts, but one of them as single 64 KB packets. Sets percent.
+share_of_big()
 {
 	local big="big: segments=43 size=1500 ip tcp sport=1"
-	local small="small: count=43 size=1500 ip tcp sport=2" percent
+	local small="small: count=43 size=1500 ip tcp sport=2"
+	local traffic="rounds=40 gap=$((1000000 / $1)) $big $small $small $big"
 
-	shaped 100mbit mode "${1//+/ }"
-	send rounds=20 gap=10000 "$big $small $small $big"
+	shaped "$1mbit" "${@:2}"
+	send "$traffic"
 	burst watch $DEV
-	send rounds=50 gap=10000 "$big $small $small $big"
-	settle
+	send "$traffic"
+	burst report
 	percent=$((100 * ${got[big.bytes]} / got[bytes]))
-	log "the sender of super-packets has $percent%"
+	log "${*:2}: the sender of super-packets has $percent%"
+}
+
+no_larger_share()
+{
+	share_of_big 100 mode "${1//+/ }"
 	expect "percent <= 55" "percent >= 25"
+}
+
+# Unsplit, a draw seldom finds the few big packets that fill the queue.
+why_split_is_the_default()
+{
+	share_of_big 10 mode choke
+	expect "percent <= 55"
+	share_of_big 10 mode choke nosplit_gso
+	expect "percent >= 75"
 }
 
 run_tests "$@"
