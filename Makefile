@@ -24,6 +24,8 @@ DEBUG_TESTS	:=
 SOAK_TARGETS	:=
 TEST_PACKAGES	:= gcc libc6-dev libmnl-dev pkgconf iproute2
 
+export BUILD
+
 MAKEFLAGS	+= --no-print-directory
 .DEFAULT_GOAL	:= all
 .DELETE_ON_ERROR:
@@ -39,7 +41,7 @@ $(MODULE):
 	@tools/dev/check-headers '$(KDIR)'
 	$(MAKE) -C '$(KDIR)' M='$(CURDIR)' modules
 
-plugin: $(if $(wildcard tc/rules.mk),$(PLUGIN)) ## Build the tc plugin alone
+plugin: $(PLUGIN) ## Build the tc plugin alone
 
 tools: $(PROGRAMS) ## Build the tools and test programs
 
@@ -49,7 +51,7 @@ soak: ## Run the long forms of the tests
 
 clean: ## Remove what was built; cached kernels stay
 	$(RM) -r $(BUILD) $(PLUGIN) $(MODULE) *.o .*.o *.mod *.mod.c .*.cmd .*.d .tmp_* \
-		Module.symvers modules.order
+		Module.symvers modules.order .checkpatch-camelcase.*
 
 help: ## List the targets
 	@sed -n 's/^\([a-z][a-z0-9_-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | \

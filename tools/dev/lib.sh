@@ -164,5 +164,5 @@ relocate()
 kbuild()
 {
 	env -u MAKEFLAGS -u CFLAGS -u CPPFLAGS -u LDFLAGS make -s -C "$1/build" M="$2" \
-		ARCH="$(<"$1/arch")" CONFIG_DEBUG_INFO_BTF_MODULES= "${@:3}" modules >&2
+		ARCH="$(<"$1/arch")" CONFIG_DEBUG_INFO_BTF_MODULES= "${@:3}" >&2
 }

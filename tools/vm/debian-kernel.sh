@@ -16,7 +16,7 @@ unpack_headers()
 	mapfile -t parts < <(package_depends "$1" '^linux-(headers|kbuild|base)-[0-9]')
 	rm -rf root
 	unpack_packages root "$1" "${parts[@]}"
-	headers=root/usr/src/${1%:*}
+	headers=root/usr/src/$1
 	sed -i "s|\([ =]\)/usr/src/|\1$PWD/root/usr/src/|" "$headers/Makefile"
 	# With this file, Kbuild would need pahole to add BTF to every module.
 	rm -f "$headers/vmlinux"

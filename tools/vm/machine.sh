@@ -44,10 +44,12 @@ write_initramfs()
 }
 
 # Set $qemu to the part of the command line that a snapshot depends on.
+# Without RDRAND the random pool never fills, and every random number is slow.
 qemu_hardware()
 {
 	qemu=(qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
-	      -machine "pc,usb=off,smm=off,memory-backend=ram" -m "$memory" -device vmgenid
+	      -machine "pc,usb=off,smm=off,memory-backend=ram" -m "$memory"
+	      -cpu "qemu64,+rdrand" -device vmgenid
 	      -kernel "$kernel/vmlinux"
 	      -append "$BOOT_ARGUMENTS $QEMU_BOOT_ARGUMENTS ${boot_arguments[*]}")
 	if [[ -z $realtime ]]; then

@@ -41,27 +41,48 @@ check_config()
 	die "the kernel's configuration lacks: $lost"
 }
 
+# kernel_make SOURCE ARGUMENT...
+kernel_make()
+{
+	env -u MAKEFLAGS make -C "$1" O="$PWD/build" ARCH="$(<arch)" "${@:2}"
+}
+
+# configure_kernel NAME SOURCE [MAKE_ARGUMENT]...
+configure_kernel()
+{
+	if [[ $1 == uml ]]; then
+		echo um >arch
+	else
+		echo x86_64 >arch
+	fi
+	config_fragments "$1" | grep ^CONFIG_ >wanted.config
+	kernel_make "${@:2}" -s tinyconfig >/dev/null
+	cat wanted.config >>build/.config
+	kernel_make "${@:2}" -s olddefconfig &>/dev/null
+}
+
+show_progress()
+{
+	local line files=0
+
+	while read -r line; do
+		[[ $line == 'CC '* ]] && ((++files % 100 == 0)) && echo "  $files files compiled"
+	done
+	return 0
+}
+
 build_kernel()
 {
-	local name=$1 source=$2 arch=x86_64 target=vmlinux make
+	local name=$1 source=$2
 
-	[[ $name == uml ]] && arch=um
 	need gcc libc6-dev make bc bison flex libelf-dev kmod
-	make=(env -u MAKEFLAGS make -C "$source" O="$PWD/build" ARCH="$arch")
-
 	say "building the $name kernel, once; this takes 10 to 30 CPU-minutes"
-	config_fragments "$name" | grep ^CONFIG_ >wanted.config
-	"${make[@]}" -s tinyconfig >/dev/null
-	cat wanted.config >>build/.config
-	"${make[@]}" -s olddefconfig &>/dev/null
+	configure_kernel "$name" "$source"
 	check_config
-	"${make[@]}" -j"${JOBS:-$(nproc)}" "$target" modules |
-		awk -W interactive '/^  CC / && ++n % 100 == 0 { print "  " n " files compiled" }' \
-		2>/dev/null
-	"${make[@]}" -s INSTALL_MOD_PATH="$PWD" modules_install
+	kernel_make "$source" -j"${JOBS:-$(nproc)}" vmlinux modules | show_progress
+	kernel_make "$source" -s INSTALL_MOD_PATH="$PWD" modules_install
 	cp build/include/config/kernel.release release
 	cp build/vmlinux vmlinux
-	echo "$arch" >arch
 }
 
 # Set $dir to the kernel NAME, built for today's source and configuration.

@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# What the matrix takes from Debian's archive. Each of the public functions
+# fills a directory of the cache and sets $dir to it.
+
+# shellcheck source=tools/vm/debian-kernel.sh
+. "$TOP/tools/vm/debian-kernel.sh"
+# shellcheck source=tools/vm/source-kernel.sh
+. "$TOP/tools/vm/source-kernel.sh"
+
+unpack_foreign_headers()
+{
+	local headers=$1 kernel_arch=$2 kbuild
+
+	kbuild=$(package_depends "$headers" '^linux-kbuild-')
+	unpack_headers "$headers"
+	# Kbuild's own programs run on this machine.
+	use_archive bookworm "$(dpkg --print-architecture)"
+	unpack_packages root "$kbuild"
+	echo "${headers#linux-headers-}" >release
+	echo "$kernel_arch" >arch
+}
+
+foreign_headers()
+{
+	local flavour=$1 kernel_arch=$1 headers
+
+	[[ $1 != armhf ]] || flavour=armmp kernel_arch=arm
+	use_archive bookworm "$1"
+	headers=$(package_depends "linux-headers-6.12-$flavour" '^linux-headers-')
+	[[ $headers ]] || die "Debian's archive has no linux-headers-6.12-$flavour"
+	dir=$CACHE/kernels/${headers#linux-headers-}
+	cached "$dir" unpack_foreign_headers "$headers" "$kernel_arch"
+	unset APT_CONFIG
+}
+
+prepare_with_clang()
+{
+	need bc bison flex libelf-dev
+	configure_kernel debug "$1" CC=clang
+	kernel_make "$1" -s -j"$JOBS" CC=clang modules_prepare
+}
+
+# Debian's headers are configured for gcc, whose options clang refuses.
+clang_headers()
+{
+	local source
+
+	source=$(tools/vm/kernel source)
+	dir=$CACHE/kernels/clang-$(clang -dumpversion)-${source##*/source-}-$(config_key debug)
+	cached "$dir" prepare_with_clang "$source"
+}
+
+foreign_libmnl()
+{
+	use_archive bookworm "$1"
+	dir=$CACHE/matrix/libmnl-$1-$(package_field libmnl-dev Version)
+	cached "$dir" unpack_packages . libmnl-dev
+	unset APT_CONFIG
+}
+
+unpack_tc()
+{
+	mkdir -p usr/{lib,sbin}
+	ln -sfn usr/lib lib
+	ln -sfn usr/sbin sbin
+	unpack_with_dependencies . iproute2
+	relocate "$PWD" usr/sbin/tc
+}
+
+debian_tc()
+{
+	need patchelf
+	use_archive "$1" amd64
+	dir=$CACHE/matrix/iproute2-$(package_field iproute2 Version)
+	cached "$dir" unpack_tc
+	unset APT_CONFIG
+}

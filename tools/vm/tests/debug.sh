@@ -1,0 +1,18 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Do the debug kernel's checkers fail a run?
+
+# shellcheck source=tools/dev/tests/lib.sh
+. "${0%/*}/../../dev/tests/lib.sh"
+
+commit()
+{
+	tools/vm/run --kernel debug --module tools/vm/tests/faulty modprobe faulty "fault=$1"
+}
+
+expect "a sound module passes" 0 '' commit none
+expect "a leak fails" 123 'unreferenced object' commit leak
+expect "a use after free fails" 123 'KASAN: slab-use-after-free' commit use-after-free
+expect "sleeping under a lock fails" 123 'sleeping function called' commit atomic-sleep
+finish

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Commits the named fault as it loads, to show that tools/vm/run notices. */
+#include <linux/module.h>
+#include <linux/slab.h>
+#include <linux/string.h>
+
+/* A stale pointer on a stack can hide one leak, but not all of these. */
+#define LEAKS 16
+
+static char *fault = "none";
+module_param(fault, charp, 0);
+
+static char *object;
+
+static void use_after_free(void)
+{
+	WRITE_ONCE(object, kstrdup(fault, GFP_KERNEL));
+	kfree(object);
+	pr_info("read %d\n", *READ_ONCE(object));
+}
+
+static int __init faulty_init(void)
+{
+	int i;
+
+	if (!strcmp(fault, "warn")) {
+		WARN_ON(1);
+	} else if (!strcmp(fault, "bug")) {
+		WRITE_ONCE(*READ_ONCE(object), 0);
+	} else if (!strcmp(fault, "leak")) {
+		for (i = 0; i < LEAKS; i++)
+			WRITE_ONCE(object, kstrdup(fault, GFP_KERNEL));
+	} else if (!strcmp(fault, "use-after-free")) {
+		use_after_free();
+	} else if (!strcmp(fault, "atomic-sleep")) {
+		local_bh_disable();
+		might_sleep();
+		local_bh_enable();
+	}
+	return 0;
+}
+module_init(faulty_init);
+
+MODULE_DESCRIPTION("Deliberate faults, for testing the VM runner");
+MODULE_LICENSE("GPL");

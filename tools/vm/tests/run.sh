@@ -1,0 +1,50 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Does tools/vm/run pass on what happened in the guest?
+# shellcheck disable=SC2016 # the guest's shell expands these
+
+# shellcheck source=tools/dev/tests/lib.sh
+. "${0%/*}/../../dev/tests/lib.sh"
+
+run=tools/vm/run
+faulty=("$run" --module tools/vm/tests/faulty)
+file=${BUILD:-build}/vm/written-$$
+trap 'rm -f "$file" "$file".*' EXIT
+
+# One guest serves the checks that need no particular ending.
+guest='
+	echo to-stderr >&2
+	printf "[%s]" "$@" "$GREETING"; echo
+	echo kept >"$0"
+	touch /etc/file 2>/dev/null || echo read-only
+	rmmod sch_choke_family && tc qdisc add dev lo root choke_family && echo autoloaded
+	echo "entropy $(</proc/sys/kernel/random/entropy_avail)"
+	timeout 5 find /usr/include/linux -name "*.h" -exec cat {} + >/dev/null && echo punctual
+	sleep 86400 &
+	exit 7'
+
+first_guest()
+{
+	$run --env "GREETING=a 'b'" bash -c "$guest" "$file" 'two words' '' '$x' \
+		>"$file.out" 2>"$file.err"
+}
+
+expect "the exit status is passed on, and strays do not delay it" 7 '' first_guest
+expect "arguments and variables arrive intact" 0 \
+	"^\[two words\]\[\]\[.x\]\[a 'b'\]" cat "$file.out"
+expect "stderr is kept apart" 0 "^$file.err\$" grep -l to-stderr "$file".{out,err}
+expect "build/ is writable" 0 '^kept$' cat "$file"
+expect "the rest is not" 0 read-only cat "$file.out"
+expect "the module unloads and autoloads" 0 autoloaded cat "$file.out"
+expect "the random pool is ready" 0 'entropy 256' cat "$file.out"
+expect "virtual time does not leap during file I/O" 0 punctual cat "$file.out"
+
+expect "a hang times out" 124 'timed out' $run --timeout 3 bash -c 'while :; do :; done'
+expect "a WARNING fails the run" 123 'WARNING:.*faulty' "${faulty[@]}" modprobe faulty fault=warn
+expect "an oops fails the run" 123 'BUG' "${faulty[@]}" modprobe faulty fault=bug
+expect "a guest that stops early fails" 125 'stopped before' $run busybox reboot -f
+expect "an unknown kernel is refused" 125 "unknown kernel '9.9'" $run --kernel 9.9 true
+expect "a bad time-out is refused" 125 "not 'soon'" $run --timeout soon true
+expect "a command is required" 125 'no command' $run --realtime
+finish
