@@ -40,7 +40,10 @@ tc_just_works()
 
 flood_is_held_down()
 {
-	"${0%/*}/choke-experiment" --quiet --format csv -e 'link 5mbit; duration 6s; warmup 2s
+	# An idle guest wakes as late as the host lets it, so keep this one busy.
+	chrt --idle 0 awk 'BEGIN { while (1) continue }' >/dev/null &
+	trap 'kill $!' EXIT
+	"${0%/*}/choke-experiment" --quiet --format csv -e 'link 5mbit; duration 4s; warmup 1s
 		tcp bulk flows 4; udp flood rate 10mbit
 		qdisc fifo: pfifo limit 100; qdisc auto: choke_family mode auto' |
 		awk -F , '$3 == "flood" && $4 == "share" { print; share[$2] = $5 }

@@ -55,11 +55,11 @@ make_disk()
 
 # boot_machine RELEASE STEP: systemd runs 'guest.sh STEP', whose output this
 # prints. The network card is connected to nothing. The guest's clock counts
-# instructions, so a busy host causes no time-out in it.
+# instructions, and follows the host's only while the guest is idle.
 boot_machine()
 {
 	timeout -k 10 3600 qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot \
-		-accel tcg -icount shift=0 -m 1024 -kernel "$ROOT/boot/vmlinuz-$1" \
+		-accel tcg -icount shift=2 -m 1024 -kernel "$ROOT/boot/vmlinuz-$1" \
 		-drive "file=$MACHINE/disk,format=raw,if=none,id=disk,cache=unsafe" \
 		-device nvme,drive=disk,serial=root \
 		-netdev hubport,id=nowhere,hubid=0 -device virtio-net-pci,netdev=nowhere,romfile= \

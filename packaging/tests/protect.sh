@@ -60,6 +60,7 @@ refuses_and_keeps()
 	refused "rate '0mbit' must be" br-lan rate 0mbit
 	refused "rate '' must be" br-lan rate
 	refused "no interface 'eth9'" eth9
+	refused "cannot be the name of an interface" --off ../absent
 	refused "unknown option '--of'" --of br-lan
 	TC_LIB_DIR=/nowhere refused "cannot load q_choke_family.so from TC_LIB_DIR=/nowhere" br-lan
 	check_eq "the tree" "$(tree)" "$before"
