@@ -42,9 +42,6 @@
 #define CHOKE_AUTO_SLACK_LOAD	4
 #define CHOKE_AUTO_DEPTH_INTERVALS	8
 
-#define CHOKE_AUTO_MAX_HEADROOM	(3 * CHOKE_AUTO_ONE)
-#define CHOKE_AUTO_HEADROOM_BEATS	200
-
 #define CHOKE_AUTO_LAG_GAIN	8
 #define CHOKE_AUTO_MAX_LAG	(2 * CHOKE_AUTO_ONE)
 #define CHOKE_AUTO_SERVED_BEATS	80
@@ -73,6 +70,7 @@ struct choke_auto_class {
 struct choke_auto_feedback {
 	u32 load;
 	u32 beats;	/* the round's length */
+	u32 idle_beats;
 	u32 beat;	/* bytes */
 	u32 interval;	/* bytes */
 	u32 target;	/* bytes */
@@ -137,19 +135,6 @@ static inline void choke_auto_steer(struct choke_auto_class *class,
 	class->pressure_scale = U32_MAX / (u32)((u64)feedback->target * setpoint >>
 						CHOKE_AUTO_SHIFT);
 	choke_auto_set_depth(class, feedback);
-}
-
-/* A few TCP flows on a long path empty the queue whenever one backs off. Their
- * peaks may then pass the target, for as long as the mean stays under it.
- */
-static inline u32 choke_auto_headroom(u32 headroom,
-				      const struct choke_auto_feedback *feedback)
-{
-	s64 change = (s64)(s32)(CHOKE_AUTO_ONE - feedback->load) * feedback->beats;
-
-	return clamp_t(s32, headroom + (s32)(change >> CHOKE_AUTO_SHIFT) /
-			    CHOKE_AUTO_HEADROOM_BEATS,
-		       0, CHOKE_AUTO_MAX_HEADROOM);
 }
 
 /* A class that has been served less for its weight than another steers for a

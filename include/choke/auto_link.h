@@ -49,6 +49,7 @@ struct choke_auto_link {
 /* A finished round. */
 struct choke_auto_round {
 	u32 span;	/* bytes that the link could have sent */
+	u32 unused;	/* those of them that it did not */
 	u32 queued;	/* bytes waiting, on average */
 	bool rested;	/* the link stood idle for a second or more */
 };
@@ -132,6 +133,7 @@ choke_auto_next_round(struct choke_auto_link *link, u32 target)
 		choke_auto_measure(link, sent, ns);
 	} else {
 		round.span = max(sent, choke_auto_span(link, ns / NSEC_PER_USEC));
+		round.unused = round.span - sent;
 		round.queued = div_u64((u64)round.queued * sent, round.span ?: 1);
 		round.rested = ns >= NSEC_PER_SEC && sent < round.span / 8;
 		link->time = link->round_start + round.span;

@@ -5,6 +5,7 @@
 
 #include <choke/auto_control.h>
 #include <choke/auto_flows.h>
+#include <choke/auto_headroom.h>
 #include <choke/auto_link.h>
 #include <choke/config.h>
 #include <choke/kernel.h>
@@ -35,7 +36,7 @@ struct choke_auto {
 	u32 class_count;
 	u32 target;	/* bytes */
 	u32 slack;	/* bytes */
-	u32 headroom;
+	struct choke_auto_headroom headroom;
 	u32 draws;	/* in this round */
 	u32 mean_draws;	/* millionths per arrival */
 	u32 target_us;
@@ -72,10 +73,16 @@ static inline void choke_auto_relax(struct choke_auto *a)
 {
 	u32 i;
 
-	a->headroom = CHOKE_AUTO_MAX_HEADROOM;
+	a->headroom = (struct choke_auto_headroom) { CHOKE_AUTO_TCP_HEADROOM };
 	a->mean_draws = 0;
 	for (i = 0; i < ARRAY_SIZE(a->classes); i++)
 		a->classes[i].base = CHOKE_AUTO_MAX_SHARE;
+}
+
+static inline u32 choke_auto_beats(u32 bytes, u32 beat)
+{
+	return min_t(u64, div_u64((u64)bytes << CHOKE_AUTO_SHIFT, beat),
+		     CHOKE_AUTO_MAX_BEATS * CHOKE_AUTO_ONE);
 }
 
 static inline struct choke_auto_feedback
@@ -87,12 +94,12 @@ choke_auto_feedback(const struct choke_auto *a, struct choke_auto_round round)
 		.target = a->target,
 		.slack = a->slack,
 		.interval = choke_auto_span(&a->link, a->interval_us),
-		.headroom = a->headroom,
+		.headroom = a->headroom.amount,
 	};
 
 	feedback.beat = max(feedback.interval / CHOKE_AUTO_INTERVAL_BEATS, a->target);
-	feedback.beats = min_t(u64, div_u64((u64)round.span * CHOKE_AUTO_ONE, feedback.beat),
-			       CHOKE_AUTO_MAX_BEATS * CHOKE_AUTO_ONE);
+	feedback.beats = choke_auto_beats(round.span, feedback.beat);
+	feedback.idle_beats = choke_auto_beats(round.unused, feedback.beat);
 	return feedback;
 }
 
@@ -112,10 +119,8 @@ static inline void choke_auto_steer_classes(struct choke_auto *a,
 	struct choke_auto_feedback feedback = choke_auto_feedback(a, round);
 	u32 least = CHOKE_AUTO_MAX_SHARE, i;
 
-	/* A flood keeps the link busy without any headroom. */
-	a->headroom = choke_auto_headroom(a->headroom, &feedback);
-	if (a->policed)
-		a->headroom -= a->headroom / 8;
+	choke_auto_follow_mean(&a->headroom, &feedback);
+	choke_auto_follow_policing(&a->headroom, &feedback, a->policed);
 	a->policed = false;
 
 	if (a->class_count > 1)

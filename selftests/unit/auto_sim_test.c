@@ -176,6 +176,21 @@ static void a_link_that_sends_in_bursts_is_filled(void)
 	expect_short_queue();
 }
 
+static void bursts_are_kept_while_the_link_would_idle(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 20 * MS, 2, 10,
+				.groups = { UDP(2, GBIT, .on = 0.3 * MS, .off = 33 * MS) }));
+	expect(seen.utilisation >= 0.9);
+}
+
+/* The flood fills the queue before anything is known about it. */
+static void a_sudden_flood_spares_flows_under_their_share(void)
+{
+	seen = sim_run(SCENARIO(4 * MBIT, 20 * MS, 0, 2,
+				.groups = { UDP(1, 8 * MBIT), UDP(1, 400 * KBIT) }));
+	expect_equal(group[1].loss, 0);
+}
+
 static void small_limits_do_not_hand_the_link_to_a_flood(void)
 {
 	seen = sim_run(SCENARIO(50 * MBIT, 20 * MS, 3, 8, .limit = 20,
@@ -232,6 +247,8 @@ int main(void)
 		KTAP_TEST(a_flood_that_changes_its_key_gets_half),
 		KTAP_TEST(more_floods_than_cells_leave_delay_bounded),
 		KTAP_TEST(a_link_that_sends_in_bursts_is_filled),
+		KTAP_TEST(bursts_are_kept_while_the_link_would_idle),
+		KTAP_TEST(a_sudden_flood_spares_flows_under_their_share),
 		KTAP_TEST(small_limits_do_not_hand_the_link_to_a_flood),
 		KTAP_TEST(the_target_sets_the_delay),
 		KTAP_TEST(ten_gigabits),
