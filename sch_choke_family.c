@@ -19,6 +19,7 @@
 #include <linux/module.h>
 #include <linux/slab.h>
 
+#include <choke/ancestors.h>
 #include <choke/classes.h>
 #include <choke/compat.h>
 #include <choke/modes.h>
@@ -40,50 +41,57 @@ struct choke_buffers {
 static __always_inline void choke_count_drop(struct Qdisc *sch,
 					     struct sk_buff *skb,
 					     enum choke_verdict verdict,
-					     u32 tag, u32 class)
+					     u32 class)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 
 	q->counters[class].verdicts[verdict]++;
 	qdisc_qstats_drop(sch);
+	if (verdict == CHOKE_EARLY)
+		qdisc_qstats_overlimit(sch);
 	choke_set_drop_reason(skb, verdict);
-	trace_choke_family_verdict(sch, skb, verdict, tag, class);
-	if (unlikely(q->offenders) && verdict != CHOKE_OTHER)
-		choke_offenders_add(q->offenders, &q->queue.key, skb, tag);
+}
+
+static __always_inline bool choke_is_watched(const struct choke_sched *q)
+{
+	return trace_choke_family_verdict_enabled() || unlikely(q->offenders);
+}
+
+/* Tell whoever watches of a labelled packet's drop. */
+static noinline void choke_report_drop(struct Qdisc *sch, struct sk_buff *skb,
+				       enum choke_verdict verdict)
+{
+	const struct choke_skb_cb *cb = choke_skb_cb(skb);
+	struct choke_sched *q = qdisc_priv(sch);
+
+	trace_choke_family_verdict(sch, skb, verdict, cb->tag, cb->class);
+	if (q->offenders && verdict != CHOKE_OTHER)
+		choke_offenders_add(q->offenders, &q->queue.key, skb, cb->tag);
+}
+
+static __always_inline void choke_drop(struct sk_buff *skb, struct Qdisc *sch,
+				       struct sk_buff **to_free,
+				       enum choke_verdict verdict, u32 class,
+				       bool watched)
+{
+	if (watched)
+		choke_report_drop(sch, skb, verdict);
+	choke_count_drop(sch, skb, verdict, class);
+	__qdisc_drop(skb, to_free);
 }
 
 /* For a packet that has left the ring without being sent. */
-static __always_inline void choke_forget(struct Qdisc *sch, struct sk_buff *skb,
-					 struct choke_backlog *lost)
+static __always_inline void choke_forget(struct Qdisc *sch, struct sk_buff *skb)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 
 	qdisc_qlen_dec(sch);
 	qdisc_qstats_backlog_dec(sch, skb);
 	choke_delay_dropped(&q->delay, skb);
-	lost->packets++;
-	lost->bytes += qdisc_pkt_len(skb);
 }
 
-static noinline struct choke_backlog choke_drop_victims(struct Qdisc *sch,
-							struct sk_buff **to_free)
-{
-	struct choke_sched *q = qdisc_priv(sch);
-	struct choke_backlog lost = {};
-	struct sk_buff *skb, *next;
-
-	skb_list_walk_safe(q->queue.victims, skb, next) {
-		choke_forget(sch, skb, &lost);
-		choke_count_drop(sch, skb, CHOKE_VICTIM, choke_skb_cb(skb)->tag,
-				 choke_skb_cb(skb)->class);
-		__qdisc_drop(skb, to_free);
-	}
-	q->queue.victims = NULL;
-	choke_note_if_idle(&q->aqm, &q->queue);
-	return lost;
-}
-
-static bool choke_has_room(struct Qdisc *sch, const struct sk_buff *skb)
+static __always_inline bool choke_has_room(struct Qdisc *sch,
+					   const struct sk_buff *skb)
 {
 	const struct choke_sched *q = qdisc_priv(sch);
 
@@ -91,22 +99,132 @@ static bool choke_has_room(struct Qdisc *sch, const struct sk_buff *skb)
 	       q->queue.memory + skb->truesize <= q->memory_limit;
 }
 
-static noinline bool choke_try_mark(struct Qdisc *sch, struct sk_buff *skb,
-				    u32 class)
+static __always_inline void choke_accept(u32 mode, struct Qdisc *sch,
+					 const struct choke_arrival *arrival,
+					 enum choke_verdict verdict)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 
-	if (!choke_has_room(sch, skb) || !choke_packet_set_ce(skb))
-		return false;
+	qdisc_qstats_backlog_inc(sch, arrival->skb);
+	qdisc_qlen_inc(sch);
+	choke_admit_as(mode, &q->aqm, &q->queue, arrival);
+	trace_choke_family_verdict(sch, arrival->skb, verdict, arrival->tag,
+				   arrival->class);
+	choke_delay_enqueued(&q->delay, arrival->skb);
+}
 
-	q->counters[class].verdicts[CHOKE_MARKED]++;
+static __always_inline void choke_drop_victims(struct Qdisc *sch,
+					       struct sk_buff **to_free,
+					       bool watched)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	struct sk_buff *skb;
+
+	while ((skb = q->queue.victims)) {
+		q->queue.victims = skb->next;
+		choke_forget(sch, skb);
+		choke_drop(skb, sch, to_free, CHOKE_VICTIM, choke_skb_cb(skb)->class,
+			   watched);
+	}
+}
+
+/* Admit an arrival after all, if victims made room or a mark will do. */
+static noinline bool choke_reprieve(struct Qdisc *sch, struct sk_buff *skb,
+				    enum choke_verdict verdict)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	const struct choke_arrival arrival = {
+		.skb = skb,
+		.tag = choke_skb_cb(skb)->tag,
+		.len = qdisc_pkt_len(skb),
+		.class = choke_skb_cb(skb)->class,
+	};
+
+	if (!choke_has_room(sch, skb))
+		return false;
+	if (verdict != CHOKE_ADMIT) {
+		if (!choke_packet_set_ce(skb))
+			return false;
+		if (verdict == CHOKE_EARLY)
+			qdisc_qstats_overlimit(sch);
+		verdict = CHOKE_MARKED;
+		q->counters[arrival.class].verdicts[verdict]++;
+	}
+	choke_accept(q->aqm.mode, sch, &arrival, verdict);
 	return true;
 }
 
-/* Admit or drop one packet, and tell in lost what the mode evicted for it. */
-static __always_inline int choke_offer(struct Qdisc *sch, struct sk_buff *skb,
-				       u32 class, struct choke_backlog *lost,
-				       struct sk_buff **to_free)
+/* Carry out any outcome for a labelled arrival, in this qdisc's books alone. */
+static noinline int choke_conclude(struct sk_buff *skb, struct Qdisc *sch,
+				   struct sk_buff **to_free,
+				   enum choke_verdict verdict, bool may_mark)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+
+	if (q->queue.victims) {
+		choke_drop_victims(sch, to_free, choke_is_watched(q));
+		choke_note_if_idle(&q->aqm, &q->queue);
+	}
+	if (verdict == CHOKE_ADMIT || may_mark) {
+		if (choke_reprieve(sch, skb, verdict))
+			return NET_XMIT_SUCCESS;
+		if (verdict == CHOKE_ADMIT)
+			verdict = CHOKE_NO_ROOM;
+	}
+	choke_drop(skb, sch, to_free, verdict, choke_skb_cb(skb)->class,
+		   choke_is_watched(q));
+	return verdict == CHOKE_NO_ROOM ? NET_XMIT_DROP : NET_XMIT_CN;
+}
+
+/* Parents add an arrival, of len bytes, on SUCCESS and nothing otherwise. Tell
+ * them what else has changed since this qdisc held the backlog given.
+ *
+ * They hear of it before they add, so one that is left with a single packet
+ * would see 0 on the way and deactivate its class, which hfsc never undoes.
+ * Then the packet takes the place of an old one, and the arrival counts as
+ * dropped.
+ */
+static int choke_settle(struct Qdisc *sch, int status, u32 len,
+			struct choke_backlog before)
+{
+	int packets = before.packets - sch->q.qlen;
+	int bytes = before.bytes - sch->qstats.backlog;
+
+	if (status == NET_XMIT_SUCCESS && sch->q.qlen <= (before.packets ? 1 : 0))
+		status = NET_XMIT_CN;
+	if (status == NET_XMIT_SUCCESS) {
+		packets += 1;
+		bytes += len;
+	}
+
+	if (packets || bytes)
+		qdisc_tree_reduce_backlog(sch, packets, bytes);
+	return status;
+}
+
+static struct choke_backlog choke_backlog_of(const struct Qdisc *sch)
+{
+	return (struct choke_backlog) { sch->q.qlen, sch->qstats.backlog };
+}
+
+static noinline int choke_conclude_and_settle(struct sk_buff *skb,
+					      struct Qdisc *sch,
+					      struct sk_buff **to_free,
+					      enum choke_verdict verdict,
+					      bool may_mark)
+{
+	struct choke_backlog before = choke_backlog_of(sch);
+	u32 len = qdisc_pkt_len(skb);
+
+	return choke_settle(sch, choke_conclude(skb, sch, to_free, verdict, may_mark),
+			    len, before);
+}
+
+/* Ask the mode about one packet. A segment leaves the parents to its caller. */
+static __always_inline int choke_offer(u32 mode, struct sk_buff *skb,
+				       struct Qdisc *sch,
+				       struct sk_buff **to_free, u32 class,
+				       bool is_segment)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	struct choke_arrival arrival = {
@@ -115,145 +233,208 @@ static __always_inline int choke_offer(struct Qdisc *sch, struct sk_buff *skb,
 		.len = qdisc_pkt_len(skb),
 		.class = class,
 	};
-	enum choke_verdict verdict = choke_decide(&q->aqm, &q->queue, &arrival);
+	enum choke_verdict verdict;
+	bool alone;
 
-	if (q->queue.victims)
-		*lost = choke_drop_victims(sch, to_free);
-
-	if (verdict == CHOKE_EARLY)
-		qdisc_qstats_overlimit(sch);
-	if (verdict == CHOKE_ADMIT && unlikely(!choke_has_room(sch, skb)))
-		verdict = CHOKE_NO_ROOM;
-	else if (arrival.may_mark && choke_try_mark(sch, skb, class))
-		verdict = CHOKE_MARKED;
-
-	if (verdict != CHOKE_ADMIT && verdict != CHOKE_MARKED) {
-		choke_count_drop(sch, skb, verdict, arrival.tag, class);
-		__qdisc_drop(skb, to_free);
-		return verdict == CHOKE_NO_ROOM ? NET_XMIT_DROP : NET_XMIT_CN;
+	verdict = choke_decide_as(mode, &q->aqm, &q->queue, &arrival);
+	if (likely(verdict == CHOKE_ADMIT && choke_has_room(sch, skb) &&
+		   !(choke_admits_with_victims(mode) && q->queue.victims))) {
+		arrival.len = qdisc_pkt_len(skb);
+		choke_accept(mode, sch, &arrival, CHOKE_ADMIT);
+		return NET_XMIT_SUCCESS;
 	}
 
-	choke_admit(&q->aqm, &q->queue, &arrival);
-	qdisc_qlen_inc(sch);
-	qdisc_qstats_backlog_inc(sch, skb);
-	choke_delay_enqueued(&q->delay, skb);
-	trace_choke_family_verdict(sch, skb, verdict, arrival.tag, class);
-	return NET_XMIT_SUCCESS;
+	/* The usual drop: no mark to try, no one to tell, no idle period. */
+	alone = is_segment || !choke_has_parent(sch) || !q->queue.victims;
+	if (verdict != CHOKE_ADMIT && !arrival.may_mark && alone &&
+	    !choke_is_watched(q) && choke_queue_len(&q->queue)) {
+		choke_drop_victims(sch, to_free, false);
+		choke_drop(skb, sch, to_free, verdict, class, false);
+		return NET_XMIT_CN;
+	}
+
+	choke_label(skb, arrival.tag, class);
+	if (!alone)
+		return choke_conclude_and_settle(skb, sch, to_free, verdict,
+						 arrival.may_mark);
+	return choke_conclude(skb, sch, to_free, verdict, arrival.may_mark);
 }
 
-/* An arrival of len bytes has changed the queue by packets and bytes. Parents
- * add that arrival on SUCCESS and nothing otherwise; tell them the difference.
- *
- * They hear of it before they add, so one that is left with a single packet
- * would see 0 on the way and deactivate its class, which hfsc never undoes.
- * Then the packet takes the place of an old one, and the arrival counts as
- * dropped.
- */
-static int choke_settle(struct Qdisc *sch, int status, u32 len, int packets,
-			int bytes)
+static noinline int choke_offer_in_any_mode(struct sk_buff *skb,
+					    struct Qdisc *sch,
+					    struct sk_buff **to_free, u32 class,
+					    bool is_segment)
 {
-	bool was_empty = sch->q.qlen == packets;
+	const struct choke_sched *q = qdisc_priv(sch);
 
-	if (status == NET_XMIT_SUCCESS && sch->q.qlen <= (was_empty ? 0 : 1))
-		status = NET_XMIT_CN;
-	if (status == NET_XMIT_SUCCESS) {
-		packets -= 1;
-		bytes -= len;
-	}
-
-	if ((packets || bytes) && sch->parent != TC_H_ROOT)
-		qdisc_tree_reduce_backlog(sch, -packets, -bytes);
-	return status;
+	return choke_offer(q->aqm.mode, skb, sch, to_free, class, is_segment);
 }
 
-static noinline int choke_enqueue_segments(struct sk_buff *skb,
-					   struct Qdisc *sch, u32 class,
-					   struct sk_buff **to_free)
+static void choke_drop_other(struct sk_buff *skb, struct Qdisc *sch,
+			     struct sk_buff **to_free, u32 class)
+{
+	choke_label(skb, 0, class);
+	choke_drop(skb, sch, to_free, CHOKE_OTHER, class, true);
+}
+
+static noinline int choke_offer_segments(struct sk_buff *skb, struct Qdisc *sch,
+					 struct sk_buff **to_free, u32 class)
 {
 	netdev_features_t features = netif_skb_features(skb) & ~NETIF_F_GSO_MASK;
-	u32 qlen = sch->q.qlen, backlog = sch->qstats.backlog;
+	struct choke_backlog before = choke_backlog_of(sch);
 	struct sk_buff *segments, *segment, *next;
 	u32 len = qdisc_pkt_len(skb);
 	int status = NET_XMIT_DROP;
 
 	segments = skb_gso_segment(skb, features);
 	if (IS_ERR_OR_NULL(segments)) {
-		choke_count_drop(sch, skb, CHOKE_OTHER, 0, class);
-		__qdisc_drop(skb, to_free);
+		choke_drop_other(skb, sch, to_free, class);
 		return NET_XMIT_DROP;
 	}
 
 	skb_list_walk_safe(segments, segment, next) {
-		struct choke_backlog lost;
 		int result;
 
 		skb_mark_not_on_list(segment);
 		choke_measure_segment(sch, segment);
-		result = choke_offer(sch, segment, class, &lost, to_free);
+		result = choke_offer_in_any_mode(segment, sch, to_free, class, true);
 		if (status != NET_XMIT_SUCCESS)
 			status = result;
 	}
 	consume_skb(skb);
-
-	return choke_settle(sch, status, len, sch->q.qlen - qlen,
-			    sch->qstats.backlog - backlog);
+	return choke_settle(sch, status, len, before);
 }
 
-static int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch,
-				struct sk_buff **to_free)
+static noinline int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch,
+					 struct sk_buff **to_free)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	struct choke_classification found = {};
-	struct choke_backlog lost = {};
-	int status;
-	u32 len;
 
-	if (unlikely(q->classes > 1 || rcu_access_pointer(q->filters))) {
+	if (q->classes > 1 || rcu_access_pointer(q->filters))
 		found = choke_classify(sch, skb);
-		if (found.status & __NET_XMIT_BYPASS)
-			choke_count_drop(sch, skb, CHOKE_OTHER, 0, found.class);
-		if (found.status != NET_XMIT_SUCCESS) {
-			__qdisc_drop(skb, to_free);
-			return found.status;
-		}
+	if (found.status & __NET_XMIT_STOLEN) {
+		__qdisc_drop(skb, to_free);
+		return found.status;
+	}
+	if (found.status & __NET_XMIT_BYPASS) {
+		choke_drop_other(skb, sch, to_free, found.class);
+		return found.status;
 	}
 
+	if (q->queue.rationed)
+		q->queue.ration = choke_victim_ration(sch);
 	if (q->split_gso && skb_is_gso(skb))
-		return choke_enqueue_segments(skb, sch, found.class, to_free);
-
-	status = choke_offer(sch, skb, found.class, &lost, to_free);
-	if (likely(!lost.packets))
-		return status;
-
-	len = status == NET_XMIT_SUCCESS ? qdisc_pkt_len(skb) : 0;
-	return choke_settle(sch, status, len,
-			    (status == NET_XMIT_SUCCESS) - lost.packets,
-			    len - lost.bytes);
+		return choke_offer_segments(skb, sch, to_free, found.class);
+	return choke_offer_in_any_mode(skb, sch, to_free, found.class, false);
 }
 
-static struct sk_buff *choke_family_dequeue(struct Qdisc *sch)
+/* With one class, sch->enqueue is a copy of the above that is compiled for the
+ * mode in force, and hands anything unusual back.
+ */
+static __always_inline int choke_enqueue_plain(u32 mode, struct sk_buff *skb,
+					       struct Qdisc *sch,
+					       struct sk_buff **to_free)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+
+	if (unlikely(rcu_access_pointer(q->filters) || skb_is_gso(skb) ||
+		     q->aqm.average.idle_since))
+		return choke_family_enqueue(skb, sch, to_free);
+	return choke_offer(mode, skb, sch, to_free, 0, false);
+}
+
+#define CHOKE_DEFINE_ENQUEUE(name, mode)					\
+static int choke_enqueue_##name(struct sk_buff *skb, struct Qdisc *sch,		\
+				struct sk_buff **to_free)			\
+{										\
+	return choke_enqueue_plain(TC_CHOKE_FAMILY_MODE_##mode, skb, sch, to_free); \
+}
+
+CHOKE_DEFINE_ENQUEUE(choke, CHOKE)
+CHOKE_DEFINE_ENQUEUE(multidrop, MULTIDROP)
+CHOKE_DEFINE_ENQUEUE(selfadjust, SELFADJUST)
+CHOKE_DEFINE_ENQUEUE(front, FRONT)
+CHOKE_DEFINE_ENQUEUE(back, BACK)
+CHOKE_DEFINE_ENQUEUE(choker, CHOKER)
+CHOKE_DEFINE_ENQUEUE(chokew, CHOKEW)
+CHOKE_DEFINE_ENQUEUE(ward, WARD)
+CHOKE_DEFINE_ENQUEUE(auto, AUTO)
+
+static typeof(choke_family_enqueue) *const choke_plain_enqueues[] = {
+	[TC_CHOKE_FAMILY_MODE_CHOKE] = choke_enqueue_choke,
+	[TC_CHOKE_FAMILY_MODE_MULTIDROP] = choke_enqueue_multidrop,
+	[TC_CHOKE_FAMILY_MODE_SELFADJUST] = choke_enqueue_selfadjust,
+	[TC_CHOKE_FAMILY_MODE_FRONT] = choke_enqueue_front,
+	[TC_CHOKE_FAMILY_MODE_BACK] = choke_enqueue_back,
+	[TC_CHOKE_FAMILY_MODE_CHOKER] = choke_enqueue_choker,
+	[TC_CHOKE_FAMILY_MODE_CHOKEW] = choke_enqueue_chokew,
+	[TC_CHOKE_FAMILY_MODE_WARD] = choke_enqueue_ward,
+	[TC_CHOKE_FAMILY_MODE_AUTO] = choke_enqueue_auto,
+};
+
+static_assert(ARRAY_SIZE(choke_plain_enqueues) == TC_CHOKE_FAMILY_MODE_MAX + 1);
+
+static __always_inline struct choke_slot choke_take_head(struct Qdisc *sch)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	struct choke_slot slot = __choke_queue_pop(&q->queue);
+
+	qdisc_qstats_backlog_dec(sch, slot.skb);
+	qdisc_qlen_dec(sch);
+	qdisc_bstats_update(sch, slot.skb);
+	/* A driver would send whatever is chained to it. */
+	skb_mark_not_on_list(slot.skb);
+	return slot;
+}
+
+static __always_inline struct sk_buff *
+choke_see_off(struct Qdisc *sch, struct sk_buff *skb, u32 class)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+
+	if (unlikely(class)) {
+		q->sent[class].bytes += qdisc_pkt_len(skb);
+		q->sent[class].packets += skb_is_gso(skb) ? skb_shinfo(skb)->gso_segs : 1;
+	}
+	choke_departed(&q->aqm, &q->queue, qdisc_pkt_len(skb), class);
+	choke_delay_dequeued(&q->delay, skb);
+	return skb;
+}
+
+static noinline struct sk_buff *choke_family_dequeue(struct Qdisc *sch)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	struct choke_slot slot;
-	struct sk_buff *skb;
 
 	if (!choke_queue_len(&q->queue))
 		return NULL;
 
-	slot = choke_depart(&q->aqm, &q->queue);
-	skb = slot.skb;
-	qdisc_qlen_dec(sch);
-	qdisc_qstats_backlog_dec(sch, skb);
-	qdisc_bstats_update(sch, skb);
-	if (unlikely(slot.class)) {
-		q->sent[slot.class].bytes += qdisc_pkt_len(skb);
-		q->sent[slot.class].packets += skb_is_gso(skb) ?
-					       skb_shinfo(skb)->gso_segs : 1;
-	}
-	choke_delay_dequeued(&q->delay, skb);
+	slot = choke_take_head(sch);
+	return choke_see_off(sch, slot.skb, slot.class);
+}
 
-	/* A driver would send whatever is chained to it. */
-	skb_mark_not_on_list(skb);
+static noinline struct sk_buff *choke_see_off_rare(struct Qdisc *sch,
+						   struct sk_buff *skb)
+{
+	return choke_see_off(sch, skb, 0);
+}
+
+/* sch->dequeue outside mode auto: the same, without a stack frame. */
+static struct sk_buff *choke_dequeue_plain(struct Qdisc *sch)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	struct sk_buff *skb;
+
+	if (unlikely(!choke_queue_len(&q->queue)))
+		return NULL;
+	if (unlikely(choke_head(&q->queue)->class))
+		return choke_family_dequeue(sch);
+
+	skb = choke_take_head(sch).skb;
+	if (unlikely(skb == q->delay.probe ||
+		     choke_departure_matters(&q->aqm, &q->queue)))
+		return choke_see_off_rare(sch, skb);
 	return skb;
 }
 
@@ -274,18 +455,21 @@ static void choke_family_reset(struct Qdisc *sch)
 static void choke_enforce_limit(struct Qdisc *sch)
 {
 	struct choke_sched *q = qdisc_priv(sch);
-	struct choke_backlog lost = {};
+	struct choke_backlog before = choke_backlog_of(sch);
 
 	while (sch->q.qlen > sch->limit && choke_queue_len(&q->queue)) {
 		struct choke_slot slot = choke_queue_pop(&q->queue);
 
-		choke_forget(sch, slot.skb, &lost);
-		choke_count_drop(sch, slot.skb, CHOKE_NO_ROOM, slot.tag, slot.class);
+		choke_forget(sch, slot.skb);
+		choke_label(slot.skb, slot.tag, slot.class);
+		choke_report_drop(sch, slot.skb, CHOKE_NO_ROOM);
+		choke_count_drop(sch, slot.skb, CHOKE_NO_ROOM, slot.class);
 		rtnl_kfree_skbs(slot.skb, slot.skb);
 	}
-	if (lost.packets) {
+	if (sch->q.qlen != before.packets) {
 		choke_note_if_idle(&q->aqm, &q->queue);
-		qdisc_tree_reduce_backlog(sch, lost.packets, lost.bytes);
+		qdisc_tree_reduce_backlog(sch, before.packets - sch->q.qlen,
+					  before.bytes - sch->qstats.backlog);
 	}
 }
 
@@ -339,8 +523,7 @@ static void choke_set_key(struct choke_sched *q, u32 kind, bool nat)
 	if (key->kind == kind && key->nat == nat)
 		return;
 
-	key->kind = kind;
-	key->nat = nat;
+	choke_flow_key_init(key, kind, nat);
 	choke_queue_forget_tags(&q->queue);
 	if (q->offenders)
 		memset(q->offenders, 0, sizeof(*q->offenders));
@@ -357,6 +540,11 @@ static void choke_apply(struct Qdisc *sch, const struct choke_config *config,
 	q->memory_limit = config->memory_limit;
 	q->classes = choke_class_count(config);
 	q->split_gso = config->split_gso;
+	WRITE_ONCE(sch->enqueue, q->classes > 1 || q->queue.rationed ?
+				 choke_family_enqueue :
+				 choke_plain_enqueues[config->mode]);
+	WRITE_ONCE(sch->dequeue, config->mode == TC_CHOKE_FAMILY_MODE_AUTO ?
+				 choke_family_dequeue : choke_dequeue_plain);
 
 	WRITE_ONCE(sch->limit, config->limit);
 	choke_enforce_limit(sch);
@@ -416,7 +604,8 @@ static int choke_family_init(struct Qdisc *sch, struct nlattr *opt,
 {
 	struct choke_sched *q = qdisc_priv(sch);
 
-	choke_flow_key_init(&q->queue.key);
+	choke_flow_key_init(&q->queue.key, TC_CHOKE_FAMILY_KEY_FLOW, false);
+	q->queue.rationed = choke_victim_ration(sch) != U32_MAX;
 	return choke_family_change(sch, opt, extack) ?:
 	       tcf_block_get(&q->block, &q->filters, sch, extack);
 }

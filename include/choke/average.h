@@ -112,9 +112,14 @@ static noinline u64 choke_average_decayed(const struct choke_average *average)
 }
 
 /* Less than one packet is not worth two clock reads to decay. */
+static inline bool choke_average_is_worth_decay(const struct choke_average *average)
+{
+	return average->value >= CHOKE_AVERAGE_ONE;
+}
+
 static inline void choke_average_start_idle(struct choke_average *average)
 {
-	if (average->value >= CHOKE_AVERAGE_ONE)
+	if (choke_average_is_worth_decay(average))
 		average->idle_since = ktime_get_ns();
 }
 
@@ -134,7 +139,7 @@ static inline u64 choke_average_now(const struct choke_average *average,
 {
 	if (average->idle_since)
 		return choke_average_decayed(average);
-	return len || average->value >= CHOKE_AVERAGE_ONE ? average->value : 0;
+	return len || choke_average_is_worth_decay(average) ? average->value : 0;
 }
 
 #endif

@@ -42,27 +42,36 @@ static inline u32 choke_draw_count(const struct choke_draw_params *params,
 	return 2 * (region + 1);
 }
 
-/* Evict the candidate if it is of the arrival's flow. */
-static inline bool choke_match(struct choke_queue *queue,
-			       const struct choke_arrival *arrival,
-			       struct choke_slot *candidate)
+static noinline bool choke_match_untagged(struct choke_queue *queue, u32 tag,
+					  struct choke_slot *candidate)
 {
-	if (choke_slot_tag(queue, candidate) != arrival->tag)
+	if (choke_tag_slot(queue, candidate) != tag)
 		return false;
 
 	choke_evict(queue, candidate);
 	return true;
 }
 
-static inline bool choke_match_many(struct choke_queue *queue,
-				    const struct choke_arrival *arrival,
-				    u32 draws)
+/* Evict the candidate if it is of the tag's flow. */
+static __always_inline bool choke_match(struct choke_queue *queue, u32 tag,
+					struct choke_slot *candidate)
+{
+	if (unlikely(candidate->tag == tag)) {
+		choke_evict(queue, candidate);
+		return true;
+	}
+	return unlikely(!candidate->tag) &&
+	       choke_match_untagged(queue, tag, candidate);
+}
+
+static noinline bool choke_match_many(struct choke_queue *queue, u32 tag,
+				      u32 draws)
 {
 	bool matched = false;
 
 	/* No more draws than packets, so the queue cannot run out. */
 	for (draws = min(draws, choke_queue_len(queue)); draws; draws--)
-		matched |= choke_match(queue, arrival, choke_draw(queue));
+		matched |= choke_match(queue, tag, choke_draw(queue));
 	return matched;
 }
 

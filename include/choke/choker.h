@@ -64,7 +64,8 @@ static inline void choker_configure(struct choker_params *params,
 static inline void choker_lower(const struct choker_params *params,
 				struct choker_vars *vars)
 {
-	vars->factor -= min(vars->factor, params->decrement);
+	if (vars->factor)
+		vars->factor -= min(vars->factor, params->decrement);
 }
 
 static inline void choker_raise(const struct choker_params *params,
@@ -99,7 +100,23 @@ static inline bool choker_class_over_share(const struct choker_params *params,
 	       (u64)choke_queue_len(queue) * params->weights[class];
 }
 
-static inline enum choke_verdict
+static noinline bool choker_match(const struct choker_params *params,
+				  struct choke_queue *queue, u32 tag,
+				  u32 class, u32 draws)
+{
+	while (draws--) {
+		struct choke_slot *candidate = choke_draw(queue);
+
+		if (choke_match(queue, tag, candidate))
+			return true;
+		if (params->classes > 1 && candidate->class == class &&
+		    choker_class_over_share(params, queue, class))
+			choke_evict(queue, candidate);
+	}
+	return false;
+}
+
+static __always_inline enum choke_verdict
 choker_decide(const struct choker_params *params, struct choker_vars *vars,
 	      struct choke_queue *queue, struct choke_arrival *arrival)
 {
@@ -116,19 +133,21 @@ choker_decide(const struct choker_params *params, struct choker_vars *vars,
 			     ((len - params->high - 1) * params->band_inverse >> 40));
 
 	choke_tag_arrival(queue, arrival);
-	for (draws = choker_draw_count(queue, vars->factor); draws; draws--) {
-		struct choke_slot *candidate = choke_draw(queue);
-
-		if (choke_match(queue, arrival, candidate))
-			return CHOKE_MATCHED;
-		if (params->classes > 1 && candidate->class == arrival->class &&
-		    choker_class_over_share(params, queue, arrival->class))
-			choke_evict(queue, candidate);
-	}
+	draws = choker_draw_count(queue, vars->factor);
+	if (draws && choker_match(params, queue, arrival->tag, arrival->class, draws))
+		return CHOKE_MATCHED;
 	return CHOKE_ADMIT;
 }
 
-static inline enum choke_verdict
+static noinline bool chokew_match(struct choke_queue *queue, u32 tag, u32 draws)
+{
+	while (draws--)
+		if (choke_match(queue, tag, choke_draw(queue)))
+			return true;
+	return false;
+}
+
+static __always_inline enum choke_verdict
 chokew_decide(const struct choker_params *params, struct choker_vars *vars,
 	      struct choke_queue *queue, struct choke_arrival *arrival)
 {
@@ -144,9 +163,9 @@ chokew_decide(const struct choker_params *params, struct choker_vars *vars,
 
 	choke_tag_arrival(queue, arrival);
 	factor = vars->factor * params->exposure[arrival->class] >> 20;
-	for (draws = choker_draw_count(queue, factor); draws; draws--)
-		if (choke_match(queue, arrival, choke_draw(queue)))
-			return CHOKE_MATCHED;
+	draws = choker_draw_count(queue, factor);
+	if (draws && chokew_match(queue, arrival->tag, draws))
+		return CHOKE_MATCHED;
 	return CHOKE_ADMIT;
 }
 

@@ -9,30 +9,40 @@
 
 struct choke_delay {
 	const struct sk_buff *probe;	/* only ever compared */
-	unsigned long probe_jiffy;
+	unsigned long jiffy;		/* of the last arrival */
 	u64 probe_start;
 	u64 last;
 };
 
-static inline void choke_delay_enqueued(struct choke_delay *delay,
-					const struct sk_buff *skb)
+static noinline void choke_delay_start(struct choke_delay *delay,
+				       const struct sk_buff *skb)
 {
-	if (likely(delay->probe || delay->probe_jiffy == jiffies))
+	delay->jiffy = jiffies;
+	if (delay->probe)
 		return;
 
 	delay->probe = skb;
-	delay->probe_jiffy = jiffies;
 	delay->probe_start = ktime_get_ns();
+}
+
+static noinline void choke_delay_stop(struct choke_delay *delay)
+{
+	delay->probe = NULL;
+	delay->last = ktime_get_ns() - delay->probe_start;
+}
+
+static inline void choke_delay_enqueued(struct choke_delay *delay,
+					const struct sk_buff *skb)
+{
+	if (unlikely(delay->jiffy != jiffies))
+		choke_delay_start(delay, skb);
 }
 
 static inline void choke_delay_dequeued(struct choke_delay *delay,
 					const struct sk_buff *skb)
 {
-	if (likely(skb != delay->probe))
-		return;
-
-	delay->probe = NULL;
-	delay->last = ktime_get_ns() - delay->probe_start;
+	if (unlikely(skb == delay->probe))
+		choke_delay_stop(delay);
 }
 
 static inline void choke_delay_dropped(struct choke_delay *delay,
@@ -42,7 +52,7 @@ static inline void choke_delay_dropped(struct choke_delay *delay,
 		return;
 
 	delay->probe = NULL;
-	delay->probe_jiffy--;
+	delay->jiffy--;
 }
 
 /* In ns, for a queue that is not empty: the last sample, or what the head has
@@ -52,9 +62,9 @@ static inline u64 choke_delay_now(const struct choke_delay *delay)
 {
 	s64 waited = ktime_get_ns() - delay->probe_start;
 
-	/* Whatever came after that would have become the probe. */
+	/* Whatever came a jiffy after it left would have become the probe. */
 	if (!delay->probe)
-		waited -= max_t(u64, delay->last, TICK_NSEC);
+		waited -= delay->last + TICK_NSEC;
 	return max_t(s64, waited, delay->last);
 }
 

@@ -10,15 +10,23 @@
 #include <choke/packet.h>
 
 struct choke_flow_key {
-	u64 multiplier;		/* secret and odd */
+	/* A secret and 1, or both 0 if the key is not the whole flow. */
+	u64 carried_multiplier;
+	u32 carried_low_bit;
 	u8 kind;		/* enum tc_choke_family_key */
 	bool nat;
 	hsiphash_key_t secret;
 };
 
-static inline void choke_flow_key_init(struct choke_flow_key *key)
+/* Tags made before this mean nothing afterwards. */
+static inline void choke_flow_key_init(struct choke_flow_key *key, u32 kind,
+				       bool nat)
 {
-	key->multiplier = get_random_u64() | 1;
+	*key = (struct choke_flow_key) { .kind = kind, .nat = nat };
+	if (kind == TC_CHOKE_FAMILY_KEY_FLOW) {
+		key->carried_multiplier = get_random_u64() | 1;
+		key->carried_low_bit = 1;
+	}
 	get_random_bytes(&key->secret, sizeof(key->secret));
 }
 
@@ -29,10 +37,9 @@ static inline void choke_flow_key_init(struct choke_flow_key *key)
 static inline u32 choke_carried_tag(const struct choke_flow_key *key,
 				    const struct sk_buff *skb)
 {
-	if (key->kind != TC_CHOKE_FAMILY_KEY_FLOW ||
-	    !(skb->l4_hash || skb->sw_hash))
+	if (!skb->l4_hash && !skb->sw_hash)
 		return 0;
-	return (skb->hash * key->multiplier) >> 32 | 1;
+	return (skb->hash * key->carried_multiplier) >> 32 | key->carried_low_bit;
 }
 
 static inline u32 choke_ipv4_tag(const struct choke_flow_key *key, __be32 src,

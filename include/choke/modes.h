@@ -107,50 +107,51 @@ static inline void choke_aqm_configure(struct choke_aqm *aqm,
 }
 
 static __always_inline enum choke_verdict
-choke_red_family_decide(struct choke_aqm *aqm, struct choke_queue *queue,
-			struct choke_arrival *arrival)
+choke_red_family_decide(u32 mode, struct choke_aqm *aqm,
+			struct choke_queue *queue, struct choke_arrival *arrival)
 {
 	struct choke_red_family *red = &aqm->red;
-	u64 average = aqm->average.value;
+	const u64 *average = &aqm->average.value;
 	bool matched;
 
-	if (aqm->mode == TC_CHOKE_FAMILY_MODE_BACK) {
-		/* The history should be ready by the time it is needed. */
-		if (average >= red->params.min / 2)
-			choke_tag_arrival(queue, arrival);
-		if ((average > red->params.min || !red->params.min) &&
+	/* Start early, so that the history is ready when it is needed. */
+	if (mode == TC_CHOKE_FAMILY_MODE_BACK && *average >= red->params.min / 2) {
+		choke_tag_arrival(queue, arrival);
+		if ((*average > red->params.min || !red->params.min) &&
 		    choke_back_matches(&red->back, arrival->tag))
 			return CHOKE_MATCHED;
 	}
-	if (average <= red->params.min)
+	if (*average <= red->params.min)
 		return CHOKE_ADMIT;
 
 	choke_tag_arrival(queue, arrival);
-	if (!choke_queue_len(queue) || aqm->mode == TC_CHOKE_FAMILY_MODE_BACK)
+	if (!choke_queue_len(queue) || mode == TC_CHOKE_FAMILY_MODE_BACK)
 		matched = false;
-	else if (aqm->mode == TC_CHOKE_FAMILY_MODE_CHOKE)
-		matched = choke_match(queue, arrival, choke_draw(queue));
-	else if (aqm->mode == TC_CHOKE_FAMILY_MODE_FRONT)
-		matched = choke_match(queue, arrival, choke_head(queue));
+	else if (mode == TC_CHOKE_FAMILY_MODE_CHOKE)
+		matched = choke_match(queue, arrival->tag, choke_draw(queue));
+	else if (mode == TC_CHOKE_FAMILY_MODE_FRONT)
+		matched = choke_match(queue, arrival->tag, choke_head(queue));
 	else
-		matched = choke_match_many(queue, arrival,
+		matched = choke_match_many(queue, arrival->tag,
 					   choke_draw_count(&red->draw,
-							    &red->params, average));
+							    &red->params, *average));
 	if (matched)
 		return CHOKE_MATCHED;
 
-	return choke_red_decide(&red->params, &red->vars, average, queue,
+	return choke_red_decide(&red->params, &red->vars, *average, queue,
 				arrival);
 }
 
-/* Whatever the verdict, there may be victims. The caller checks for room. */
+/* Whatever the verdict, there may be victims. The caller checks for room.
+ * mode is aqm->mode, given apart so that a caller can make it a constant.
+ */
 static __always_inline enum choke_verdict
-choke_decide(struct choke_aqm *aqm, struct choke_queue *queue,
-	     struct choke_arrival *arrival)
+choke_decide_as(u32 mode, struct choke_aqm *aqm, struct choke_queue *queue,
+		struct choke_arrival *arrival)
 {
 	choke_average_update(&aqm->average, choke_queue_len(queue));
 
-	switch (aqm->mode) {
+	switch (mode) {
 	case TC_CHOKE_FAMILY_MODE_AUTO:
 		choke_tag_arrival(queue, arrival);
 		return choke_auto_decide(&aqm->automatic, queue, arrival);
@@ -163,16 +164,38 @@ choke_decide(struct choke_aqm *aqm, struct choke_queue *queue,
 		return chokew_decide(&aqm->choker.params, &aqm->choker.vars,
 				     queue, arrival);
 	default:
-		return choke_red_family_decide(aqm, queue, arrival);
+		return choke_red_family_decide(mode, aqm, queue, arrival);
 	}
+}
+
+/* Might choke_decide_as() have admitted the arrival and evicted others? */
+static __always_inline bool choke_admits_with_victims(u32 mode)
+{
+	return mode == TC_CHOKE_FAMILY_MODE_CHOKER ||
+	       mode == TC_CHOKE_FAMILY_MODE_WARD ||
+	       mode == TC_CHOKE_FAMILY_MODE_AUTO;
+}
+
+static __always_inline void
+choke_admit_as(u32 mode, struct choke_aqm *aqm, struct choke_queue *queue,
+	       const struct choke_arrival *arrival)
+{
+	choke_queue_push(queue, arrival);
+	if (mode == TC_CHOKE_FAMILY_MODE_BACK)
+		choke_back_admitted(&aqm->red.back, arrival->tag);
+}
+
+static inline enum choke_verdict choke_decide(struct choke_aqm *aqm,
+					      struct choke_queue *queue,
+					      struct choke_arrival *arrival)
+{
+	return choke_decide_as(aqm->mode, aqm, queue, arrival);
 }
 
 static inline void choke_admit(struct choke_aqm *aqm, struct choke_queue *queue,
 			       const struct choke_arrival *arrival)
 {
-	choke_queue_push(queue, arrival);
-	if (unlikely(aqm->mode == TC_CHOKE_FAMILY_MODE_BACK))
-		choke_back_admitted(&aqm->red.back, arrival->tag);
+	choke_admit_as(aqm->mode, aqm, queue, arrival);
 }
 
 /* Due whenever packets have left, by any way. */
@@ -183,16 +206,33 @@ static inline void choke_note_if_idle(struct choke_aqm *aqm,
 		choke_average_start_idle(&aqm->average);
 }
 
-/* Take the head, to be sent. The queue must not be empty. */
-static __always_inline struct choke_slot
-choke_depart(struct choke_aqm *aqm, struct choke_queue *queue)
+/* Due after __choke_queue_pop() of a packet that is to be sent. */
+static __always_inline void choke_departed(struct choke_aqm *aqm,
+					   struct choke_queue *queue,
+					   u32 len, u32 class)
 {
-	struct choke_slot slot = choke_queue_pop(queue);
-
-	choke_note_if_idle(aqm, queue);
 	if (aqm->mode == TC_CHOKE_FAMILY_MODE_AUTO)
-		choke_auto_departed(&aqm->automatic, queue,
-				    qdisc_pkt_len(slot.skb), slot.class);
+		choke_auto_departed(&aqm->automatic, queue, len, class);
+	choke_note_if_idle(aqm, queue);
+	choke_ring_tidy(&queue->ring);
+}
+
+/* Outside mode auto, would choke_departed() do anything? */
+static inline bool choke_departure_matters(const struct choke_aqm *aqm,
+					   const struct choke_queue *queue)
+{
+	if (!choke_queue_len(queue))
+		return choke_average_is_worth_decay(&aqm->average);
+	return choke_ring_is_untidy(&queue->ring);
+}
+
+/* Take the head, to be sent. The queue must not be empty. */
+static inline struct choke_slot choke_depart(struct choke_aqm *aqm,
+					     struct choke_queue *queue)
+{
+	struct choke_slot slot = __choke_queue_pop(queue);
+
+	choke_departed(aqm, queue, qdisc_pkt_len(slot.skb), slot.class);
 	return slot;
 }
 

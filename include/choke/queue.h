@@ -41,6 +41,8 @@ struct choke_queue {
 	u64 bytes;
 	u64 memory;			/* the sum of truesize */
 	struct sk_buff *victims;	/* evicted, chained by skb->next */
+	bool rationed;			/* see ancestors.h */
+	u32 ration;			/* victims that may yet be made */
 	struct choke_flow_key key;
 	/* Class 0 is the rest, so that one class costs no bookkeeping. */
 	struct choke_backlog classes[TC_CHOKE_FAMILY_MAX_CLASSES];
@@ -48,14 +50,20 @@ struct choke_queue {
 
 struct choke_skb_cb {
 	u32 truesize;	/* as charged: it can change while the skb waits */
-	u32 class;	/* victims only, like the tag */
-	u32 tag;
+	u32 tag;	/* these two only after choke_label() */
+	u32 class;
 };
 
 static inline struct choke_skb_cb *choke_skb_cb(const struct sk_buff *skb)
 {
 	qdisc_cb_private_validate(skb, sizeof(struct choke_skb_cb));
 	return (struct choke_skb_cb *)qdisc_skb_cb(skb)->data;
+}
+
+static inline void choke_label(struct sk_buff *skb, u32 tag, u32 class)
+{
+	choke_skb_cb(skb)->tag = tag;
+	choke_skb_cb(skb)->class = class;
 }
 
 static inline u32 choke_queue_len(const struct choke_queue *queue)
@@ -83,23 +91,24 @@ static inline u32 choke_class_len(const struct choke_queue *queue, u32 class)
 	return choke_class_backlog(queue, class).packets;
 }
 
-static inline void choke_queue_push(struct choke_queue *queue,
-				    const struct choke_arrival *arrival)
+static __always_inline void choke_queue_push(struct choke_queue *queue,
+					     const struct choke_arrival *arrival)
 {
-	struct choke_slot slot = {
-		.skb = arrival->skb,
+	struct sk_buff *skb = arrival->skb;
+	u32 truesize = skb->truesize;
+
+	queue->memory += truesize;
+	choke_skb_cb(skb)->truesize = truesize;
+	queue->bytes += arrival->len;
+	if (unlikely(arrival->class)) {
+		queue->classes[arrival->class].packets++;
+		queue->classes[arrival->class].bytes += arrival->len;
+	}
+	choke_ring_push(&queue->ring, (struct choke_slot) {
+		.skb = skb,
 		.tag = arrival->tag,
 		.class = arrival->class,
-	};
-
-	choke_ring_push(&queue->ring, slot);
-	queue->bytes += arrival->len;
-	queue->memory += slot.skb->truesize;
-	choke_skb_cb(slot.skb)->truesize = slot.skb->truesize;
-	if (unlikely(slot.class)) {
-		queue->classes[slot.class].packets++;
-		queue->classes[slot.class].bytes += arrival->len;
-	}
+	});
 }
 
 static inline void choke_queue_uncount(struct choke_queue *queue,
@@ -115,22 +124,33 @@ static inline void choke_queue_uncount(struct choke_queue *queue,
 	}
 }
 
-/* The queue must not be empty, here and in choke_head() and choke_draw(). */
-static inline struct choke_slot choke_queue_pop(struct choke_queue *queue)
-{
-	struct choke_slot slot = choke_ring_pop(&queue->ring);
-
-	choke_queue_uncount(queue, &slot);
-	return slot;
-}
-
+/* The queue must not be empty, here and in the next three. */
 static inline struct choke_slot *choke_head(const struct choke_queue *queue)
 {
 	return choke_ring_at(&queue->ring, queue->ring.head);
 }
 
-/* Trying again after a marked slot keeps the draw exactly uniform. */
-static inline struct choke_slot *choke_draw(struct choke_queue *queue)
+/* Leaves the ring for the caller to tidy. */
+static __always_inline struct choke_slot
+__choke_queue_pop(struct choke_queue *queue)
+{
+	struct choke_slot slot = *choke_head(queue);
+
+	choke_ring_pop(&queue->ring);
+	choke_queue_uncount(queue, &slot);
+	return slot;
+}
+
+static inline struct choke_slot choke_queue_pop(struct choke_queue *queue)
+{
+	struct choke_slot slot = __choke_queue_pop(queue);
+
+	choke_ring_tidy(&queue->ring);
+	return slot;
+}
+
+/* Trying again after a marked slot keeps the draw uniform. */
+static __always_inline struct choke_slot *choke_draw(struct choke_queue *queue)
 {
 	const struct choke_ring *ring = &queue->ring;
 	struct choke_slot *slot;
@@ -140,7 +160,7 @@ static inline struct choke_slot *choke_draw(struct choke_queue *queue)
 						choke_ring_span(ring));
 
 		slot = choke_ring_at(ring, ring->head + offset);
-	} while (!slot->skb);
+	} while (unlikely(!slot->skb));
 
 	return slot;
 }
@@ -148,20 +168,25 @@ static inline struct choke_slot *choke_draw(struct choke_queue *queue)
 /* Modes call this as soon as draws are likely, while the headers are still in
  * the cache. An uncongested queue never dissects a packet.
  */
-static inline void choke_tag_arrival(struct choke_queue *queue,
-				     struct choke_arrival *arrival)
+static __always_inline void choke_tag_arrival(struct choke_queue *queue,
+					      struct choke_arrival *arrival)
 {
-	if (!arrival->tag)
+	if (unlikely(!arrival->tag))
 		arrival->tag = choke_flow_tag(&queue->key, arrival->skb);
+}
+
+static noinline u32 choke_tag_slot(struct choke_queue *queue,
+				   struct choke_slot *slot)
+{
+	slot->tag = choke_flow_tag(&queue->key, slot->skb);
+	return slot->tag;
 }
 
 /* Only a packet that arrived before the congestion still lacks its tag. */
 static inline u32 choke_slot_tag(struct choke_queue *queue,
 				 struct choke_slot *slot)
 {
-	if (unlikely(!slot->tag))
-		slot->tag = choke_flow_tag(&queue->key, slot->skb);
-	return slot->tag;
+	return likely(slot->tag) ? slot->tag : choke_tag_slot(queue, slot);
 }
 
 static inline void choke_queue_forget_tags(struct choke_queue *queue)
@@ -177,23 +202,27 @@ static inline void choke_queue_forget_tags(struct choke_queue *queue)
 	}
 }
 
-static inline void __choke_evict(struct choke_queue *queue,
-				 struct choke_slot *slot)
+static __always_inline void __choke_evict(struct choke_queue *queue,
+					  struct choke_slot *slot)
 {
-	struct sk_buff *skb = slot->skb;
+	const struct choke_slot victim = *slot;
 
-	choke_skb_cb(skb)->class = slot->class;
-	choke_skb_cb(skb)->tag = slot->tag;
-	skb->next = queue->victims;
-	queue->victims = skb;
+	if (unlikely(queue->rationed)) {
+		if (!queue->ration)
+			return;
+		queue->ration--;
+	}
 
-	choke_queue_uncount(queue, slot);
+	choke_queue_uncount(queue, &victim);
+	choke_label(victim.skb, victim.tag, victim.class);
+	victim.skb->next = queue->victims;
+	queue->victims = victim.skb;
 	choke_ring_mark(&queue->ring, slot);
 }
 
 /* Every slot pointer is stale afterwards. */
-static inline void choke_evict(struct choke_queue *queue,
-			       struct choke_slot *slot)
+static noinline void choke_evict(struct choke_queue *queue,
+				 struct choke_slot *slot)
 {
 	__choke_evict(queue, slot);
 	choke_ring_tidy(&queue->ring);

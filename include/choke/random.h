@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The generator behind every draw. It guards no secret, so it is chosen for
  * speed and for runs that a seed can repeat: a 64-bit linear congruence with
- * Knuth's multiplier, of which only the strong upper half is used.
+ * Knuth's multiplier, whose strong upper bits decide each result.
  */
 #ifndef _CHOKE_RANDOM_H
 #define _CHOKE_RANDOM_H
@@ -12,10 +12,15 @@ struct choke_random {
 	u64 state;
 };
 
-static inline u32 choke_random(struct choke_random *random)
+static inline u64 choke_random_step(struct choke_random *random)
 {
 	random->state = random->state * 6364136223846793005ULL + 1;
-	return random->state >> 32;
+	return random->state;
+}
+
+static inline u32 choke_random(struct choke_random *random)
+{
+	return choke_random_step(random) >> 32;
 }
 
 static inline void choke_random_seed(struct choke_random *random, u64 seed)
@@ -25,19 +30,12 @@ static inline void choke_random_seed(struct choke_random *random, u64 seed)
 	random->state = seed ^ (seed >> 29);
 }
 
-/* Exactly uniform in [0, bound), by Lemire's method: the division runs once
- * in 2^32 / bound calls.
+/* In [0, bound). The generator passes through all 2^64 states, and this shares
+ * them out evenly: no result gets more than one state above another.
  */
 static inline u32 choke_random_below(struct choke_random *random, u32 bound)
 {
-	u64 product;
-
-	do {
-		product = (u64)choke_random(random) * bound;
-	} while (unlikely((u32)product < bound) &&
-		 (u32)product < -bound % bound);
-
-	return product >> 32;
+	return mul_u64_u64_shr(choke_random_step(random), bound, 64);
 }
 
 #endif

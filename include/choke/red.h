@@ -50,7 +50,7 @@ static inline u64 choke_red_excess(const struct choke_red_params *params,
 /* For an average above min. Spending a uniform credit spaces drops uniformly,
  * as RED's count does, for one random number per drop.
  */
-static inline enum choke_verdict
+static __always_inline enum choke_verdict
 choke_red_decide(const struct choke_red_params *params,
 		 struct choke_red_vars *vars, u64 average,
 		 struct choke_queue *queue, struct choke_arrival *arrival)

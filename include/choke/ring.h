@@ -18,6 +18,9 @@
 
 #define CHOKE_SWEEP_STEPS	4
 
+/* Added to the count of marked slots, so that one test asks for tidying. */
+#define CHOKE_SWEEPING		(1U << 31)
+
 struct choke_slot {
 	struct sk_buff *skb;	/* NULL when marked */
 	union {
@@ -34,8 +37,8 @@ struct choke_ring {
 	u32 head;
 	u32 tail;
 	u32 live;
+	u32 marked;	/* plus CHOKE_SWEEPING during a sweep */
 	u32 sweep;	/* the sweep has yet to pass the slots before this */
-	bool sweeping;
 };
 
 static inline u32 choke_ring_size_for(u32 limit)
@@ -69,19 +72,23 @@ static inline void choke_ring_push(struct choke_ring *ring,
 }
 
 /* Make [start, end) a run, joined to any run that ends at start. */
-static inline void choke_ring_set_run(struct choke_ring *ring, u32 start,
-				      u32 end)
+static __always_inline void choke_ring_set_run(struct choke_ring *ring,
+					       u32 start, u32 end)
 {
+	struct choke_slot *first, *last = choke_ring_at(ring, end - 1);
 	const struct choke_slot *before = choke_ring_at(ring, start - 1);
 
-	if (start == ring->head) {
+	if (unlikely(start == ring->head)) {
 		ring->head = end;
+		ring->marked -= end - start;
 		return;
 	}
 	if (!before->skb)
 		start -= before->run;
-	choke_ring_at(ring, start)->run = end - start;
-	choke_ring_at(ring, end - 1)->run = end - start;
+
+	first = choke_ring_at(ring, start);
+	first->run = end - start;
+	last->run = end - start;
 }
 
 /* Move the sweep past one live packet. */
@@ -105,33 +112,45 @@ static noinline void choke_ring_sweep(struct choke_ring *ring)
 {
 	int steps = CHOKE_SWEEP_STEPS;
 
-	if (!ring->sweeping)
+	if (!(ring->marked & CHOKE_SWEEPING)) {
+		ring->marked |= CHOKE_SWEEPING;
 		ring->sweep = ring->tail;
-	while ((s32)(ring->sweep - ring->head) > 0 && steps--)
+	}
+	while ((s32)(ring->sweep - ring->head) > 0) {
+		if (!steps--)
+			return;
 		choke_ring_sweep_step(ring);
-	ring->sweeping = (s32)(ring->sweep - ring->head) > 0;
+	}
+	ring->marked &= ~CHOKE_SWEEPING;
 }
 
-/* Due once for each marked slot. It moves packets, so slot pointers go stale. */
+static inline bool choke_ring_is_untidy(const struct choke_ring *ring)
+{
+	return ring->marked > ring->live;
+}
+
+/* Due once for each removal. It moves packets, so slot pointers go stale. */
 static inline void choke_ring_tidy(struct choke_ring *ring)
 {
-	if (unlikely(ring->sweeping || choke_ring_span(ring) > 2 * ring->live))
+	if (unlikely(choke_ring_is_untidy(ring)))
 		choke_ring_sweep(ring);
 }
 
 /* Remove a live packet. Other slot pointers hold until choke_ring_tidy(). */
-static inline void choke_ring_mark(struct choke_ring *ring,
-				   struct choke_slot *slot)
+static __always_inline void choke_ring_mark(struct choke_ring *ring,
+					    struct choke_slot *slot)
 {
 	u32 index = slot - ring->slots;
 	u32 start = ring->head + ((index - ring->head) & ring->mask);
 	const struct choke_slot *after = choke_ring_at(ring, start + 1);
 	u32 end = start + 1;
 
-	slot->skb = NULL;
-	ring->live--;
 	if (end != ring->tail && !after->skb)
 		end += after->run;
+
+	ring->live--;
+	ring->marked++;
+	slot->skb = NULL;
 	choke_ring_set_run(ring, start, end);
 
 	/* The sweep must not be left inside a run. */
@@ -139,23 +158,24 @@ static inline void choke_ring_mark(struct choke_ring *ring,
 		ring->sweep = end;
 }
 
-/* The ring must not be empty. */
-static inline struct choke_slot choke_ring_pop(struct choke_ring *ring)
+/* Remove the head, which must exist. */
+static __always_inline void choke_ring_pop(struct choke_ring *ring)
 {
-	struct choke_slot slot = *choke_ring_at(ring, ring->head++);
-	const struct choke_slot *next = choke_ring_at(ring, ring->head);
+	const struct choke_slot *next;
 
 	if (!--ring->live) {
 		/* A short queue then stays in the same few cache lines. */
 		ring->head = 0;
 		ring->tail = 0;
-		ring->sweeping = false;
-		return slot;
+		ring->marked = 0;
+		return;
 	}
-	if (!next->skb)
+
+	next = choke_ring_at(ring, ++ring->head);
+	if (unlikely(!next->skb)) {
 		ring->head += next->run;
-	choke_ring_tidy(ring);
-	return slot;
+		ring->marked -= next->run;
+	}
 }
 
 /* Copy the live packets, which must fit, to new slots. */

@@ -25,7 +25,7 @@ struct choke_sched {
 	struct choke_queue queue;
 	struct tcf_proto __rcu *filters;
 	struct choke_offenders *offenders;	/* NULL when off */
-	u32 memory_limit;
+	u64 memory_limit;
 	u8 classes;				/* in this mode */
 	bool split_gso;
 	struct choke_delay delay;

@@ -27,42 +27,40 @@ static inline u32 ward_weight(const struct ward_params *params, u32 len)
 	return min_t(u32, (len + 1) * params->step_scale >> 40, WARD_STEPS);
 }
 
-static inline bool ward_match_pair(struct choke_queue *queue,
-				   const struct choke_arrival *arrival)
+/* Returns whether the arrival, of flow tag, is among those to be dropped. */
+static noinline bool ward_match(struct choke_queue *queue, u32 tag)
 {
 	struct choke_slot *first = choke_draw(queue), *second;
-	u32 tag = choke_slot_tag(queue, first);
+	u32 first_tag = choke_slot_tag(queue, first);
+
+	if (choke_queue_len(queue) == 1)
+		return choke_match(queue, tag, first);
 
 	do {
 		second = choke_draw(queue);
 	} while (second == first);
 
-	if (choke_slot_tag(queue, second) == tag) {
+	if (choke_slot_tag(queue, second) == first_tag) {
 		choke_evict_pair(queue, first, second);
-		return tag == arrival->tag;
+		return first_tag == tag;
 	}
-	return choke_match(queue, arrival, tag == arrival->tag ? first : second);
+	return choke_match(queue, tag, first_tag == tag ? first : second);
 }
 
-static inline enum choke_verdict ward_decide(const struct ward_params *params,
-					     struct choke_queue *queue,
-					     struct choke_arrival *arrival)
+static __always_inline enum choke_verdict
+ward_decide(const struct ward_params *params, struct choke_queue *queue,
+	    struct choke_arrival *arrival)
 {
 	u32 len = choke_queue_len(queue), weight = ward_weight(params, len);
-	bool matched;
 
-	if (!weight || !len)
+	if (!len || !weight)
 		return CHOKE_ADMIT;
 
 	choke_tag_arrival(queue, arrival);
-	if (choke_random_below(&queue->random, WARD_STEPS) >= weight)
-		return CHOKE_ADMIT;
-
-	if (len == 1)
-		matched = choke_match(queue, arrival, choke_head(queue));
-	else
-		matched = ward_match_pair(queue, arrival);
-	return matched ? CHOKE_MATCHED : CHOKE_ADMIT;
+	if (choke_random_below(&queue->random, WARD_STEPS) < weight &&
+	    ward_match(queue, arrival->tag))
+		return CHOKE_MATCHED;
+	return CHOKE_ADMIT;
 }
 
 #endif

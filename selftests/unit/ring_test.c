@@ -80,6 +80,7 @@ static void check_ring(void)
 	}
 
 	expect_equal(rank, model_len);
+	expect_equal(ring->marked & ~CHOKE_SWEEPING, choke_ring_span(ring) - rank);
 	expect_equal(rig.queue.bytes, bytes);
 	expect_equal(rig.queue.memory, memory);
 	for (class = 0; class < 3; class++)
@@ -274,7 +275,7 @@ static void draws_are_uniform_among_many_marked_slots(void)
 	}
 }
 
-/* Scaling alone would give every third number twice its due. */
+/* Scaling 32 bits would give every third number twice its due. */
 static void large_bounds_are_unbiased(void)
 {
 	const u32 trials = 100000;

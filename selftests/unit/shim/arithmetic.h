@@ -98,13 +98,15 @@ static inline u32 reciprocal_scale(u32 value, u32 bound)
 	return (u64)value * bound >> 32;
 }
 
-/* shift is under 64 */
+/* shift is at most 64 */
 static inline u64 mul_u64_u64_shr(u64 a, u64 b, unsigned int shift)
 {
 	u64 cross = (a >> 32) * (u32)b + ((u64)(u32)a * (u32)b >> 32);
 	u64 other = (b >> 32) * (u32)a + (u32)cross;
 	u64 high = (a >> 32) * (b >> 32) + (cross >> 32) + (other >> 32);
 
+	if (shift == 64)
+		return high;
 	return shift ? high << (64 - shift) | a * b >> shift : a * b;
 }
 
