@@ -7,8 +7,8 @@
  *
  * enqueue: classify, split GSO if asked, and offer each packet to the mode.
  *   The mode gives a verdict and may evict queued packets. choke_offer()
- *   applies both and keeps this qdisc's books; choke_settle() then corrects
- *   the parents', once for the whole arrival.
+ *   carries both out and keeps this qdisc's books (books.h), and the parents'
+ *   are corrected once for the whole arrival (parents.h).
  *
  * dequeue: take the head. Packets leave in the order in which they came.
  *
@@ -17,195 +17,20 @@
  */
 
 #include <linux/module.h>
-#include <linux/slab.h>
 
-#include <choke/ancestors.h>
+#include <choke/books.h>
+#include <choke/buffers.h>
 #include <choke/classes.h>
 #include <choke/compat.h>
 #include <choke/modes.h>
 #include <choke/netlink.h>
+#include <choke/parents.h>
 #include <choke/sched.h>
 #include <choke/segment.h>
 #include <choke/stats.h>
 
 #define CREATE_TRACE_POINTS
 #include <choke/trace.h>
-
-/* What a change allocates before it takes the lock, or frees afterwards. */
-struct choke_buffers {
-	struct choke_slot *slots;
-	struct choke_auto_table *auto_table;
-	struct choke_offenders *offenders;
-};
-
-static __always_inline void choke_count_drop(struct Qdisc *sch,
-					     struct sk_buff *skb,
-					     enum choke_verdict verdict,
-					     u32 class)
-{
-	struct choke_sched *q = qdisc_priv(sch);
-
-	q->counters[class].verdicts[verdict]++;
-	qdisc_qstats_drop(sch);
-	if (verdict == CHOKE_EARLY)
-		qdisc_qstats_overlimit(sch);
-	choke_set_drop_reason(skb, verdict);
-}
-
-static __always_inline bool choke_is_watched(const struct choke_sched *q)
-{
-	return trace_choke_family_verdict_enabled() || unlikely(q->offenders);
-}
-
-/* Tell whoever watches of a labelled packet's drop. */
-static noinline void choke_report_drop(struct Qdisc *sch, struct sk_buff *skb,
-				       enum choke_verdict verdict)
-{
-	const struct choke_skb_cb *cb = choke_skb_cb(skb);
-	struct choke_sched *q = qdisc_priv(sch);
-
-	trace_choke_family_verdict(sch, skb, verdict, cb->tag, cb->class);
-	if (q->offenders && verdict != CHOKE_OTHER)
-		choke_offenders_add(q->offenders, &q->queue.key, skb, cb->tag);
-}
-
-static __always_inline void choke_drop(struct sk_buff *skb, struct Qdisc *sch,
-				       struct sk_buff **to_free,
-				       enum choke_verdict verdict, u32 class,
-				       bool watched)
-{
-	if (watched)
-		choke_report_drop(sch, skb, verdict);
-	choke_count_drop(sch, skb, verdict, class);
-	__qdisc_drop(skb, to_free);
-}
-
-/* For a packet that has left the ring without being sent. */
-static __always_inline void choke_forget(struct Qdisc *sch, struct sk_buff *skb)
-{
-	struct choke_sched *q = qdisc_priv(sch);
-
-	qdisc_qlen_dec(sch);
-	qdisc_qstats_backlog_dec(sch, skb);
-	choke_delay_dropped(&q->delay, skb);
-}
-
-static __always_inline bool choke_has_room(struct Qdisc *sch,
-					   const struct sk_buff *skb)
-{
-	const struct choke_sched *q = qdisc_priv(sch);
-
-	return sch->q.qlen < sch->limit &&
-	       q->queue.memory + skb->truesize <= q->memory_limit;
-}
-
-static __always_inline void choke_accept(u32 mode, struct Qdisc *sch,
-					 const struct choke_arrival *arrival,
-					 enum choke_verdict verdict)
-{
-	struct choke_sched *q = qdisc_priv(sch);
-
-	qdisc_qstats_backlog_inc(sch, arrival->skb);
-	qdisc_qlen_inc(sch);
-	choke_admit_as(mode, &q->aqm, &q->queue, arrival);
-	trace_choke_family_verdict(sch, arrival->skb, verdict, arrival->tag,
-				   arrival->class);
-	choke_delay_enqueued(&q->delay, arrival->skb);
-}
-
-static __always_inline void choke_drop_victims(struct Qdisc *sch,
-					       struct sk_buff **to_free,
-					       bool watched)
-{
-	struct choke_sched *q = qdisc_priv(sch);
-	struct sk_buff *skb;
-
-	while ((skb = q->queue.victims)) {
-		q->queue.victims = skb->next;
-		choke_forget(sch, skb);
-		choke_drop(skb, sch, to_free, CHOKE_VICTIM, choke_skb_cb(skb)->class,
-			   watched);
-	}
-}
-
-/* Admit an arrival after all, if victims made room or a mark will do. */
-static noinline bool choke_reprieve(struct Qdisc *sch, struct sk_buff *skb,
-				    enum choke_verdict verdict)
-{
-	struct choke_sched *q = qdisc_priv(sch);
-	const struct choke_arrival arrival = {
-		.skb = skb,
-		.tag = choke_skb_cb(skb)->tag,
-		.len = qdisc_pkt_len(skb),
-		.class = choke_skb_cb(skb)->class,
-	};
-
-	if (!choke_has_room(sch, skb))
-		return false;
-	if (verdict != CHOKE_ADMIT) {
-		if (!choke_packet_set_ce(skb))
-			return false;
-		if (verdict == CHOKE_EARLY)
-			qdisc_qstats_overlimit(sch);
-		verdict = CHOKE_MARKED;
-		q->counters[arrival.class].verdicts[verdict]++;
-	}
-	choke_accept(q->aqm.mode, sch, &arrival, verdict);
-	return true;
-}
-
-/* Carry out any outcome for a labelled arrival, in this qdisc's books alone. */
-static noinline int choke_conclude(struct sk_buff *skb, struct Qdisc *sch,
-				   struct sk_buff **to_free,
-				   enum choke_verdict verdict, bool may_mark)
-{
-	struct choke_sched *q = qdisc_priv(sch);
-
-	if (q->queue.victims) {
-		choke_drop_victims(sch, to_free, choke_is_watched(q));
-		choke_note_if_idle(&q->aqm, &q->queue);
-	}
-	if (verdict == CHOKE_ADMIT || may_mark) {
-		if (choke_reprieve(sch, skb, verdict))
-			return NET_XMIT_SUCCESS;
-		if (verdict == CHOKE_ADMIT)
-			verdict = CHOKE_NO_ROOM;
-	}
-	choke_drop(skb, sch, to_free, verdict, choke_skb_cb(skb)->class,
-		   choke_is_watched(q));
-	return verdict == CHOKE_NO_ROOM ? NET_XMIT_DROP : NET_XMIT_CN;
-}
-
-/* Parents add an arrival, of len bytes, on SUCCESS and nothing otherwise. Tell
- * them what else has changed since this qdisc held the backlog given.
- *
- * They hear of it before they add, so one that is left with a single packet
- * would see 0 on the way and deactivate its class, which hfsc never undoes.
- * Then the packet takes the place of an old one, and the arrival counts as
- * dropped.
- */
-static int choke_settle(struct Qdisc *sch, int status, u32 len,
-			struct choke_backlog before)
-{
-	int packets = before.packets - sch->q.qlen;
-	int bytes = before.bytes - sch->qstats.backlog;
-
-	if (status == NET_XMIT_SUCCESS && sch->q.qlen <= (before.packets ? 1 : 0))
-		status = NET_XMIT_CN;
-	if (status == NET_XMIT_SUCCESS) {
-		packets += 1;
-		bytes += len;
-	}
-
-	if (packets || bytes)
-		qdisc_tree_reduce_backlog(sch, packets, bytes);
-	return status;
-}
-
-static struct choke_backlog choke_backlog_of(const struct Qdisc *sch)
-{
-	return (struct choke_backlog) { sch->q.qlen, sch->qstats.backlog };
-}
 
 static noinline int choke_conclude_and_settle(struct sk_buff *skb,
 					      struct Qdisc *sch,
@@ -234,19 +59,21 @@ static __always_inline int choke_offer(u32 mode, struct sk_buff *skb,
 		.class = class,
 	};
 	enum choke_verdict verdict;
-	bool alone;
+	bool must_settle;
 
 	verdict = choke_decide_as(mode, &q->aqm, &q->queue, &arrival);
 	if (likely(verdict == CHOKE_ADMIT && choke_has_room(sch, skb) &&
 		   !(choke_admits_with_victims(mode) && q->queue.victims))) {
+		/* Cheaper to read again than to keep in a register. */
 		arrival.len = qdisc_pkt_len(skb);
 		choke_accept(mode, sch, &arrival, CHOKE_ADMIT);
 		return NET_XMIT_SUCCESS;
 	}
 
+	must_settle = !is_segment && choke_has_parent(sch) && q->queue.victims;
+
 	/* The usual drop: no mark to try, no one to tell, no idle period. */
-	alone = is_segment || !choke_has_parent(sch) || !q->queue.victims;
-	if (verdict != CHOKE_ADMIT && !arrival.may_mark && alone &&
+	if (verdict != CHOKE_ADMIT && !arrival.may_mark && !must_settle &&
 	    !choke_is_watched(q) && choke_queue_len(&q->queue)) {
 		choke_drop_victims(sch, to_free, false);
 		choke_drop(skb, sch, to_free, verdict, class, false);
@@ -254,7 +81,7 @@ static __always_inline int choke_offer(u32 mode, struct sk_buff *skb,
 	}
 
 	choke_label(skb, arrival.tag, class);
-	if (!alone)
+	if (must_settle)
 		return choke_conclude_and_settle(skb, sch, to_free, verdict,
 						 arrival.may_mark);
 	return choke_conclude(skb, sch, to_free, verdict, arrival.may_mark);
@@ -330,7 +157,8 @@ static noinline int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch,
 }
 
 /* With one class, sch->enqueue is a copy of the above that is compiled for the
- * mode in force, and hands anything unusual back.
+ * mode in force, and hands anything unusual back. That saves a third of the
+ * instructions. It changes under the lock that every caller holds.
  */
 static __always_inline int choke_enqueue_plain(u32 mode, struct sk_buff *skb,
 					       struct Qdisc *sch,
@@ -471,49 +299,6 @@ static void choke_enforce_limit(struct Qdisc *sch)
 		qdisc_tree_reduce_backlog(sch, before.packets - sch->q.qlen,
 					  before.bytes - sch->qstats.backlog);
 	}
-}
-
-static void choke_free_buffers(const struct choke_buffers *buffers)
-{
-	kvfree(buffers->slots);
-	kvfree(buffers->auto_table);
-	kfree(buffers->offenders);
-}
-
-/* Any user namespace can ask for these, so they are charged to the caller's
- * memory cgroup, and fail there without waking the OOM killer.
- */
-static int choke_alloc_buffers(const struct choke_sched *q,
-			       const struct choke_config *config,
-			       struct choke_buffers *buffers,
-			       struct choke_message *message)
-{
-	const gfp_t gfp = GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN;
-	u32 size = choke_ring_size_for(config->limit);
-
-	if (size != q->queue.ring.mask + 1) {
-		buffers->slots = kvmalloc_array(size, sizeof(*buffers->slots), gfp);
-		if (!buffers->slots) {
-			choke_refuse(message, "no memory for limit %u, which takes %zu bytes",
-				     config->limit, size * sizeof(*buffers->slots));
-			return -ENOMEM;
-		}
-	}
-	if (config->mode == TC_CHOKE_FAMILY_MODE_AUTO && !q->auto_table) {
-		buffers->auto_table = kvzalloc(sizeof(*buffers->auto_table), gfp);
-		if (!buffers->auto_table) {
-			choke_refuse(message, "no memory for the table of mode auto");
-			return -ENOMEM;
-		}
-	}
-	if (config->offenders && !q->offenders) {
-		buffers->offenders = kzalloc(sizeof(*buffers->offenders), gfp);
-		if (!buffers->offenders) {
-			choke_refuse(message, "no memory for the table of offenders");
-			return -ENOMEM;
-		}
-	}
-	return 0;
 }
 
 static void choke_set_key(struct choke_sched *q, u32 kind, bool nat)

@@ -41,7 +41,7 @@ struct choke_queue {
 	u64 bytes;
 	u64 memory;			/* the sum of truesize */
 	struct sk_buff *victims;	/* evicted, chained by skb->next */
-	bool rationed;			/* see ancestors.h */
+	bool rationed;			/* see choke_victim_ration() */
 	u32 ration;			/* victims that may yet be made */
 	struct choke_flow_key key;
 	/* Class 0 is the rest, so that one class costs no bookkeeping. */

@@ -13,12 +13,14 @@
 
 struct ward_params {
 	u64 step_scale;	/* steps per packet, 40 fraction bits, rounded up */
+	u32 first_step;	/* the shortest queue to be drawn from */
 };
 
 static inline void ward_configure(struct ward_params *params,
 				  const struct choke_config *config)
 {
 	params->step_scale = div_u64((u64)WARD_STEPS << 40, config->limit) + 1;
+	params->first_step = (config->limit - 1) / WARD_STEPS ?: 1;
 }
 
 /* The weight of the place that an arrival would take, in tenths. */
@@ -51,13 +53,12 @@ static __always_inline enum choke_verdict
 ward_decide(const struct ward_params *params, struct choke_queue *queue,
 	    struct choke_arrival *arrival)
 {
-	u32 len = choke_queue_len(queue), weight = ward_weight(params, len);
-
-	if (!len || !weight)
+	if (choke_queue_len(queue) < params->first_step)
 		return CHOKE_ADMIT;
 
 	choke_tag_arrival(queue, arrival);
-	if (choke_random_below(&queue->random, WARD_STEPS) < weight &&
+	if (reciprocal_scale(choke_random(&queue->random), WARD_STEPS) <
+	    ward_weight(params, choke_queue_len(queue)) &&
 	    ward_match(queue, arrival->tag))
 		return CHOKE_MATCHED;
 	return CHOKE_ADMIT;
