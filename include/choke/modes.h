@@ -153,7 +153,6 @@ choke_decide_as(u32 mode, struct choke_aqm *aqm, struct choke_queue *queue,
 
 	switch (mode) {
 	case TC_CHOKE_FAMILY_MODE_AUTO:
-		choke_tag_arrival(queue, arrival);
 		return choke_auto_decide(&aqm->automatic, queue, arrival);
 	case TC_CHOKE_FAMILY_MODE_WARD:
 		return ward_decide(&aqm->ward, queue, arrival);

@@ -1,0 +1,181 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# Turn the lines of tools/bench/measure into reStructuredText tables, and write
+# cost.dat for the plot. A file's suffix gives its unit.
+
+{
+	unit = FILENAME ~ /\.ns$/ ? "ns" : "instructions"
+	key = unit SUBSEP $1 SUBSEP $2 SUBSEP $3
+	if (!((unit, $1, $2) in listed))
+		names[unit, $1] = names[unit, $1] " " $2
+	listed[unit, $1, $2] = 1
+	if (!(key in count))
+		order[unit, $1, ++lines[unit, $1]] = $2 " " $3
+	sample[key, ++count[key]] = $4
+	second[key] = $5
+	third[key] = $6
+	if ($7 && $2 != "in-tree-choke" && $2 !~ /^(pfifo|red|sfb|pie|fq_codel|cake)$/)
+		wrote_globals = wrote_globals " " $2
+}
+
+# The sample that has the fraction q of the others below it.
+function quantile(unit, part, name, load, q,	key, n, i, j, sorted) {
+	key = unit SUBSEP part SUBSEP name SUBSEP load
+	n = count[key]
+	for (i = 1; i <= n; i++) {
+		for (j = i; j > 1 && sorted[j - 1] > sample[key, i] + 0; j--)
+			sorted[j] = sorted[j - 1]
+		sorted[j] = sample[key, i] + 0
+	}
+	return sorted[1 + int(q * (n - 1) + 0.5)]
+}
+
+function median(unit, part, name, load) {
+	return quantile(unit, part, name, load, 0.5) / 1000
+}
+
+function spread(part, name, load) {
+	return (quantile("ns", part, name, load, 0.8) - \
+		quantile("ns", part, name, load, 0.2)) / 2000
+}
+
+function above(unit, name, load) {
+	return median(unit, "cost", name, load) - median(unit, "cost", "pfifo", load)
+}
+
+function row(text) {
+	rows[++row_count] = text
+}
+
+function print_table(title,	i, j, n, cells, width, line, rule, dashes) {
+	for (i = 1; i <= row_count; i++)
+		for (j = n = split(rows[i], cells, "|"); j; j--)
+			if (length(cells[j]) > width[j])
+				width[j] = length(cells[j])
+	for (j = 1; j <= n; j++) {
+		dashes = sprintf("%" width[j] "s", "")
+		gsub(/ /, "=", dashes)
+		rule = rule (j > 1 ? "  " : "") dashes
+	}
+
+	printf "%s:\n\n%s\n", title, rule
+	for (i = 1; i <= row_count; i++) {
+		split(rows[i], cells, "|")
+		line = sprintf("%-" width[1] "s", cells[1])
+		for (j = 2; j <= n; j++)
+			line = line sprintf("  %" width[j] "s", cells[j])
+		print line (i == 1 || i == row_count ? "\n" rule : "")
+	}
+	print ""
+	row_count = 0
+}
+
+function cost_cell(unit, name, load,	value) {
+	value = name == "pfifo" ? median(unit, "cost", name, load) : above(unit, name, load)
+	if (unit == "ns")
+		return sprintf("%.1f +-%.1f", value, spread("cost", name, load))
+	return sprintf("%.0f", value)
+}
+
+function cost_table(unit, loads,	qdiscs, columns, n, m, i, j, text) {
+	n = split(names[unit, "cost"], qdiscs)
+	m = split(loads, columns)
+	if (!n || !count[unit, "cost", "pfifo", columns[1]])
+		return
+
+	text = "qdisc"
+	for (j = 1; j <= m; j++)
+		text = text "|" columns[j]
+	row(text)
+	for (i = 1; i <= n; i++) {
+		text = qdiscs[i] (qdiscs[i] == "pfifo" ? " (whole)" : "")
+		for (j = 1; j <= m; j++)
+			text = text "|" cost_cell(unit, qdiscs[i], columns[j])
+		row(text)
+	}
+	print_table("Cost per arrival above pfifo, in " unit)
+}
+
+function target(unit, ours, theirs, load, most,	ratio) {
+	if (!count[unit, "cost", ours, load])
+		return
+	ratio = above(unit, ours, load) / above(unit, theirs, load)
+	row(sprintf("%s|%s|%s|%s|%.3f|%.2f|%s", ours, theirs, load, unit, ratio, most,
+		    ratio <= most ? "met" : "MISSED"))
+}
+
+function target_table(	loads, modes, i, n) {
+	if (!count["instructions", "cost", "pfifo", "idle"])
+		return
+
+	row("ours|against|load|unit|ratio|target|result")
+	split("steady flood", loads)
+	for (i = 1; i <= 2; i++) {
+		target("instructions", "choke", "in-tree-choke", loads[i], 0.2)
+		target("instructions", "choke", "in-tree-choke", loads[i] "-nohash", 0.5)
+		target("ns", "choke", "in-tree-choke", loads[i], 0.33)
+		target("instructions", "auto", "fq_codel", loads[i], 0.5)
+		target("instructions", "auto-at-target", "fq_codel", loads[i], 0.5)
+	}
+	n = split("choke multidrop selfadjust front back choker chokew ward", modes)
+	for (i = 1; i <= n; i++)
+		target("instructions", modes[i], "red", "idle", 1)
+	print_table("Targets")
+	print "Global data written by the module while it ran:" \
+		(wrote_globals ? wrote_globals : " none") "\n"
+}
+
+function list_cells(part, name, load,	key, value) {
+	key = "instructions" SUBSEP part SUBSEP name SUBSEP load
+	value = sample[key, 1]
+	if (part == "growth")
+		return sprintf("%s|%.0f|%d|%.1f%%", load, value / 1000, second[key], third[key] / 10)
+	if (part == "worst")
+		return value "|" second[key]
+	if (part != "forward")
+		return load "|" value
+	if (!count["ns", part, name, load])
+		return sprintf("%.0f|not run", value / 1000)
+
+	return sprintf("%.0f|%.2f (%.2f to %.2f)", value / 1000,
+		       1000 / median("ns", part, name, load),
+		       1e6 / quantile("ns", part, name, load, 0.8),
+		       1e6 / quantile("ns", part, name, load, 0.2))
+}
+
+function list_table(part, title, heading,	i, words) {
+	if (!lines["instructions", part])
+		return
+
+	row(heading)
+	for (i = 1; i <= lines["instructions", part]; i++) {
+		split(order["instructions", part, i], words)
+		if (words[1] != "warm-up")
+			row(words[1] "|" list_cells(part, words[1], words[2]))
+	}
+	print_table(title)
+}
+
+function write_plot_data(	qdiscs, n, i) {
+	n = split(names["instructions", "cost"], qdiscs)
+	for (i = 2; i <= n; i++)
+		print qdiscs[i], above("instructions", qdiscs[i], "idle"),
+		      above("instructions", qdiscs[i], "steady"),
+		      above("instructions", qdiscs[i], "flood") >"cost.dat"
+}
+
+END {
+	cost_table("instructions", "idle steady flood idle-nohash steady-nohash flood-nohash")
+	cost_table("instructions", "small ipv6 cold")
+	cost_table("ns", "steady flood steady-nohash cold")
+	target_table()
+	list_table("growth", "Whole cost per arrival as things grow",
+		   "mode|load|instructions|queue|dropped")
+	list_table("worst", "Slowest single call, in instructions", "qdisc|enqueue|dequeue")
+	list_table("resize", "A change of limit, in instructions under the lock",
+		   "job|packets|instructions")
+	list_table("forward", "Routing 64-byte packets through veth",
+		   "qdisc|instructions|million packets per CPU second")
+	list_table("memory", "Memory per qdisc", "qdisc|limit|bytes")
+	write_plot_data()
+}
