@@ -27,15 +27,12 @@ in_guest()
 		class add dev a"b\c parent 1: classid 1:1 hfsc ls rate 1mbit
 		qdisc add dev a"b\c parent 1:1 handle 10: choke_family mode auto
 	EOF
-	# An idle guest's clock leaps ahead, and the offenders would age out.
-	while :; do :; done &
 	"$BUILD/selftests/net/burst" >/dev/null <<-'EOF'
 		watch link0
 		send gate: priority=0x10001 ip udp
 		send flood: count=50 ip udp dport=53
 	EOF
 	"$SCRIPT" "$OUT/qdiscs.prom"
-	kill $!
 	cp "$OUT/qdiscs.prom" "$OUT/kept.prom"
 	TC_LIB_DIR=/nonexistent "$SCRIPT" "$OUT/kept.prom" 2>"$OUT/error" || echo "status $?" >>"$OUT/error"
 }

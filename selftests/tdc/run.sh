@@ -32,7 +32,7 @@ cd "$work"
 # One device serves all cases: tdc's namespace for each costs a dozen processes.
 ip link add tdc0 up type dummy
 
-# No time-out: a guest's virtual clock leaps ahead while it waits for the host.
+# The VM has a time-out of its own, and tdc's is too short for an emulated CPU.
 cat >tdc_config_local.py <<'EOF'
 import os
 ENVIR = dict(os.environ)
