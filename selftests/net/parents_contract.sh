@@ -12,6 +12,7 @@ ALL_TESTS="
 	peeked_packet_is_safe
 	segments_evict_older_packets
 	segments_evict_each_other
+	netem_comes_up_empty
 	limit_falls
 	change_keeps_class_active
 	idle_period_starts
@@ -184,6 +185,24 @@ segments_evict_each_other()
 		send gso: segments=2 ip tcp sport=1  neighbour: priority=0x30002 ip udp
 		drain
 		expect "stat[matched] == 1" "got[neighbour.received] == 1"
+		check_drains_and_forwards
+	done
+}
+
+# netem hands packets down only when it is asked for one. If all are dropped,
+# its parent gives up on the neighbour too, until the qdisc is run again.
+netem_comes_up_empty()
+{
+	local chain
+
+	for chain in drr/netem drr/netem/prio drr/prio/netem; do
+		stalled_under "$chain" "${HEAD_MATCH[@]}"
+		run_tc class add dev $DEV parent 3: classid 3:2 drr
+		send pair: count=2 ip udp  neighbour: priority=0x30002 ip udp
+		pause 0.01
+		release
+		burst report 1
+		expect "got[neighbour.received] == 1"
 		check_drains_and_forwards
 	done
 }
