@@ -22,7 +22,7 @@ VM_TESTS	:=
 VM_REALTIME_TESTS :=
 DEBUG_TESTS	:=
 SOAK_TARGETS	:=
-TEST_PACKAGES	:= gcc libc6-dev libmnl-dev pkgconf iproute2
+TEST_PACKAGES	:= gcc libc6-dev libmnl-dev iproute2
 
 export BUILD
 
@@ -55,4 +55,4 @@ clean: ## Remove what was built; cached kernels stay
 
 help: ## List the targets
 	@sed -n 's/^\([a-z][a-z0-9_-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | \
-		awk -F '\t' '{ printf "  %-16s %s\n", $$1, $$2 }'
+		awk -F '\t' '{ printf "  %-18s %s\n", $$1, $$2 }'

@@ -30,6 +30,17 @@ need()
 	"$TOP/tools/dev/need" "$@"
 }
 
+# Run a function that stops at its first error, and set $status. Testing the
+# function in a condition would switch "set -e" off inside it.
+attempt()
+{
+	set +e
+	(set -e; "$@")
+	# shellcheck disable=SC2034 # for the caller
+	status=$?
+	set -e
+}
+
 # cached DIRECTORY COMMAND...
 #
 # Unless an earlier call finished, run COMMAND in DIRECTORY to fill it. Callers
@@ -42,12 +53,13 @@ cached()
 	[[ -e $dir/.complete ]] && return
 	mkdir -p "$dir"
 	(
+		set -e
 		if ! flock -n 9; then
 			say "waiting for another process to prepare ${dir##*/}"
 			flock 9
 		fi
 		[[ -e $dir/.complete ]] && exit
-		cd "$dir" || exit
+		cd "$dir"
 		"$@" >&2
 		touch .complete
 	) 9>"$dir.lock"

@@ -15,6 +15,14 @@ QEMU_BOOT_ARGUMENTS+=' cryptomgr.notests'
 
 SKIP_MEMORY='migrate_set_capability x-ignore-shared on'
 
+# Installing busybox-static would displace busybox and rebuild the host's initramfs.
+unpack_busybox()
+{
+	need_package_lists busybox-static
+	unpack_packages . busybox-static
+	cp -p "$(find . -type f -path '*/bin/busybox')" busybox
+}
+
 add_boot_modules()
 {
 	local module n=10
@@ -36,10 +44,10 @@ write_initramfs()
 {
 	rm -rf initramfs
 	mkdir -p initramfs/{bin,modules}
-	cp /bin/busybox initramfs/bin
+	cp "$busybox" initramfs/bin
 	cp "$TOP/tools/vm/init" initramfs
 	[[ $arch == um ]] || add_boot_modules
-	(cd initramfs && find . | busybox cpio -o -H newc -R 0:0 2>/dev/null) >initramfs.cpio
+	(cd initramfs && find . | "$busybox" cpio -o -H newc -R 0:0 2>/dev/null) >initramfs.cpio
 	rm -r initramfs
 }
 
@@ -109,7 +117,7 @@ qemu_machine()
 
 	qemu_hardware
 	key=$({ echo "${qemu[*]}"
-		stat -Lc '%s %Y' "$(command -v "${qemu[0]}")" /bin/busybox "$kernel/vmlinux"
+		stat -Lc '%s %Y' "$(command -v "${qemu[0]}")" "$busybox" "$kernel/vmlinux"
 		cat "$TOP"/tools/vm/{init,sync9p/sync9p.c}; } | sha256sum | cut -c-12)
 	snapshot=$CACHE/snapshots/${kernel##*/}-$key
 	cached "$snapshot" take_snapshot

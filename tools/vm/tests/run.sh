@@ -43,7 +43,8 @@ expect "virtual time does not leap during file I/O" 0 punctual cat "$file.out"
 expect "a hang times out" 124 'timed out' $run --timeout 3 bash -c 'while :; do :; done'
 expect "a WARNING fails the run" 123 'WARNING:.*faulty' "${faulty[@]}" modprobe faulty fault=warn
 expect "an oops fails the run" 123 'BUG' "${faulty[@]}" modprobe faulty fault=bug
-expect "a guest that stops early fails" 125 'stopped before' $run busybox reboot -f
+expect "a guest that stops early fails" 125 'stopped before' \
+	$run bash -c 'echo b >/proc/sysrq-trigger'
 expect "an unknown kernel is refused" 125 "unknown kernel '9.9'" $run --kernel 9.9 true
 expect "a bad time-out is refused" 125 "not 'soon'" $run --timeout soon true
 expect "a command is required" 125 'no command' $run --realtime
