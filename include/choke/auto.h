@@ -36,6 +36,17 @@ static inline bool choke_auto_warning_due(const struct choke_auto_class *class,
 	return (s64)rise * (pressure * pressure) > (s64)room * (256 * 256 / 4);
 }
 
+/* Many like flows fall due together, and would all back off together. Chance
+ * spreads their warnings over part of the room: the more flows, the more of it.
+ */
+static inline bool choke_auto_warn_now(const struct choke_auto_class *class,
+				       struct choke_queue *queue, u32 len, u32 room)
+{
+	u32 haste = 3 + class->base / (CHOKE_AUTO_WHOLE_LINK / 64);
+
+	return reciprocal_scale(choke_random(&queue->random), room) < (u64)len * haste;
+}
+
 static inline bool choke_auto_may_mark(const struct choke_auto *a,
 				       struct choke_arrival *arrival)
 {
@@ -117,7 +128,8 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
 		goto charge;
 
 	room = ceiling - excess;
-	if (unlikely(choke_auto_warning_due(class, rise, room, queued))) {
+	if (unlikely(choke_auto_warning_due(class, rise, room, queued)) &&
+	    choke_auto_warn_now(class, queue, arrival->len, room)) {
 		/* The sender needs a round trip to answer. */
 		rise = -(s32)(room - room / 4);
 		flow->rise = rise;
