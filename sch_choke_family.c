@@ -156,6 +156,19 @@ static noinline int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch,
 	return choke_offer_in_any_mode(skb, sch, to_free, found.class, false);
 }
 
+/* netem enqueues here while it is asked for a packet. If drops leave it none to
+ * give, its parent stops serving the other classes too, and sets no timer.
+ */
+static int choke_enqueue_under_netem(struct sk_buff *skb, struct Qdisc *sch,
+				     struct sk_buff **to_free)
+{
+	int status = choke_family_enqueue(skb, sch, to_free);
+
+	if (!sch->q.qlen)
+		__netif_schedule(qdisc_root_bh(sch));
+	return status;
+}
+
 /* With one class, sch->enqueue is a copy of the above that is compiled for the
  * mode in force, and hands anything unusual back. That saves a third of the
  * instructions. It changes under the lock that every caller holds.
@@ -202,6 +215,17 @@ static typeof(choke_family_enqueue) *const choke_plain_enqueues[] = {
 };
 
 static_assert(ARRAY_SIZE(choke_plain_enqueues) == TC_CHOKE_FAMILY_MODE_MAX + 1);
+
+static typeof(choke_family_enqueue) *choke_pick_enqueue(struct Qdisc *sch)
+{
+	const struct choke_sched *q = qdisc_priv(sch);
+
+	if (choke_is_under_inner(sch, "netem"))
+		return choke_enqueue_under_netem;
+	if (q->classes > 1 || q->queue.rationed)
+		return choke_family_enqueue;
+	return choke_plain_enqueues[q->config.mode];
+}
 
 static __always_inline struct choke_slot choke_take_head(struct Qdisc *sch)
 {
@@ -325,9 +349,7 @@ static void choke_apply(struct Qdisc *sch, const struct choke_config *config,
 	q->memory_limit = config->memory_limit;
 	q->classes = choke_class_count(config);
 	q->split_gso = config->split_gso;
-	WRITE_ONCE(sch->enqueue, q->classes > 1 || q->queue.rationed ?
-				 choke_family_enqueue :
-				 choke_plain_enqueues[config->mode]);
+	WRITE_ONCE(sch->enqueue, choke_pick_enqueue(sch));
 	WRITE_ONCE(sch->dequeue, config->mode == TC_CHOKE_FAMILY_MODE_AUTO ?
 				 choke_family_dequeue : choke_dequeue_plain);
 
@@ -390,7 +412,7 @@ static int choke_family_init(struct Qdisc *sch, struct nlattr *opt,
 	struct choke_sched *q = qdisc_priv(sch);
 
 	choke_flow_key_init(&q->queue.key, TC_CHOKE_FAMILY_KEY_FLOW, false);
-	q->queue.rationed = choke_victim_ration(sch) != U32_MAX;
+	q->queue.rationed = choke_is_under_inner(sch, "tbf");
 	return choke_family_change(sch, opt, extack) ?:
 	       tcf_block_get(&q->block, &q->filters, sch, extack);
 }

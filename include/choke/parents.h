@@ -28,11 +28,21 @@ static struct Qdisc *choke_inner_parent(const struct Qdisc *sch)
 	return NULL;
 }
 
+static bool choke_is_under_inner(const struct Qdisc *sch, const char *kind)
+{
+	rcu_read_lock();
+	do {
+		sch = choke_inner_parent(sch);
+	} while (sch && strcmp(sch->ops->id, kind));
+	rcu_read_unlock();
+	return sch;
+}
+
 /* tbf splits a GSO packet, and counts the segments only once it has enqueued
  * them all. If victims took its count to zero or below meanwhile, its parent
  * would shelve a class that holds packets, or serve one that holds none.
  *
- * Returns how many victims one arrival may make; U32_MAX if no such tbf exists.
+ * Returns how many victims one arrival may make.
  */
 static noinline u32 choke_victim_ration(const struct Qdisc *sch)
 {
