@@ -24,7 +24,7 @@
 #define BATCH	192
 
 static struct traffic pattern = { .flows = 64, .size = 1500, .priority_classes = 1 };
-static u32 arrivals, standing, lead, new_limit;
+static u32 arrivals, warm_ms, standing, lead, new_limit;
 static char result[96];
 
 module_param_named(flows, pattern.flows, uint, 0600);
@@ -36,6 +36,8 @@ module_param_named(ipv6, pattern.ipv6, bool, 0600);
 module_param_named(hashed, pattern.hashed, bool, 0600);
 module_param(arrivals, uint, 0600);
 MODULE_PARM_DESC(arrivals, "arrivals timed, after as many to warm up");
+module_param(warm_ms, uint, 0600);
+MODULE_PARM_DESC(warm_ms, "warm up for at least this long");
 module_param(standing, uint, 0600);
 MODULE_PARM_DESC(standing, "no packet departs from a queue this short");
 module_param(lead, uint, 0600);
@@ -156,7 +158,12 @@ static u32 module_data_sum(const struct module *module)
 static int job_mean(struct bench *bench)
 {
 	u32 drops, data = module_data_sum(bench->sch->ops->owner);
-	int err = bench_run(bench, batch_mean, 2 * standing + arrivals);
+	ktime_t warm = ktime_add_ms(ktime_get(), warm_ms);
+	int err;
+
+	do {
+		err = bench_run(bench, batch_mean, 2 * standing + arrivals);
+	} while (!err && ktime_before(ktime_get(), warm));
 
 	drops = bench->sch->qstats.drops;
 	err = err ?: bench_run(bench, batch_mean, arrivals);
