@@ -286,6 +286,8 @@ run_tests()
 	trap run_deferred EXIT
 	require_command ip tc
 	require_module sch_choke_family
+	# A packet left in a stalled queue holds its socket, and that the namespace.
+	defer ip link set group default down
 	if declare -F setup >/dev/null; then
 		setup
 		((failures)) && exit $KSFT_FAIL
