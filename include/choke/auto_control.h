@@ -15,7 +15,7 @@
  * twentieth of the interval, but no less than the target.
  */
 #define CHOKE_AUTO_SHIFT	16
-#define CHOKE_AUTO_ONE		(1U << CHOKE_AUTO_SHIFT)
+#define CHOKE_AUTO_ONE		((u32)BIT(CHOKE_AUTO_SHIFT))
 #define CHOKE_AUTO_INTERVAL_BEATS	20
 #define CHOKE_AUTO_MAX_BEATS	128	/* that one round can count for */
 
@@ -23,7 +23,7 @@
  * or its excess would never drain.
  */
 #define CHOKE_AUTO_SHARE_SHIFT	30
-#define CHOKE_AUTO_WHOLE_LINK	(1U << CHOKE_AUTO_SHARE_SHIFT)
+#define CHOKE_AUTO_WHOLE_LINK	((u32)BIT(CHOKE_AUTO_SHARE_SHIFT))
 #define CHOKE_AUTO_MAX_SHARE	(CHOKE_AUTO_WHOLE_LINK / 8 * 9)
 #define CHOKE_AUTO_MIN_SHARE	(CHOKE_AUTO_WHOLE_LINK >> 16)
 
@@ -35,8 +35,8 @@
 #define CHOKE_AUTO_MAX_ERROR	8
 
 /* The ceiling on excess has two parts, which fall evenly with the load and
- * vanish at these. The depth is a time at the fair rate. The slack is a few
- * packets, and matters when that rate is tiny.
+ * vanish at these, or before the queue is full. The depth is a time at the fair
+ * rate. The slack is a few packets, and matters when that rate is tiny.
  */
 #define CHOKE_AUTO_DEPTH_LOAD	16
 #define CHOKE_AUTO_SLACK_LOAD	4
@@ -75,6 +75,7 @@ struct choke_auto_feedback {
 	u32 interval;	/* bytes */
 	u32 target;	/* bytes */
 	u32 slack;	/* bytes */
+	u32 depth_end;	/* bytes */
 	u32 headroom;	/* added to the setpoint */
 };
 
@@ -105,8 +106,7 @@ static inline void choke_auto_set_depth(struct choke_auto_class *class,
 	u64 depth = (u64)feedback->interval * class->base >> CHOKE_AUTO_SHARE_SHIFT;
 
 	depth = min_t(u64, depth * CHOKE_AUTO_DEPTH_INTERVALS, CHOKE_AUTO_MAX_SPAN);
-	class->depth_slope = div_u64(depth << CHOKE_AUTO_SHIFT,
-				     CHOKE_AUTO_DEPTH_LOAD * feedback->target);
+	class->depth_slope = div_u64(depth << CHOKE_AUTO_SHIFT, feedback->depth_end);
 	class->max_excess = 2 * (depth + feedback->slack);
 }
 

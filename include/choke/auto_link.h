@@ -11,10 +11,10 @@
 #include <choke/kernel.h>
 
 /* These keep every product within 64 bits and every excess within 31. */
-#define CHOKE_AUTO_MAX_LEN	(1U << 20)	/* bytes */
-#define CHOKE_AUTO_MAX_SPAN	(1U << 29)	/* bytes */
-#define CHOKE_AUTO_MAX_RATE	(1ULL << 39)	/* bytes per second */
-#define CHOKE_AUTO_MAX_PAUSE	(1U << 31)	/* ns */
+#define CHOKE_AUTO_MAX_LEN	((u32)BIT(20))	/* bytes */
+#define CHOKE_AUTO_MAX_SPAN	((u32)BIT(29))	/* bytes */
+#define CHOKE_AUTO_MAX_RATE	BIT_ULL(39)	/* bytes per second */
+#define CHOKE_AUTO_MAX_PAUSE	((u32)BIT(31))	/* ns */
 
 /* Assumed until packets have had to wait: 100 Mbit/s Ethernet. */
 #define CHOKE_AUTO_FIRST_RATE	12500000
@@ -25,7 +25,7 @@
  */
 #define CHOKE_AUTO_RATE_PACKETS	16
 #define CHOKE_AUTO_RATE_SHIFT	24
-#define CHOKE_AUTO_RATE_NS	(1U << CHOKE_AUTO_RATE_SHIFT)
+#define CHOKE_AUTO_RATE_NS	((u32)BIT(CHOKE_AUTO_RATE_SHIFT))
 
 #define CHOKE_AUTO_ROUND_PACKETS	128
 

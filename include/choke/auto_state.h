@@ -14,7 +14,7 @@
 #define CHOKE_AUTO_INTERVAL_US	100000
 
 #define CHOKE_AUTO_MIN_TARGET	64U		/* bytes */
-#define CHOKE_AUTO_MAX_TARGET	(1U << 25)
+#define CHOKE_AUTO_MAX_TARGET	((u32)BIT(25))
 #define CHOKE_AUTO_MIN_PACKETS	4		/* in the target queue */
 #define CHOKE_AUTO_SKB_OVERHEAD	2048		/* truesize less length, roughly */
 
@@ -62,9 +62,10 @@ static inline void choke_auto_set_target(struct choke_auto *a)
 	target = max(target, min_t(u64, least, room / 2));
 	a->target = clamp_t(u64, target, CHOKE_AUTO_MIN_TARGET, CHOKE_AUTO_MAX_TARGET);
 	a->slack = 2 * least;
+	a->depth_end = clamp_t(u64, room - room / 4, 6 * a->target,
+			       CHOKE_AUTO_DEPTH_LOAD * a->target);
 	a->slack_end = CHOKE_AUTO_SLACK_LOAD * a->target;
 	a->slack_slope = div_u64((u64)a->slack << CHOKE_AUTO_SHIFT, a->slack_end);
-	a->depth_end = CHOKE_AUTO_DEPTH_LOAD * a->target;
 	a->overload = CHOKE_AUTO_OVERLOAD * a->target;
 }
 
@@ -93,6 +94,7 @@ choke_auto_feedback(const struct choke_auto *a, struct choke_auto_round round)
 				a->target),
 		.target = a->target,
 		.slack = a->slack,
+		.depth_end = a->depth_end,
 		.interval = choke_auto_span(&a->link, a->interval_us),
 		.headroom = a->headroom.amount,
 	};
@@ -119,6 +121,9 @@ static inline void choke_auto_steer_classes(struct choke_auto *a,
 	struct choke_auto_feedback feedback = choke_auto_feedback(a, round);
 	u32 least = CHOKE_AUTO_MAX_SHARE, i;
 
+	/* So long a queue is a flood, even before anyone has been caught. */
+	if (round.queued > a->depth_end - a->depth_end / 4)
+		a->policed = true;
 	choke_auto_follow_mean(&a->headroom, &feedback);
 	choke_auto_follow_policing(&a->headroom, &feedback, a->policed);
 	a->policed = false;

@@ -73,12 +73,12 @@ static void ecn_spares_tcp_and_buys_a_flood_nothing(void)
 		TCP(4, .ect = true), UDP(1, 50 * MBIT), UDP(1, 50 * MBIT, .ect = true) });
 
 	seen = sim_run(scenario);
-	expect(group[0].marks > 0 && group[0].loss < 1e-4);
+	expect(group[0].marks > 0 && group[0].loss < 0.0001);
 	expect_near(group[2].share, group[1].share, 0.002);
 
 	scenario->noecn = true;
 	seen = sim_run(scenario);
-	expect(group[0].marks == 0 && group[2].marks == 0 && group[0].loss > 1e-4);
+	expect(group[0].marks == 0 && group[2].marks == 0 && group[0].loss > 0.0001);
 }
 
 static void no_light_flow_pays_for_a_collision(void)
@@ -208,6 +208,15 @@ static void the_target_sets_the_delay(void)
 	expect_near(seen.median, 30 * MS, 3 * MS);
 }
 
+/* The limit holds 12 ms here, so the flood must be caught well before that. */
+static void a_fast_flood_is_caught_before_the_queue_is_full(void)
+{
+	seen = sim_run(SCENARIO(10 * GBIT, MS, 0.02, 0.1,
+				.groups = { UDP(1, 20 * GBIT), UDP(20, 100 * MBIT) }));
+	expect_equal(seen.overflows, 0);
+	expect_equal(group[1].loss, 0);
+}
+
 static void ten_gigabits(void)
 {
 	seen = sim_run(SCENARIO(10 * GBIT, 2 * MS, 1.5, 2.5, .mtu = 9014, .groups = {
@@ -251,6 +260,7 @@ int main(void)
 		KTAP_TEST(a_sudden_flood_spares_flows_under_their_share),
 		KTAP_TEST(small_limits_do_not_hand_the_link_to_a_flood),
 		KTAP_TEST(the_target_sets_the_delay),
+		KTAP_TEST(a_fast_flood_is_caught_before_the_queue_is_full),
 		KTAP_TEST(ten_gigabits),
 		KTAP_TEST(a_hundred_gigabits_across_wrapping_clocks),
 	};

@@ -10,7 +10,7 @@
 #define KBIT	1e3
 #define MBIT	1e6
 #define GBIT	1e9
-#define MS	1e-3
+#define MS	0.001
 
 enum sim_kind {
 	SIM_CUBIC,

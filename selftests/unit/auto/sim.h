@@ -177,7 +177,7 @@ static double forward_packet(struct sim *sim)
 	if (is_tcp(flow)) {
 		/* The jitter keeps senders from locking phase with the link. */
 		flow->last_ack = fmax(sim->now + flow->rtt + wire * (1 + uniform(sim)),
-				      flow->last_ack + 1e-10);
+				      flow->last_ack + 0.1 / NSEC_PER_SEC);
 		agenda_add(&sim->agenda, (struct event) {
 			.time = flow->last_ack, .type = EVENT_ACK,
 			.flow = flow - sim->flows, .serial = slot.skb->serial,

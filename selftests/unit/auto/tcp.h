@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The congestion window of a bulk sender, after RFC 5681 and RFC 9438. The
- * path keeps order, so an acknowledgement shows every earlier gap to be a loss.
+ * path keeps order, so an acknowledgment shows every earlier gap to be a loss.
  */
 #ifndef _AUTO_TCP_H
 #define _AUTO_TCP_H
@@ -101,7 +101,7 @@ static inline void tcp_ack(struct tcp *tcp, u64 serial, bool marked, double rtt,
 		tcp->window += 1 / tcp->window;
 }
 
-/* Delayed acknowledgements release packets in pairs. */
+/* Delayed acknowledgments release packets in pairs. */
 static inline int tcp_quota(const struct tcp *tcp)
 {
 	int room = (int)tcp->window - (int)(tcp->sent - tcp->acked);
