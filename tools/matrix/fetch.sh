@@ -55,8 +55,8 @@ clang_headers()
 foreign_libmnl()
 {
 	use_archive bookworm "$1"
-	dir=$CACHE/matrix/libmnl-$1-$(package_field libmnl-dev Version)
-	cached "$dir" unpack_packages . libmnl-dev
+	dir=$CACHE/matrix/libmnl0-$1-$(package_field libmnl-dev Version)
+	cached "$dir" unpack_packages . libmnl-dev libmnl0
 	unset APT_CONFIG
 }
 

@@ -93,7 +93,10 @@ unpack_newest()
 	compiler=$(package_depends "linux-headers-$release" '^gcc-')
 	unpack_with_dependencies root "${compiler%-for-host}" "linux-kbuild-${release%-amd64}"
 	relocate "$PWD/root" root/usr/{bin,libexec} root/usr/lib/linux-kbuild-*
-	echo "override CROSS_COMPILE = $PWD/root/usr/bin/x86_64-linux-gnu-" >>build/.kernelvariables
+	cat >>build/.kernelvariables <<-EOF
+		override CROSS_COMPILE = $PWD/root/usr/bin/x86_64-linux-gnu-
+		override PAHOLE = $PWD/root/usr/bin/pahole
+	EOF
 }
 
 newest_kernel()
