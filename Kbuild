@@ -10,6 +10,7 @@ ccflags-y += -I$(choke_top)/include -I$(choke_top)/include/uapi
 # headers hold and not by the version: $(call choke_probe,HEADER,WORD,NAME)
 choke_probe = $(shell grep -qsw '$(2)' '$(srctree)/include/$(1)' && echo -DCHOKE_HAVE_$(3))
 
+ccflags-y += $(call choke_probe,net/pkt_sched.h,tc_qdisc_stats_dump,STATS_WALKER)
 ccflags-y += $(call choke_probe,net/gso.h,skb_gso_segment,GSO_HEADER)
 ccflags-y += $(call choke_probe,linux/netlink.h,NL_SET_ERR_MSG_FMT,EXTACK_BUFFER)
 ccflags-y += $(call choke_probe,net/pkt_cls.h,tcf_classify_qdisc,CLASSIFY_QDISC)

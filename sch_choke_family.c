@@ -141,7 +141,8 @@ static noinline int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch,
 	if (q->classes > 1 || rcu_access_pointer(q->filters))
 		found = choke_classify(sch, skb);
 	if (found.status & __NET_XMIT_STOLEN) {
-		__qdisc_drop(skb, to_free);
+		if (!found.consumed)
+			__qdisc_drop(skb, to_free);
 		return found.status;
 	}
 	if (found.status & __NET_XMIT_BYPASS) {

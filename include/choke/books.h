@@ -99,9 +99,12 @@ static __always_inline void choke_drop_victims(struct Qdisc *sch,
 	}
 }
 
-/* Admit an arrival after all, if victims made room or a mark will do. */
-static noinline bool choke_reprieve(struct Qdisc *sch, struct sk_buff *skb,
-				    enum choke_verdict verdict)
+/* Admit an arrival after all, if victims made room or a mark will do. Returns
+ * the final verdict.
+ */
+static noinline enum choke_verdict
+choke_reconsider(struct Qdisc *sch, struct sk_buff *skb,
+		 enum choke_verdict verdict)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	const struct choke_arrival arrival = {
@@ -112,17 +115,19 @@ static noinline bool choke_reprieve(struct Qdisc *sch, struct sk_buff *skb,
 	};
 
 	if (!choke_has_room(sch, skb))
-		return false;
+		return verdict == CHOKE_ADMIT || choke_packet_is_ect(skb) ?
+		       CHOKE_NO_ROOM : verdict;
+
 	if (verdict != CHOKE_ADMIT) {
 		if (!choke_packet_set_ce(skb))
-			return false;
+			return verdict;
 		if (verdict == CHOKE_EARLY)
 			qdisc_qstats_overlimit(sch);
 		verdict = CHOKE_MARKED;
 		q->counters[arrival.class].verdicts[verdict]++;
 	}
 	choke_accept(q->aqm.mode, sch, &arrival, verdict);
-	return true;
+	return verdict;
 }
 
 /* Carry out any outcome for a labelled arrival, in this qdisc's books alone. */
@@ -132,18 +137,15 @@ static noinline int choke_conclude(struct sk_buff *skb, struct Qdisc *sch,
 {
 	struct choke_sched *q = qdisc_priv(sch);
 
-	if (q->queue.victims) {
-		choke_drop_victims(sch, to_free, choke_is_watched(q));
-		choke_note_if_idle(&q->aqm, &q->queue);
-	}
-	if (verdict == CHOKE_ADMIT || may_mark) {
-		if (choke_reprieve(sch, skb, verdict))
-			return NET_XMIT_SUCCESS;
-		if (verdict == CHOKE_ADMIT)
-			verdict = CHOKE_NO_ROOM;
-	}
+	choke_drop_victims(sch, to_free, choke_is_watched(q));
+	if (verdict == CHOKE_ADMIT || may_mark)
+		verdict = choke_reconsider(sch, skb, verdict);
+	if (verdict == CHOKE_ADMIT || verdict == CHOKE_MARKED)
+		return NET_XMIT_SUCCESS;
+
 	choke_drop(skb, sch, to_free, verdict, choke_skb_cb(skb)->class,
 		   choke_is_watched(q));
+	choke_note_if_idle(&q->aqm, &q->queue);
 	return verdict == CHOKE_NO_ROOM ? NET_XMIT_DROP : NET_XMIT_CN;
 }
 

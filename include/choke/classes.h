@@ -14,6 +14,7 @@
 struct choke_classification {
 	u32 class;
 	int status;	/* NET_XMIT_SUCCESS unless a filter took the packet */
+	bool consumed;	/* an action owns the skb now */
 };
 
 static bool choke_class_exists(const struct choke_sched *q, u32 minor)
@@ -53,6 +54,9 @@ static noinline struct choke_classification choke_classify(struct Qdisc *sch,
 		action = tcf_classify_qdisc(skb, filters, &result, false);
 
 	switch (action) {
+	case TC_ACT_CONSUMED:
+		found.consumed = true;
+		fallthrough;
 	case TC_ACT_STOLEN:
 	case TC_ACT_QUEUED:
 	case TC_ACT_TRAP:

@@ -4,11 +4,10 @@
 #define _CHOKE_COMPAT_H
 
 #include <linux/netlink.h>
-#include <linux/version.h>
 #include <net/pkt_cls.h>
 #include <net/pkt_sched.h>
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 1, 0)
+#ifndef CHOKE_HAVE_STATS_WALKER
 #error "sch_choke_family needs Linux 6.1 or later"
 #endif
 

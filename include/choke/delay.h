@@ -34,7 +34,9 @@ static noinline void choke_delay_stop(struct choke_delay *delay)
 static inline void choke_delay_enqueued(struct choke_delay *delay,
 					const struct sk_buff *skb)
 {
-	if (unlikely(delay->jiffy != jiffies))
+	unsigned long now = jiffies;
+
+	if (unlikely(now != delay->jiffy))
 		choke_delay_start(delay, skb);
 }
 

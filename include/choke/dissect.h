@@ -86,7 +86,7 @@ static void choke_enter_tunnel(struct choke_flow *flow,
 }
 
 /* No fragment gives ports, the first included, so that a datagram stays one
- * flow. The IPv6 flow label is ignored: a sender can change it freely.
+ * flow. The IPv6 flow label is left out: a sender can change it freely.
  * Returns whether the flow is one inside a tunnel.
  */
 static bool choke_read_transport(const struct sk_buff *skb,

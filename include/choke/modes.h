@@ -197,7 +197,9 @@ static inline void choke_admit(struct choke_aqm *aqm, struct choke_queue *queue,
 	choke_admit_as(aqm->mode, aqm, queue, arrival);
 }
 
-/* Due whenever packets have left, by any way. */
+/* Due whenever a packet has left or been refused: an arrival ends the idle
+ * period even if it is dropped.
+ */
 static inline void choke_note_if_idle(struct choke_aqm *aqm,
 				      const struct choke_queue *queue)
 {

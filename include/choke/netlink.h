@@ -44,7 +44,8 @@ static int choke_check_labels(const struct nlattr *opt,
 
 	nla_for_each_nested(attr, opt, remaining) {
 		if (label[0] && choke_attr_is_too_new(attr)) {
-			choke_refuse(message, "this module lacks \"%s\": it is older than the plugin",
+			choke_refuse(message,
+				     "this module lacks \"%s\": it is older than the plugin",
 				     label);
 			return -EOPNOTSUPP;
 		}
@@ -65,7 +66,8 @@ static int choke_read_weights(struct choke_config *config,
 
 	if (nla_len(attr) % sizeof(u32) || !classes ||
 	    classes > TC_CHOKE_FAMILY_MAX_CLASSES)
-		return choke_refuse(message, "weights of %d bytes must be 1 to %d values of 32 bits",
+		return choke_refuse(message,
+				    "weights of %d bytes must be 1 to %d values of 32 bits",
 				    nla_len(attr), TC_CHOKE_FAMILY_MAX_CLASSES);
 
 	memset(config->weights, 0, sizeof(config->weights));
@@ -101,7 +103,8 @@ static int choke_read_option(struct choke_config *config,
 		return choke_read_weights(config, attr, message);
 	case TCA_CHOKE_FAMILY_DSCP:
 		if (nla_len(attr) != sizeof(config->dscp))
-			return choke_refuse(message, "dscp of %d bytes must be %zu, one for each code",
+			return choke_refuse(message,
+					    "dscp of %d bytes must be %zu, one for each code",
 					    nla_len(attr), sizeof(config->dscp));
 		nla_memcpy(config->dscp, attr, sizeof(config->dscp));
 		return 0;
@@ -121,7 +124,7 @@ static int choke_read_options(struct choke_config *config, bool *seeded,
 	struct nlattr *tb[TCA_CHOKE_FAMILY_MAX + 1];
 	int type, err;
 
-	BUILD_BUG_ON(TCA_CHOKE_FAMILY_MAX >= BITS_PER_TYPE(config->named));
+	BUILD_BUG_ON(ARRAY_SIZE(tb) > BITS_PER_TYPE(config->named));
 
 	err = choke_check_labels(opt, message) ?:
 	      nla_parse_nested(tb, TCA_CHOKE_FAMILY_MAX, opt, choke_policy,

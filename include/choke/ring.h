@@ -19,7 +19,7 @@
 #define CHOKE_SWEEP_STEPS	4
 
 /* Added to the count of marked slots, so that one test asks for tidying. */
-#define CHOKE_SWEEPING		(1U << 31)
+#define CHOKE_SWEEPING		((u32)BIT(31))
 
 struct choke_slot {
 	struct sk_buff *skb;	/* NULL when marked */

@@ -33,7 +33,7 @@ static void follows_the_queue(void)
 
 			choke_average_update(&average, len);
 			expected += ldexp(len - expected, -(int)shift);
-			expect_near(packets(average.value), expected, 1e-5);
+			expect_near(packets(average.value), expected, 0.00001);
 		}
 	}
 }
@@ -52,9 +52,9 @@ static void weight_is_the_largest_that_lets_a_burst_pass(void)
 	for (min = 2; min < 100000; min += 1 + min / 3) {
 		for (burst = min; burst < 30 * min; burst += 1 + burst / 5) {
 			shift = choke_average_weight_shift(min, burst);
-			expect(average_after_burst(shift, burst) <= min + 1e-6);
+			expect(average_after_burst(shift, burst) <= min + 0.000001);
 			expect(shift == 1 ||
-			       average_after_burst(shift - 1, burst) > min - 1e-6);
+			       average_after_burst(shift - 1, burst) > min - 0.000001);
 		}
 	}
 }
@@ -157,6 +157,20 @@ static void idle_period_starts_when_the_last_packet_leaves(void)
 	expect_equal(rig.aqm.average.value, 0);
 }
 
+static void a_drop_does_not_end_the_idle_period(void)
+{
+	static struct rig rig;
+
+	rig_configure(&rig, RIG_END);
+	rig_fill(&rig, 1, 0, 1);
+	rig.aqm.average.value = choke_average_of(500);
+	rig_send(&rig);
+	expect_equal(rig_offer(&rig, 1, 0), CHOKE_EARLY);
+
+	shim_now_ns += 10 * NSEC_PER_SEC;
+	expect_equal(rig_offer(&rig, 1, 0), CHOKE_ADMIT);
+}
+
 int main(void)
 {
 	static const struct ktap_test tests[] = {
@@ -167,6 +181,7 @@ int main(void)
 		KTAP_TEST(short_idle_periods_add_up),
 		KTAP_TEST(a_nearly_empty_queue_is_not_timed),
 		KTAP_TEST(idle_period_starts_when_the_last_packet_leaves),
+		KTAP_TEST(a_drop_does_not_end_the_idle_period),
 		KTAP_TEST(extremes_neither_overflow_nor_raise_the_average),
 	};
 

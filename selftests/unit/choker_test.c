@@ -30,7 +30,7 @@ static void choker_factor_rises_by_many_steps_and_falls_by_one(void)
 
 	start(TC_CHOKE_FAMILY_MODE_CHOKER);
 	for (i = 0; i < ARRAY_SIZE(cases); i++)
-		expect_near(factor_after(cases[i].len, 1), cases[i].factor, 1e-7);
+		expect_near(factor_after(cases[i].len, 1), cases[i].factor, 0.0000001);
 	expect_equal(choke_current_draws(&rig.aqm, &rig.queue), 1036000);
 	expect_equal(factor_after(5, 0.0005), 0);
 	expect_equal(factor_after(100, 255.999), 256);
@@ -111,7 +111,7 @@ static void chokew_factor_moves_by_single_steps(void)
 
 	start(TC_CHOKE_FAMILY_MODE_CHOKEW);
 	for (i = 0; i < ARRAY_SIZE(cases); i++)
-		expect_near(factor_after(cases[i].len, 1), cases[i].factor, 1e-7);
+		expect_near(factor_after(cases[i].len, 1), cases[i].factor, 0.0000001);
 }
 
 static void chokew_divides_the_draws_by_the_weight(void)

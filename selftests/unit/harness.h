@@ -12,9 +12,9 @@
 #define RIG_PACKET_LEN	1000
 
 /* An option for rig_configure(), as in RIG(LIMIT, 100). */
-#define RIG(option, value)	TCA_CHOKE_FAMILY_##option, (u32)(value)
+#define RIG(option, value)	((u64)TCA_CHOKE_FAMILY_##option << 32 | (u32)(value))
 #define RIG_MODE(mode)		RIG(MODE, TC_CHOKE_FAMILY_MODE_##mode)
-#define RIG_END			TCA_CHOKE_FAMILY_UNSPEC
+#define RIG_END			0ULL
 
 struct rig {
 	struct choke_config config;
@@ -40,13 +40,13 @@ static inline void rig_configure(struct rig *rig, ...)
 	struct choke_slot *old = rig->queue.ring.slots;
 	struct choke_message message;
 	va_list options;
-	int type, err = 0;
+	int err = 0;
+	u64 option;
 	u32 size;
 
 	va_start(options, rig);
-	while (!err && (type = va_arg(options, int)) != RIG_END)
-		err = choke_option_set(&rig->config, type, va_arg(options, u32),
-				       &message);
+	while (!err && (option = va_arg(options, u64)) != RIG_END)
+		err = choke_option_set(&rig->config, option >> 32, option, &message);
 	va_end(options);
 
 	rig->config.mtu = rig->config.mtu ?: 1514;
@@ -118,16 +118,14 @@ static inline enum choke_verdict rig_offer_sized(struct rig *rig, u32 flow,
 	struct choke_arrival arrival = rig_arrival(rig, flow, class, len);
 	enum choke_verdict verdict = choke_decide(&rig->aqm, &rig->queue, &arrival);
 
-	if (rig->queue.victims)
-		choke_note_if_idle(&rig->aqm, &rig->queue);
 	rig_free_victims(rig);
-
 	if (verdict == CHOKE_ADMIT && rig_len(rig) >= rig->config.limit)
 		verdict = CHOKE_NO_ROOM;
 	if (verdict == CHOKE_ADMIT)
 		choke_admit(&rig->aqm, &rig->queue, &arrival);
 	else
 		free(arrival.skb);
+	choke_note_if_idle(&rig->aqm, &rig->queue);
 
 	rig->may_mark = arrival.may_mark;
 	rig->verdicts[verdict]++;

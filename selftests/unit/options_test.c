@@ -7,9 +7,14 @@
 static struct choke_config config;
 static struct choke_message message;
 
-static int set(int type, u32 value)
+static int set_type(int type, u32 value)
 {
 	return choke_option_set(&config, type, value, &message);
+}
+
+static int set(u64 option)
+{
+	return set_type(option >> 32, option);
 }
 
 static int finish(void)
@@ -94,9 +99,9 @@ static void each_bound_is_allowed_and_the_next_value_is_not(void)
 		expect(!option->name == (type < TCA_CHOKE_FAMILY_MODE));
 		if (!choke_option_is_u32(type))
 			continue;
-		expect(!set(type, option->lowest) && !set(type, option->highest));
-		expect(!option->lowest || set(type, option->lowest - 1));
-		expect(option->highest == U32_MAX || set(type, option->highest + 1));
+		expect(!set_type(type, option->lowest) && !set_type(type, option->highest));
+		expect(!option->lowest || set_type(type, option->lowest - 1));
+		expect(option->highest == U32_MAX || set_type(type, option->highest + 1));
 		expect_equal(*choke_option_field(&config, type), option->highest);
 	}
 }

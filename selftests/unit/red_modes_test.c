@@ -3,12 +3,11 @@
 
 #include "scene.h"
 
-#define THRESHOLDS	RIG(LIMIT, 100), RIG(MIN_TH, 10), RIG(MAX_TH, 30)
-
 static void start(u32 mode)
 {
 	rig_destroy(&rig);
-	rig_configure(&rig, RIG(MODE, mode), THRESHOLDS, RIG(PROBABILITY, 0), RIG_END);
+	rig_configure(&rig, RIG(MODE, mode), RIG(LIMIT, 100), RIG(MIN_TH, 10),
+		      RIG(MAX_TH, 30), RIG(PROBABILITY, 0), RIG_END);
 }
 
 static void choke_admits_up_to_min_and_dissects_nothing(void)
@@ -41,7 +40,7 @@ static void choke_draws_above_max_and_drops_the_rest(void)
 	start(TC_CHOKE_FAMILY_MODE_CHOKE);
 	seen = play(.own = 6, .rival = 6, .average = 30.1);
 	expect(happens_with(seen.matched, 0.5));
-	expect_near(seen.matched + seen.early, 1, 1e-9);
+	expect_near(seen.matched + seen.early, 1, 0.000000001);
 	expect_equal(seen.markable, 0);
 }
 

@@ -289,9 +289,7 @@ static void bench_stop(struct bench *bench)
 static int run_set(const char *text, const struct kernel_param *parameter)
 {
 	static const char *const names[] = { "mean", "worst", "resize", "forward" };
-	static int (*const jobs[])(struct bench *) = {
-		job_mean, job_worst, job_resize, job_forward,
-	};
+	static typeof(job_mean) *const jobs[] = { job_mean, job_worst, job_resize, job_forward };
 	char name[16], device[IFNAMSIZ];
 	struct bench bench = {};
 	struct net_device *dev;

@@ -273,10 +273,10 @@ static void handle(struct sim *sim, const struct event *event)
 	}
 }
 
-static void set_option(struct rig *rig, int type, u32 value)
+static void set_option(struct rig *rig, u64 option)
 {
-	if (value)
-		rig_configure(rig, type, value, RIG_END);
+	if ((u32)option)
+		rig_configure(rig, option, RIG_END);
 }
 
 static void set_up_queue(struct sim *sim)

@@ -25,7 +25,7 @@
 #define GOLDEN_RATIO_32	0x61C88647U
 #define GOLDEN_RATIO_64	0x61C8864680B583EBULL
 
-#define BIT(number)	((unsigned long)1 << (number))
+#define BIT(number)	(0x1UL << (number))
 #define BIT_ULL(number)	((u64)1 << (number))
 
 #define shim_pick(a, op, b, unique) shim_pick_named(a, op, b, unique)

@@ -3,6 +3,7 @@
 #ifndef _CHOKE_KERNEL_H
 #define _CHOKE_KERNEL_H
 
+#include <assert.h>
 #include <errno.h>
 #include <stdarg.h>
 #include <stdbool.h>
@@ -18,10 +19,12 @@
 
 #define likely(condition)	__builtin_expect(!!(condition), 1)
 #define unlikely(condition)	__builtin_expect(!!(condition), 0)
-#define noinline		__attribute__((__noinline__, __unused__))
-#define __printf(string, first)	__attribute__((__format__(printf, string, first)))
+#define shim_attributes(...)	__attribute__((__VA_ARGS__))
+#define noinline		shim_attributes(__noinline__, __unused__)
+#define __printf(string, first)	shim_attributes(__format__(printf, string, first))
+#define __weak			shim_attributes(__weak__)
 #define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
-#define BUILD_BUG_ON(condition)	_Static_assert(!(condition), #condition)
+#define BUILD_BUG_ON(condition)	static_assert(!(condition), #condition)
 
 #define NSEC_PER_USEC	1000L
 #define NSEC_PER_MSEC	1000000L
@@ -37,7 +40,7 @@
 #define SZ_32M		0x2000000
 
 /* The program moves the clock. Weak, so that all its files share one. */
-u64 shim_now_ns __attribute__((__weak__)) = NSEC_PER_SEC;
+u64 shim_now_ns __weak = NSEC_PER_SEC;
 
 static inline u64 ktime_get_ns(void)
 {
