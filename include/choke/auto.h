@@ -6,6 +6,8 @@
  * is all that TCP needs. One that carries on reaches a ceiling, and from then
  * on gets the fair rate and no more. The ceiling falls as the queue grows, and
  * a controller moves the fair rate so as to hold the queue at its target.
+ *
+ * The rare paths take scalars, so that the arrival can stay in registers.
  */
 #ifndef _CHOKE_AUTO_H
 #define _CHOKE_AUTO_H
@@ -17,10 +19,19 @@
 /* Pressure is the queue over the length that a class steers for, in 256ths. */
 #define CHOKE_AUTO_MAX_PRESSURE	(3 * 256)
 
-/* One part of the ceiling, scaled by CHOKE_AUTO_ONE. */
-static inline u64 choke_auto_taper(u64 slope, u32 end, u32 queued)
+/* The most fair shares that flows without a cell may have between them. */
+#define CHOKE_AUTO_STRANGER_SHARES	64
+
+enum choke_auto_action {
+	CHOKE_AUTO_PASS,
+	CHOKE_AUTO_MARK,
+	CHOKE_AUTO_DROP,
+};
+
+/* One part of the ceiling. */
+static inline u32 choke_auto_taper(u64 slope, u32 end, u32 queued)
 {
-	return queued < end ? slope * (end - queued) : 0;
+	return queued < end ? slope * (end - queued) >> CHOKE_AUTO_SHIFT : 0;
 }
 
 /* A flow may use up a fifth of its room before each warning: less while the
@@ -47,11 +58,12 @@ static inline bool choke_auto_warn_now(const struct choke_auto_class *class,
 	return reciprocal_scale(choke_random(&queue->random), room) < (u64)len * haste;
 }
 
-static inline bool choke_auto_may_mark(const struct choke_auto *a,
-				       struct choke_arrival *arrival)
+static inline void choke_auto_evict(struct choke_auto *a, struct choke_queue *queue,
+				    struct choke_slot *slot)
 {
-	arrival->may_mark = a->ecn && choke_packet_is_ect(arrival->skb);
-	return arrival->may_mark;
+	choke_evict(queue, slot);
+	if (!queue->bytes)
+		a->link.idled = true;
 }
 
 /* As in CHOKe: a packet drawn from the arrival's own flow is dropped too. */
@@ -62,7 +74,7 @@ static noinline void choke_auto_draw(struct choke_auto *a, struct choke_queue *q
 
 	a->draws++;
 	if (choke_slot_tag(queue, slot) == tag && slot->class == class)
-		choke_evict(queue, slot);
+		choke_auto_evict(a, queue, slot);
 }
 
 /* With more flows than packets fit, no share is small enough. A queue that is
@@ -75,7 +87,7 @@ static noinline void choke_auto_shed(struct choke_auto *a, struct choke_queue *q
 		return;
 
 	a->draws++;
-	choke_evict(queue, choke_draw(queue));
+	choke_auto_evict(a, queue, choke_draw(queue));
 }
 
 static inline void choke_auto_record(struct choke_auto_flow *flow, u32 link_time,
@@ -87,24 +99,25 @@ static inline void choke_auto_record(struct choke_auto_flow *flow, u32 link_time
 	flow->rise = rise;
 }
 
-/* Judge a packet of @flow, which has earned @drained bytes since its last.
- * Charges the flow and returns true if the packet is to be queued.
+/* Judge a packet of @flow, which has earned @drained bytes since its last, and
+ * charge the flow unless the packet is to be dropped.
  */
-static __always_inline bool
+static __always_inline enum choke_auto_action
 choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
-		 struct choke_arrival *arrival, struct choke_auto_class *class,
+		 const struct choke_arrival *arrival,
 		 struct choke_auto_flow *flow, u32 fair_time, u32 drained)
 {
+	struct choke_auto_class *class = &a->classes[arrival->class];
 	u32 queued = queue->bytes, excess = 0, slack, ceiling, room, len;
+	bool warned = false, brink = false;
 	s32 rise = 0;
 
 	if (flow->excess <= drained)
 		goto charge;
 
 	excess = flow->excess - drained;
-	slack = choke_auto_taper(a->slack_slope, a->slack_end, queued) >> CHOKE_AUTO_SHIFT;
-	ceiling = choke_auto_taper(class->depth_slope, a->depth_end, queued) >> CHOKE_AUTO_SHIFT;
-	ceiling += slack;
+	slack = choke_auto_taper(a->slack_slope, a->slack_end, queued);
+	ceiling = slack + choke_auto_taper(class->depth_slope, a->depth_end, queued);
 
 	if (excess > ceiling) {
 		if (unlikely(!queued)) {
@@ -118,7 +131,7 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
 		if (unlikely(queued >= a->slack_end))
 			choke_auto_draw(a, queue, arrival->tag, arrival->class);
 		a->policed = true;
-		return false;
+		return CHOKE_AUTO_DROP;
 	}
 
 	rise = flow->rise;
@@ -127,42 +140,63 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
 	if (excess <= slack)
 		goto charge;
 
+	/* Marks are free, so spend them to keep a flow off the ceiling. */
 	room = ceiling - excess;
-	if (unlikely(choke_auto_warning_due(class, rise, room, queued)) &&
-	    choke_auto_warn_now(class, queue, arrival->len, room)) {
+	brink = room < ceiling / 4;
+	warned = rise > 0 && choke_auto_warning_due(class, rise, room, queued) &&
+		 choke_auto_warn_now(class, queue, arrival->len, room);
+	if (unlikely(warned)) {
 		/* The sender needs a round trip to answer. */
 		rise = -(s32)(room - room / 4);
 		flow->rise = rise;
-		if (!choke_auto_may_mark(a, arrival))
-			return false;
-	} else if (room < ceiling / 4) {
-		/* Marks are free, so spend them to keep a flow off the ceiling. */
-		choke_auto_may_mark(a, arrival);
+		if (!a->ecn || !choke_packet_is_ect(arrival->skb))
+			return CHOKE_AUTO_DROP;
 	}
 
 charge:
 	len = min(arrival->len, CHOKE_AUTO_MAX_LEN);
 	choke_auto_record(flow, a->link.time, fair_time, excess + len, rise + len);
-	return true;
+	if (warned || (brink && a->ecn && choke_packet_is_ect(arrival->skb)))
+		return CHOKE_AUTO_MARK;
+	return CHOKE_AUTO_PASS;
 }
 
 /* Flows without a cell answer together, or a flood could escape by changing
- * its key. Together they may have half of what their class sends.
+ * its key. They may have half of what their class sends, but must yield when
+ * the share collapses: each one admitted brings a few more packets free.
  */
-static inline u32 choke_auto_strangers_drained(const struct choke_auto_class *class,
-					       u32 link_time, u32 fair_time)
+static noinline enum choke_auto_action
+choke_auto_judge_stranger(struct choke_auto *a, struct choke_queue *queue,
+			  struct choke_auto_flow *cell, struct sk_buff *skb,
+			  u32 tag, u32 class_index)
 {
-	const struct choke_auto_flow *strangers = &class->strangers;
-	u64 half = (u64)(link_time - strangers->link_time) * class->stranger_share;
+	struct choke_auto_class *class = &a->classes[class_index];
+	struct choke_auto_flow *strangers = &class->strangers;
+	const struct choke_arrival arrival = {
+		.skb = skb, .tag = tag, .len = qdisc_pkt_len(skb), .class = class_index,
+	};
+	u32 fair_time = choke_auto_fair_time(class, &a->link), drained;
+	u64 share = min_t(u64, class->stranger_share,
+			  (u64)class->share * CHOKE_AUTO_STRANGER_SHARES);
+	enum choke_auto_action action;
 
-	return max_t(u32, fair_time - strangers->fair_time, half >> CHOKE_AUTO_SHARE_SHIFT);
+	drained = (a->link.time - strangers->link_time) * share >> CHOKE_AUTO_SHARE_SHIFT;
+	drained = max(drained, fair_time - strangers->fair_time);
+	action = choke_auto_judge(a, queue, &arrival, strangers, fair_time, drained);
+	if (action != CHOKE_AUTO_DROP) {
+		cell->tag = tag + class->salt;
+		choke_auto_record(cell, a->link.time, fair_time,
+				  min(arrival.len, CHOKE_AUTO_MAX_LEN), 0);
+	}
+	return action;
 }
 
 static __always_inline enum choke_verdict
 choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
 		  struct choke_arrival *arrival)
 {
-	struct choke_auto_class *class;
+	const struct choke_auto_class *class = &a->classes[arrival->class];
+	enum choke_auto_action action;
 	struct choke_auto_flow *cell;
 	u32 fair_time, tag;
 
@@ -176,24 +210,21 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
 	}
 
 	choke_tag_arrival(queue, arrival);
-	class = &a->classes[arrival->class];
 	tag = arrival->tag + class->salt;
 	cell = choke_auto_lookup(a->table, tag, a->link.time);
-	fair_time = choke_auto_fair_time(class, &a->link);
-
 	if (likely(cell->tag == tag)) {
-		if (!choke_auto_judge(a, queue, arrival, class, cell, fair_time,
-				      fair_time - cell->fair_time))
-			return CHOKE_MATCHED;
+		fair_time = choke_auto_fair_time(class, &a->link);
+		action = choke_auto_judge(a, queue, arrival, cell, fair_time,
+					  fair_time - cell->fair_time);
 	} else {
-		if (!choke_auto_judge(a, queue, arrival, class, &class->strangers, fair_time,
-				      choke_auto_strangers_drained(class, a->link.time, fair_time)))
-			return CHOKE_MATCHED;
-		cell->tag = tag;
-		choke_auto_record(cell, a->link.time, fair_time,
-				  min(arrival->len, CHOKE_AUTO_MAX_LEN), 0);
+		action = choke_auto_judge_stranger(a, queue, cell, arrival->skb,
+						   arrival->tag, arrival->class);
 	}
-	return arrival->may_mark ? CHOKE_MATCHED : CHOKE_ADMIT;
+
+	if (action == CHOKE_AUTO_PASS)
+		return CHOKE_ADMIT;
+	arrival->may_mark = action == CHOKE_AUTO_MARK;
+	return CHOKE_MATCHED;
 }
 
 static inline void choke_auto_departed(struct choke_auto *a,

@@ -160,6 +160,15 @@ static void a_flood_that_changes_its_key_gets_half(void)
 	expect_short_queue();
 }
 
+/* The light flow loses its cell now and then, and is a stranger for a packet. */
+static void a_flood_of_short_flows_cannot_shut_out_a_light_one(void)
+{
+	seen = sim_run(SCENARIO(50 * MBIT, 20 * MS, 3, 10, .groups = {
+		UDP(1, 80 * KBIT, .len = 1000), UDP(1, 60 * MBIT, .len = 1000, .churn = 4) }));
+	expect(group[0].loss < 0.05);
+	expect_short_queue();
+}
+
 static void more_floods_than_cells_leave_delay_bounded(void)
 {
 	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 2, 6,
@@ -254,6 +263,7 @@ int main(void)
 		KTAP_TEST(delay_recovers_from_every_change),
 		KTAP_TEST(minutes_of_silence_clear_the_slate),
 		KTAP_TEST(a_flood_that_changes_its_key_gets_half),
+		KTAP_TEST(a_flood_of_short_flows_cannot_shut_out_a_light_one),
 		KTAP_TEST(more_floods_than_cells_leave_delay_bounded),
 		KTAP_TEST(a_link_that_sends_in_bursts_is_filled),
 		KTAP_TEST(bursts_are_kept_while_the_link_would_idle),

@@ -129,6 +129,23 @@ static void a_queue_far_too_long_is_cut_back(void)
 	expect_near(rig_len(&rig), 32 * 50, 10);
 }
 
+static void time_after_the_last_eviction_is_idle(void)
+{
+	u64 rate;
+
+	start();
+	flood(4, 30000);
+	rate = mode->link.rate;
+	rig_clear(&rig);
+	expect_equal(rig_offer_sized(&rig, LIGHT, 0, SZ_1M), CHOKE_ADMIT);
+	expect_equal(rig_offer(&rig, LIGHT, 0), CHOKE_MATCHED);
+	expect_equal(rig_len(&rig), 0);
+
+	shim_now_ns += 60ULL * NSEC_PER_SEC;
+	flood(2, 51);
+	expect_near(mode->link.rate, rate, rate / 20);
+}
+
 static void one_key_in_two_classes_is_two_flows(void)
 {
 	static const u32 weights[] = { 1, 1 };
@@ -273,6 +290,7 @@ int main(void)
 		KTAP_TEST(draws_evict_only_the_flood_and_only_from_a_long_queue),
 		KTAP_TEST(a_stalled_link_bounds_the_queue),
 		KTAP_TEST(a_queue_far_too_long_is_cut_back),
+		KTAP_TEST(time_after_the_last_eviction_is_idle),
 		KTAP_TEST(one_key_in_two_classes_is_two_flows),
 		KTAP_TEST(change_keeps_the_history_and_reset_forgets_it),
 		KTAP_TEST(a_thousand_flows_settle_into_cells_of_their_own),
