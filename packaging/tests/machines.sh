@@ -56,6 +56,7 @@ install_with_dkms()
 	holds "$(in_machine dkms status)" "$first, x86_64: installed"
 	same "$(find "$ROOT/lib/modules/$first" -name 'sch_choke_family*' -printf %P)" \
 		updates/dkms/sch_choke_family.ko
+	holds "$(in_machine modinfo -k "$first" -F signer sch_choke_family)" DKMS
 	in_machine dpkg -s linux-headers-cloud-amd64
 }
 
