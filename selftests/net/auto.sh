@@ -1,0 +1,110 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Mode auto against real TCP. These are short forms of the scenarios in
+# tools/compare; selftests/unit/auto_sim_test.c covers many more in simulation.
+
+# shellcheck source=selftests/net/lib.sh
+source "${0%/*}/lib.sh"
+# shellcheck source=selftests/net/lib_papers.sh
+source "${0%/*}/lib_papers.sh"
+
+ALL_TESTS="flood swarm slow_link lone_flow rivals ecn weights capacity_falls changing_port"
+
+# run_auto STATEMENTS [OPTION]...
+run_auto()
+{
+	experiment -e "$1; qdisc auto: choke_family mode auto ${*:2}"
+}
+
+short_queue()
+{
+	within auto probe delay_p50 0 7
+	within auto probe delay_p99 0 20
+}
+
+# A fair share is 18.5%.
+flood()
+{
+	run_auto "link 20mbit; duration 6s; warmup 2s; tcp bulk flows 4
+		  udp flood rate 40mbit; udp light rate 1500kbit"
+	within auto flood share 15 23
+	within auto bulk goodput 66 100
+	within auto light loss 0 1
+	short_queue
+}
+
+swarm()
+{
+	run_auto "link 20mbit; duration 6s; warmup 3s; tcp bulk flows 16
+		  udp flood flows 8 rate 5mbit"
+	within auto flood share 27 41
+	within auto bulk goodput 58 100
+	within auto bulk jain 0.97 1
+	short_queue
+}
+
+slow_link()
+{
+	run_auto "link 1mbit; rtt 6ms; size 1000; duration 40s; warmup 15s
+		  tcp bulk flows 32 cc reno; udp flood rate 2mbit"
+	within auto flood share 1 4.5
+	within auto bulk goodput 88 100
+	within auto probe delay_p50 0 180
+}
+
+lone_flow()
+{
+	run_auto "link 10mbit; rtt 100ms; duration 20s; warmup 5s; tcp bulk flows 1"
+	within auto bulk goodput 90 100
+}
+
+rivals()
+{
+	run_auto "link 10mbit; duration 8s; warmup 2s
+		  tcp cubic flows 2 cc cubic; tcp bbr flows 2 cc bbr"
+	within auto cubic goodput 42 100
+	within auto bbr goodput 42 100
+}
+
+# A fair share is 25%.
+ecn()
+{
+	run_auto "link 20mbit; duration 6s; warmup 3s; tcp bulk flows 2 ecn
+		  udp plain rate 10mbit; udp ect rate 10mbit ecn"
+	within auto bulk marked 0.01 100
+	within auto bulk loss 0 0.1
+	within auto plain share 23 27
+	within auto ect share 23 27
+}
+
+weights()
+{
+	run_auto "link 10mbit; duration 9s; warmup 4s; udp first flows 5 rate 2mbit
+		  tcp second flows 8 dscp af21; tcp third flows 1 dscp af41" \
+		weights 1 2 3 dscp af21:2,af41:3
+	within auto first share 13.7 19.7
+	within auto second share 30.3 36.3
+	within auto third share 47 53
+}
+
+# At 5 Mbit/s the target is four packets, 9.7 ms.
+capacity_falls()
+{
+	run_auto "link 50mbit at 1500ms 5mbit; duration 5s; warmup 3500ms; probe every 20ms
+		  tcp bulk flows 4; udp flood rate 15mbit"
+	within auto probe delay_p50 0 15
+	within auto link utilisation 97 101
+}
+
+# Half the link, and the few packets whose port recurs while it has a cell.
+changing_port()
+{
+	run_auto "link 10mbit; duration 6s; warmup 3s; tcp bulk flows 4
+		  udp flood rate 15mbit vary port"
+	within auto flood share 0 60
+	within auto link queue_max 0 20
+	short_queue
+}
+
+run_tests "$@"

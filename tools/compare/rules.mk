@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: GPL-2.0
+
+SIM_HEADERS := $(wildcard selftests/unit/auto/*.h)
+
+PROGRAMS += $(BUILD)/compare-sweep
+
+$(BUILD)/selftests/unit/auto_sim_test: $(SIM_HEADERS)
+
+$(BUILD)/compare-sweep: tools/compare/sweep.c $(SHIM_HEADERS) $(SIM_HEADERS)
+	@mkdir -p $(@D)
+	$(CC) $(WARNINGS) $(SHIM_FLAGS) -Iselftests/unit $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $< -lm
+
+.PHONY: compare
+
+compare: ## Compare mode auto with fq_codel and cake (ONLY=PART for some); write Documentation/comparison.rst
+	@BUILD='$(BUILD)' tools/compare/run $(ONLY)
