@@ -70,6 +70,7 @@ run_job()
 	stderr_relay=$!
 
 	# A real root, unlike a chroot, lets the job create user namespaces.
+	# shellcheck disable=SC2016 # for the inner shell
 	setsid unshare -m sh -c 'cd /root && mount -o move . / && exec chroot . /bin/bash "$0"' \
 		"$JOB/command" </dev/null >/stdout 2>/stderr || status=$?
 	kill_strays

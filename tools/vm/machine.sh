@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash disable=SC2154 # tools/vm/run sets the variables
+# shellcheck shell=bash disable=SC2034,SC2154 # variables are shared with tools/vm/run
 #
 # The machines of tools/vm/run: QEMU and User-Mode Linux.
 #
