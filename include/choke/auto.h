@@ -22,17 +22,16 @@
 /* The most fair shares that flows without a cell may have between them. */
 #define CHOKE_AUTO_STRANGER_SHARES	64
 
+/* Reading a header costs as much as all the rest, so the ECN field is left
+ * unread at the ceiling unless some flow has lately taken a mark.
+ */
+#define CHOKE_AUTO_MARKING_ROUNDS	255
+
 enum choke_auto_action {
 	CHOKE_AUTO_PASS,
 	CHOKE_AUTO_MARK,
 	CHOKE_AUTO_DROP,
 };
-
-/* One part of the ceiling. */
-static inline u32 choke_auto_taper(u64 slope, u32 end, u32 queued)
-{
-	return queued < end ? slope * (end - queued) >> CHOKE_AUTO_SHIFT : 0;
-}
 
 /* A flow may use up a fifth of its room before each warning: less while the
  * queue is long, and far more while it is short. The haste has a bound, or the
@@ -108,7 +107,7 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
 		 struct choke_auto_flow *flow, u32 fair_time, u32 drained)
 {
 	struct choke_auto_class *class = &a->classes[arrival->class];
-	u32 queued = queue->bytes, excess = 0, slack, ceiling, room, len;
+	u32 queued = queue->bytes, excess = 0, slack = 0, ceiling = 0, room, len;
 	bool warned = false, brink = false;
 	s32 rise = 0;
 
@@ -116,8 +115,11 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
 		goto charge;
 
 	excess = flow->excess - drained;
-	slack = choke_auto_taper(a->slack_slope, a->slack_end, queued);
-	ceiling = slack + choke_auto_taper(class->depth_slope, a->depth_end, queued);
+	if (likely(queued < a->slack_end))
+		slack = a->slack_slope * (a->slack_end - queued) >> CHOKE_AUTO_SHIFT;
+	if (likely(queued < a->depth_end))
+		ceiling = class->depth_slope * (a->depth_end - queued) >> CHOKE_AUTO_SHIFT;
+	ceiling += slack;
 
 	if (excess > ceiling) {
 		if (unlikely(!queued)) {
@@ -156,9 +158,11 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
 charge:
 	len = min(arrival->len, CHOKE_AUTO_MAX_LEN);
 	choke_auto_record(flow, a->link.time, fair_time, excess + len, rise + len);
-	if (warned || (brink && a->ecn && choke_packet_is_ect(arrival->skb)))
-		return CHOKE_AUTO_MARK;
-	return CHOKE_AUTO_PASS;
+	if (!warned && !(brink && a->marking && choke_packet_is_ect(arrival->skb)))
+		return CHOKE_AUTO_PASS;
+
+	a->marking = CHOKE_AUTO_MARKING_ROUNDS;
+	return CHOKE_AUTO_MARK;
 }
 
 /* Flows without a cell answer together, or a flood could escape by changing

@@ -30,6 +30,7 @@ struct choke_auto {
 	struct choke_auto_link link;
 	u32 arrivals;	/* in this round */
 	bool ecn;
+	u8 marking;	/* rounds left since the last mark */
 	bool policed;	/* a flow met its ceiling in this round */
 	bool restraining;	/* the share would not suit a lone flow */
 	struct choke_auto_class classes[TC_CHOKE_FAMILY_MAX_CLASSES];
@@ -62,6 +63,7 @@ static inline void choke_auto_set_target(struct choke_auto *a)
 	target = max(target, min_t(u64, least, room / 2));
 	a->target = clamp_t(u64, target, CHOKE_AUTO_MIN_TARGET, CHOKE_AUTO_MAX_TARGET);
 	a->slack = 2 * least;
+	/* Any steeper, and the bursts of TCP would meet the ceiling. */
 	a->depth_end = clamp_t(u64, room - room / 4, 6 * a->target,
 			       CHOKE_AUTO_DEPTH_LOAD * a->target);
 	a->slack_end = CHOKE_AUTO_SLACK_LOAD * a->target;
@@ -147,6 +149,8 @@ static noinline void choke_auto_end_round(struct choke_auto *a)
 {
 	struct choke_auto_round round = choke_auto_next_round(&a->link, a->target);
 
+	if (a->marking)
+		a->marking--;
 	choke_auto_count_draws(a);
 	choke_auto_set_target(a);
 	if (round.rested)
@@ -167,6 +171,7 @@ static inline void choke_auto_configure(struct choke_auto *a,
 	a->memory_limit = config->memory_limit;
 	a->mtu = config->mtu;
 	a->ecn = config->ecn;
+	a->marking = 0;
 	a->class_count = config->classes;
 	for (i = 0; i < a->class_count; i++) {
 		struct choke_auto_class *class = &a->classes[i];

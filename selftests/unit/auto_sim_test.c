@@ -81,6 +81,12 @@ static void ecn_spares_tcp_and_buys_a_flood_nothing(void)
 	expect(group[0].marks == 0 && group[2].marks == 0 && group[0].loss > 0.0001);
 }
 
+static void ecn_spares_flows_with_small_windows(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 4, 14, .groups = { TCP(16, .ect = true) }));
+	expect(group[0].loss < 0.001);
+}
+
 static void no_light_flow_pays_for_a_collision(void)
 {
 	seen = sim_run(SCENARIO(50 * MBIT, 20 * MS, 3, 8,
@@ -256,6 +262,7 @@ int main(void)
 		KTAP_TEST(a_lone_flow_fills_a_long_path),
 		KTAP_TEST(a_crowd_shares_evenly_and_spares_light_flows),
 		KTAP_TEST(ecn_spares_tcp_and_buys_a_flood_nothing),
+		KTAP_TEST(ecn_spares_flows_with_small_windows),
 		KTAP_TEST(no_light_flow_pays_for_a_collision),
 		KTAP_TEST(classes_follow_weights_whatever_their_flows),
 		KTAP_TEST(unused_weight_goes_to_the_others),
