@@ -188,7 +188,7 @@ static int job_worst(struct bench *bench)
 	return err;
 }
 
-static s64 time_change(struct Qdisc *sch, u32 limit)
+static int change_limit(struct Qdisc *sch, u32 limit)
 {
 	struct {
 		struct nlattr nest, attr;
@@ -198,31 +198,35 @@ static s64 time_change(struct Qdisc *sch, u32 limit)
 		{ NLA_HDRLEN + sizeof(u32), TCA_CHOKE_FAMILY_LIMIT },
 		limit,
 	};
-	u64 start = ktime_get_ns();
 
-	return sch->ops->change(sch, &request.nest, NULL) ?: ktime_get_ns() - start;
+	return sch->ops->change(sch, &request.nest, NULL);
+}
+
+/* Time the change to new_limit, and undo it. */
+static int time_change(struct Qdisc *sch, s64 *ns)
+{
+	u32 limit = sch->limit;
+	u64 start = ktime_get_ns();
+	int err = change_limit(sch, new_limit);
+
+	*ns = ktime_get_ns() - start;
+	return err ?: change_limit(sch, limit);
 }
 
 /* Allocation happens outside the lock, and is the same for an empty queue. */
 static int job_resize(struct bench *bench)
 {
-	u32 limit = bench->sch->limit;
-	s64 empty, full;
+	s64 empty = 0, full = 0;
+	int err;
 
 	if (strcmp(bench->sch->ops->id, "choke_family"))
 		return -EOPNOTSUPP;
 
-	empty = time_change(bench->sch, new_limit);
-	if (empty < 0 || time_change(bench->sch, limit) < 0 ||
-	    bench_run(bench, batch_mean, 2 * standing))
-		return -ENOMEM;
-
-	full = time_change(bench->sch, new_limit);
-	if (full < 0 || time_change(bench->sch, limit) < 0)
-		return -ENOMEM;
-
+	err = time_change(bench->sch, &empty) ?:
+	      bench_run(bench, batch_mean, 2 * standing) ?:
+	      time_change(bench->sch, &full);
 	snprintf(result, sizeof(result), "%lld", full - empty);
-	return 0;
+	return err;
 }
 
 /* Plays the receiving driver: the skb's whole life is timed. */
