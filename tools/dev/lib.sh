@@ -5,7 +5,7 @@
 
 TOP=$(realpath "${BASH_SOURCE[0]%/*}/../..")
 BUILD=$(cd "$TOP" && realpath -m "${BUILD:-build}")
-CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/sch_choke_family
+CACHE=${XDG_CACHE_HOME:-~/.cache}/sch_choke_family
 PATH=$PATH:/usr/sbin:/sbin
 
 say()

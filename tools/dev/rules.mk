@@ -3,7 +3,7 @@
 JOBS	?= $(shell nproc)
 KERNEL	?= 6.12
 
-HOST_TESTS += tools/dev/tests/run-tests.sh
+HOST_TESTS += tools/dev/tests/check-headers.sh tools/dev/tests/run-tests.sh
 
 RUN_TESTS = tools/dev/run-tests --jobs $(JOBS) $(addprefix --only ,$(TESTS)) \
 	    $(if $(ALLOW_SKIPS),--allow-skips)
