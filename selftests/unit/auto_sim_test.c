@@ -150,6 +150,37 @@ static void delay_recovers_from_every_change(void)
 	expect_recovered();
 }
 
+/* A fair share for TCP is 7.4%. */
+static void tcp_is_not_locked_out_when_the_share_collapses(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 5, 6,
+				.groups = { TCP(4), UDP(50, 2 * MBIT, .start = 4) }));
+	expect(group[0].share >= 0.03);
+}
+
+/* Tenfold in half a second; the integral gain alone would only double it. */
+static void the_share_rises_fast_when_floods_stop(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 4, 4.5,
+				.groups = { UDP(2, 20 * MBIT), UDP(100, MBIT, .stop = 4) }));
+	expect(seen.fair_rate >= 10 * 20 * MBIT / 102);
+}
+
+static void slow_start_survives_the_queue_of_a_new_flood(void)
+{
+	seen = sim_run(SCENARIO(200 * MBIT, 50 * MS, 0, 8,
+				.groups = { TCP(4), UDP(1, 400 * MBIT) }));
+	expect(group[0].share >= 0.55);
+}
+
+/* The flood gets whatever they leave by backing off together. */
+static void like_flows_on_a_long_path_back_off_apart(void)
+{
+	seen = sim_run(SCENARIO(100 * MBIT, 150 * MS, 8, 24,
+				.groups = { TCP(100), UDP(1, 150 * MBIT) }));
+	expect(group[1].share <= 0.025);
+}
+
 static void minutes_of_silence_clear_the_slate(void)
 {
 	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 300, 301, .groups = {
@@ -268,6 +299,10 @@ int main(void)
 		KTAP_TEST(unused_weight_goes_to_the_others),
 		KTAP_TEST(shares_are_in_bytes),
 		KTAP_TEST(delay_recovers_from_every_change),
+		KTAP_TEST(tcp_is_not_locked_out_when_the_share_collapses),
+		KTAP_TEST(the_share_rises_fast_when_floods_stop),
+		KTAP_TEST(slow_start_survives_the_queue_of_a_new_flood),
+		KTAP_TEST(like_flows_on_a_long_path_back_off_apart),
 		KTAP_TEST(minutes_of_silence_clear_the_slate),
 		KTAP_TEST(a_flood_that_changes_its_key_gets_half),
 		KTAP_TEST(a_flood_of_short_flows_cannot_shut_out_a_light_one),

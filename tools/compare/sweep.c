@@ -13,6 +13,7 @@
 /* Packets offered in one scenario. The VM is some 1,000 times slower. */
 #define SIMULATED_PACKETS	2e6
 #define REAL_PACKETS		1e5
+#define REAL_SECONDS		90
 
 enum { TCP, LIGHT, FLOOD };
 
@@ -105,13 +106,13 @@ static bool fit(struct sim_scenario *scenario, double most_packets)
 	}
 }
 
-static struct sim_scenario next_scenario(double most_packets)
+static struct sim_scenario next_scenario(double most_packets, double longest)
 {
 	struct sim_scenario scenario;
 
 	do {
 		scenario = draw_scenario();
-	} while (!fit(&scenario, most_packets));
+	} while (!fit(&scenario, most_packets) || scenario.duration > longest);
 	return scenario;
 }
 
@@ -184,8 +185,9 @@ int main(int argc, char **argv)
 	if (written)
 		puts("qdisc auto: choke_family mode auto\nqdisc fq_codel");
 	while (count--) {
-		struct sim_scenario scenario =
-			next_scenario(simulated ? SIMULATED_PACKETS : REAL_PACKETS);
+		struct sim_scenario scenario = simulated ?
+			next_scenario(SIMULATED_PACKETS, INFINITY) :
+			next_scenario(REAL_PACKETS, REAL_SECONDS);
 
 		if (simulated)
 			simulate(&scenario);
