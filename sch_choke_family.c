@@ -45,7 +45,15 @@ static noinline int choke_conclude_and_settle(struct sk_buff *skb,
 			    len, before);
 }
 
-/* Ask the mode about one packet. A segment leaves the parents to its caller. */
+/* A segment leaves the parents to its caller. */
+static __always_inline bool choke_owes_parents(struct Qdisc *sch, bool is_segment)
+{
+	const struct choke_sched *q = qdisc_priv(sch);
+
+	return q->queue.victims && !is_segment && choke_has_parent(sch);
+}
+
+/* Ask the mode about one packet, and carry out the answer. */
 static __always_inline int choke_offer(u32 mode, struct sk_buff *skb,
 				       struct Qdisc *sch,
 				       struct sk_buff **to_free, u32 class,
@@ -59,7 +67,6 @@ static __always_inline int choke_offer(u32 mode, struct sk_buff *skb,
 		.class = class,
 	};
 	enum choke_verdict verdict;
-	bool must_settle;
 
 	verdict = choke_decide_as(mode, &q->aqm, &q->queue, &arrival);
 	if (likely(verdict == CHOKE_ADMIT && choke_has_room(sch, skb) &&
@@ -70,18 +77,16 @@ static __always_inline int choke_offer(u32 mode, struct sk_buff *skb,
 		return NET_XMIT_SUCCESS;
 	}
 
-	must_settle = !is_segment && choke_has_parent(sch) && q->queue.victims;
-
 	/* The usual drop: no mark to try, no one to tell, no idle period. */
-	if (verdict != CHOKE_ADMIT && !arrival.may_mark && !must_settle &&
-	    !choke_is_watched(q) && choke_queue_len(&q->queue)) {
+	if (verdict != CHOKE_ADMIT && !arrival.may_mark && !choke_is_watched(q) &&
+	    likely(choke_queue_len(&q->queue) && !choke_owes_parents(sch, is_segment))) {
 		choke_drop_victims(sch, to_free, false);
 		choke_drop(skb, sch, to_free, verdict, class, false);
 		return NET_XMIT_CN;
 	}
 
 	choke_label(skb, arrival.tag, class);
-	if (must_settle)
+	if (choke_owes_parents(sch, is_segment))
 		return choke_conclude_and_settle(skb, sch, to_free, verdict,
 						 arrival.may_mark);
 	return choke_conclude(skb, sch, to_free, verdict, arrival.may_mark);
@@ -181,7 +186,7 @@ static __always_inline int choke_enqueue_plain(u32 mode, struct sk_buff *skb,
 	struct choke_sched *q = qdisc_priv(sch);
 
 	if (unlikely(rcu_access_pointer(q->filters) || skb_is_gso(skb) ||
-		     q->aqm.average.idle_since))
+		     (mode != TC_CHOKE_FAMILY_MODE_AUTO && q->aqm.average.idle_since)))
 		return choke_family_enqueue(skb, sch, to_free);
 	return choke_offer(mode, skb, sch, to_free, 0, false);
 }
@@ -242,7 +247,7 @@ static __always_inline struct choke_slot choke_take_head(struct Qdisc *sch)
 }
 
 static __always_inline struct sk_buff *
-choke_see_off(struct Qdisc *sch, struct sk_buff *skb, u32 class)
+choke_see_off(u32 mode, struct Qdisc *sch, struct sk_buff *skb, u32 class)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 
@@ -250,7 +255,7 @@ choke_see_off(struct Qdisc *sch, struct sk_buff *skb, u32 class)
 		q->sent[class].bytes += qdisc_pkt_len(skb);
 		q->sent[class].packets += skb_is_gso(skb) ? skb_shinfo(skb)->gso_segs : 1;
 	}
-	choke_departed(&q->aqm, &q->queue, qdisc_pkt_len(skb), class);
+	choke_departed(mode, &q->aqm, &q->queue, qdisc_pkt_len(skb), class);
 	choke_delay_dequeued(&q->delay, skb);
 	return skb;
 }
@@ -264,17 +269,20 @@ static noinline struct sk_buff *choke_family_dequeue(struct Qdisc *sch)
 		return NULL;
 
 	slot = choke_take_head(sch);
-	return choke_see_off(sch, slot.skb, slot.class);
+	return choke_see_off(q->aqm.mode, sch, slot.skb, slot.class);
 }
 
 static noinline struct sk_buff *choke_see_off_rare(struct Qdisc *sch,
 						   struct sk_buff *skb)
 {
-	return choke_see_off(sch, skb, 0);
+	const struct choke_sched *q = qdisc_priv(sch);
+
+	return choke_see_off(q->aqm.mode, sch, skb, 0);
 }
 
-/* sch->dequeue outside mode auto: the same, without a stack frame. */
-static struct sk_buff *choke_dequeue_plain(struct Qdisc *sch)
+/* The same for the first class, and outside mode auto without a stack frame. */
+static __always_inline struct sk_buff *choke_dequeue_plain(struct Qdisc *sch,
+							   bool in_auto)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	struct sk_buff *skb;
@@ -285,10 +293,22 @@ static struct sk_buff *choke_dequeue_plain(struct Qdisc *sch)
 		return choke_family_dequeue(sch);
 
 	skb = choke_take_head(sch).skb;
+	if (in_auto)
+		return choke_see_off(TC_CHOKE_FAMILY_MODE_AUTO, sch, skb, 0);
 	if (unlikely(skb == q->delay.probe ||
 		     choke_departure_matters(&q->aqm, &q->queue)))
 		return choke_see_off_rare(sch, skb);
 	return skb;
+}
+
+static struct sk_buff *choke_dequeue_auto(struct Qdisc *sch)
+{
+	return choke_dequeue_plain(sch, true);
+}
+
+static struct sk_buff *choke_dequeue_other(struct Qdisc *sch)
+{
+	return choke_dequeue_plain(sch, false);
 }
 
 static void choke_family_reset(struct Qdisc *sch)
@@ -352,7 +372,7 @@ static void choke_apply(struct Qdisc *sch, const struct choke_config *config,
 	q->split_gso = config->split_gso;
 	WRITE_ONCE(sch->enqueue, choke_pick_enqueue(sch));
 	WRITE_ONCE(sch->dequeue, config->mode == TC_CHOKE_FAMILY_MODE_AUTO ?
-				 choke_family_dequeue : choke_dequeue_plain);
+				 choke_dequeue_auto : choke_dequeue_other);
 
 	WRITE_ONCE(sch->limit, config->limit);
 	choke_enforce_limit(sch);

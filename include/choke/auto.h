@@ -61,6 +61,7 @@ static inline void choke_auto_evict(struct choke_auto *a, struct choke_queue *qu
 				    struct choke_slot *slot)
 {
 	choke_evict(queue, slot);
+	a->barred = 0;
 	if (!queue->bytes)
 		a->link.idled = true;
 }
@@ -132,6 +133,8 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
 			choke_auto_record(flow, a->link.time, fair_time, class->max_excess, 0);
 		if (unlikely(queued >= a->slack_end))
 			choke_auto_draw(a, queue, arrival->tag, arrival->class);
+		else
+			a->barred = flow->tag;
 		a->policed = true;
 		return CHOKE_AUTO_DROP;
 	}
@@ -207,7 +210,12 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
 	if (queue->bytes < a->calm)
 		return CHOKE_ADMIT;
 
+	/* Floods come in runs, and until a packet leaves the verdict stands. */
 	a->arrivals++;
+	if (arrival->tag && arrival->tag + class->salt == a->barred &&
+	    likely(queue->bytes < a->slack_end))
+		return CHOKE_MATCHED;
+
 	if (unlikely(queue->bytes >= a->overload)) {
 		choke_auto_shed(a, queue);
 		return CHOKE_MATCHED;
@@ -235,6 +243,7 @@ static inline void choke_auto_departed(struct choke_auto *a,
 				       struct choke_queue *queue, u32 len,
 				       u32 class)
 {
+	a->barred = 0;
 	a->classes[class].sent += len;
 	if (unlikely(choke_auto_link_sent(&a->link, len, queue->bytes)))
 		choke_auto_end_round(a);

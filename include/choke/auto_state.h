@@ -28,6 +28,7 @@ struct choke_auto {
 	u32 overload;
 	u64 slack_slope;
 	struct choke_auto_link link;
+	u32 barred;	/* the last flow to meet its ceiling, or 0 */
 	u32 arrivals;	/* in this round */
 	bool ecn;
 	u8 marking;	/* rounds left since the last mark */
@@ -165,6 +166,7 @@ static inline void choke_auto_configure(struct choke_auto *a,
 	u32 i;
 
 	a->table = table;
+	a->barred = 0;
 	a->target_us = config->target;
 	a->interval_us = config->interval;
 	a->limit = config->limit;

@@ -119,7 +119,7 @@ static inline bool choke_average_is_worth_decay(const struct choke_average *aver
 
 static inline void choke_average_start_idle(struct choke_average *average)
 {
-	if (choke_average_is_worth_decay(average))
+	if (choke_average_is_worth_decay(average) && !average->idle_since)
 		average->idle_since = ktime_get_ns();
 }
 

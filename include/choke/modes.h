@@ -149,7 +149,9 @@ static __always_inline enum choke_verdict
 choke_decide_as(u32 mode, struct choke_aqm *aqm, struct choke_queue *queue,
 		struct choke_arrival *arrival)
 {
-	choke_average_update(&aqm->average, choke_queue_len(queue));
+	/* auto only shows the average, so its drops need not pay for it. */
+	if (mode != TC_CHOKE_FAMILY_MODE_AUTO)
+		choke_average_update(&aqm->average, choke_queue_len(queue));
 
 	switch (mode) {
 	case TC_CHOKE_FAMILY_MODE_AUTO:
@@ -179,6 +181,8 @@ static __always_inline void
 choke_admit_as(u32 mode, struct choke_aqm *aqm, struct choke_queue *queue,
 	       const struct choke_arrival *arrival)
 {
+	if (mode == TC_CHOKE_FAMILY_MODE_AUTO)
+		choke_average_update(&aqm->average, choke_queue_len(queue));
 	choke_queue_push(queue, arrival);
 	if (mode == TC_CHOKE_FAMILY_MODE_BACK)
 		choke_back_admitted(&aqm->red.back, arrival->tag);
@@ -208,11 +212,11 @@ static inline void choke_note_if_idle(struct choke_aqm *aqm,
 }
 
 /* Due after __choke_queue_pop() of a packet that is to be sent. */
-static __always_inline void choke_departed(struct choke_aqm *aqm,
+static __always_inline void choke_departed(u32 mode, struct choke_aqm *aqm,
 					   struct choke_queue *queue,
 					   u32 len, u32 class)
 {
-	if (aqm->mode == TC_CHOKE_FAMILY_MODE_AUTO)
+	if (mode == TC_CHOKE_FAMILY_MODE_AUTO)
 		choke_auto_departed(&aqm->automatic, queue, len, class);
 	choke_note_if_idle(aqm, queue);
 	choke_ring_tidy(&queue->ring);
@@ -233,7 +237,7 @@ static inline struct choke_slot choke_depart(struct choke_aqm *aqm,
 {
 	struct choke_slot slot = __choke_queue_pop(queue);
 
-	choke_departed(aqm, queue, qdisc_pkt_len(slot.skb), slot.class);
+	choke_departed(aqm->mode, aqm, queue, qdisc_pkt_len(slot.skb), slot.class);
 	return slot;
 }
 
