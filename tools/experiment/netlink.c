@@ -148,23 +148,27 @@ static struct nlmsghdr *route_request(uint32_t network, int prefix, int device)
 	return message;
 }
 
-/* A route is the only way to ask for ECN on some connections and not others. */
-void route_add(const struct node *node, uint32_t network, int prefix, int device, bool ecn)
+void route_add(const struct node *node, uint32_t network, int prefix, int device)
 {
-	struct nlmsghdr *message = route_request(network, prefix, device);
+	route_request(network, prefix, device);
+	exchange(node, "add a route", NULL, NULL);
+}
 
-	if (ecn) {
-		struct nlattr *metrics = mnl_attr_nest_start(message, RTA_METRICS);
+/* Only a route can set these for some connections and not others. */
+void route_add_tcp(const struct node *node, uint32_t host, int device, bool ecn, int initcwnd)
+{
+	struct nlmsghdr *message = route_request(host, 32, device);
+	struct nlattr *metrics = mnl_attr_nest_start(message, RTA_METRICS);
 
-		mnl_attr_put_u32(message, RTAX_FEATURES, RTAX_FEATURE_ECN);
-		mnl_attr_nest_end(message, metrics);
-	}
+	mnl_attr_put_u32(message, RTAX_FEATURES, ecn ? RTAX_FEATURE_ECN : 0);
+	mnl_attr_put_u32(message, RTAX_INITCWND, initcwnd);
+	mnl_attr_nest_end(message, metrics);
 	exchange(node, "add a route", NULL, NULL);
 }
 
 void route_add_local(const struct node *node, uint32_t network, int prefix)
 {
-	route_add(node, network, prefix, LOOPBACK, false);
+	route_add(node, network, prefix, LOOPBACK);
 }
 
 static struct nlmsghdr *tc_request(int type, int flags, int device, uint32_t parent,

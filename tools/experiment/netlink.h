@@ -33,7 +33,8 @@ int node_socket(const struct node *node, int domain, int type);
 void device_up(const struct node *node, int device);
 void veth_create(const struct node *node, int device, const struct node *peer_node, int peer,
 		 bool gso);
-void route_add(const struct node *node, uint32_t network, int prefix, int device, bool ecn);
+void route_add(const struct node *node, uint32_t network, int prefix, int device);
+void route_add_tcp(const struct node *node, uint32_t host, int device, bool ecn, int initcwnd);
 void route_add_local(const struct node *node, uint32_t network, int prefix);
 
 void delay_add(const struct node *node, int device, int64_t delay);

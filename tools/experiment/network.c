@@ -80,16 +80,17 @@ static void route_group(struct network *network, const struct scenario *scenario
 	int after = group->last_link + 1;
 
 	for (int link = group->first_link; link < after; link++)
-		route_add(&network->nodes[link], sink, 32, LINK_DEVICE, false);
+		route_add(&network->nodes[link], sink, 32, LINK_DEVICE);
 	if (group->kind != GROUP_TCP)
 		return;
 
 	route_add_local(&network->sender, sources, 16);
-	route_add(&network->sender, sink, 32, ENTRY_DEVICE + group->first_link, group->ecn);
+	route_add_tcp(&network->sender, sink, ENTRY_DEVICE + group->first_link, group->ecn,
+		      group->initcwnd);
 	if (after < scenario->link_count)
-		route_add(&network->nodes[after], sink, 32, EXIT_DEVICE + after, false);
+		route_add(&network->nodes[after], sink, 32, EXIT_DEVICE + after);
 	route_add_local(network->receiver, sink, 32);
-	route_add(network->receiver, sources, 16, return_device(network, scenario, index), false);
+	route_add(network->receiver, sources, 16, return_device(network, scenario, index));
 }
 
 void network_create(struct network *network, const struct scenario *scenario)

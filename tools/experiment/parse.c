@@ -46,6 +46,7 @@ static const struct setting group_settings[] = {
 	{ "pareto", VALUE_REAL, IN_GROUP(pareto), "1.01", "100", TCP | UDP },
 	{ "cc", VALUE_NAME, IN_GROUP(cc), .kinds = TCP },
 	{ "rtt", VALUE_TIME, IN_GROUP(rtt), "0", "5s", TCP },
+	{ "initcwnd", VALUE_COUNT, IN_GROUP(initcwnd), "1", "1000", TCP },
 	{ "transfer", VALUE_SIZE, IN_GROUP(transfer), "1", "1024mb", TCP },
 	{ "every", VALUE_TIME, IN_GROUP(every), "100us", "1440min", TCP | PROBE },
 	{ "offrate", VALUE_RATE, IN_GROUP(offrate), "100bit", "100gbit", UDP },

@@ -53,7 +53,7 @@ struct group {
 	char from[NAME_SIZE], to[NAME_SIZE];
 	int first_link, last_link;
 	char cc[NAME_SIZE];
-	int64_t rtt, transfer, every;
+	int64_t rtt, initcwnd, transfer, every;
 	int64_t spacing, vary;
 };
 

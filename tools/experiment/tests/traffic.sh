@@ -61,12 +61,13 @@ cascade()
 	within bfifo through@narrow share 80 100.5
 }
 
-# The handshake takes a round trip, and the data comes back at once.
+# The handshake takes a round trip, and the first window arrives at once.
 rtt()
 {
 	scenario rtt
 	within pfifo near completion_p50 10 11
 	within pfifo far completion_p50 198 203
+	within pfifo shy completion_p50 198 203
 	within pfifo near transfers 20 60
 	within pfifo near unfinished 0 0
 }
