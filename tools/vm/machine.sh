@@ -55,6 +55,11 @@ write_initramfs()
 # Without RDRAND the random pool never fills, and every random number is slow.
 qemu_hardware()
 {
+	# Under a sanitizer, working out ACPI's interrupt routes takes minutes and
+	# then times out. virtio's message-signalled interrupts need none.
+	if [[ $name == debug || $name == kcsan ]] && [[ ${boot_arguments[*]} != *acpi=* ]]; then
+		boot_arguments=(acpi=noirq "${boot_arguments[@]}")
+	fi
 	qemu=(qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
 	      -machine "pc,usb=off,smm=off,memory-backend=ram" -m "$memory"
 	      -cpu "qemu64,+rdrand" -device vmgenid
