@@ -8,7 +8,9 @@
 # No headers, DKMS or libmnl-dev: installing has to bring those.
 BASE_PACKAGES=systemd-sysv,udev,kmod,procps,iproute2,git,make,gcc,libc6-dev,tiny-initramfs
 BASE_PACKAGES+=,linux-image-cloud-amd64
-BASE=$CACHE/machines/$(sha256sum <<<"$BASE_PACKAGES" | cut -c-12)
+# A new kernel means a new root, as the old one's headers leave the archive.
+BASE=$CACHE/machines/$({ echo "$BASE_PACKAGES"; package_field linux-image-cloud-amd64 Version; } |
+	sha256sum | cut -c-12)
 
 bootstrap()
 {
