@@ -8,7 +8,9 @@ source "${0%/*}/lib_link.sh"
 
 ALL_TESTS="
 	each_counter
+	no_room_for_a_mark
 	average
+	average_decays_after_an_idle_drop
 	current_draws
 	delay_of_a_stalled_link
 	delay_of_a_busy_link
@@ -58,6 +60,16 @@ each_counter()
 	check_accounts
 }
 
+# RED would have marked these, so it is the limit that drops them.
+no_room_for_a_mark()
+{
+	stalled limit 20 min 19 max 20 burst 100 ecn
+	send fill: count=20 ip udp sport=1..20
+	change min 0 max 1 burst 1
+	send ect: count=5 ip ecn=1 tcp
+	counted 0 0 0 5 0 0
+}
+
 # It lags the queue, reaches it, and decays while the link is idle.
 average()
 {
@@ -74,6 +86,26 @@ average()
 	pause 5
 	read_stats
 	expect "${stat[average]%.*} == 0"
+}
+
+# An arrival that is dropped leaves the link idle. At this bandwidth the average
+# takes seconds to halve.
+average_decays_after_an_idle_drop()
+{
+	stalled limit 50 min 40 max 50 burst 60 probability 0 bandwidth 64kbit
+	send fill: count=300 ip udp sport=1..300
+	change min 2 max 4 burst 20
+	drain
+	mark_stats
+	send dropped: ip tcp
+	read_stats
+	expect "delta[early] == 1"
+
+	change bandwidth 1gbit
+	pause 0.5
+	send later: count=5 ip tcp sport=1..5
+	settle
+	expect "got[later.received] == 5"
 }
 
 current_draws()

@@ -18,7 +18,6 @@
 #
 # Starting a process costs a good part of a second in an emulated guest. That
 # is why the helpers use shell built-ins, and return results in variables.
-# In virtual time the clock may also leap by minutes while a process starts.
 
 KSFT_FAIL=1
 KSFT_SKIP=4
@@ -162,7 +161,7 @@ check_match()
 }
 
 # wait_for SECONDS COMMAND...: polls until the command succeeds. Only the
-# pauses count as time, so neither a slow host nor a leap of the clock ends it.
+# pauses count as time, so a slow host cannot end it early.
 wait_for()
 {
 	local _pauses=$(($1 * 50))
