@@ -41,9 +41,10 @@ the first it $(holds "near($first, 63, 8)").
 
 The in-tree qdisc agrees with ours. The paper's flood keeps 37% of the first link,
 more than the 26.9% that is possible when every arrival draws, and more than the
-26% that its own figure 5 shows at the same load. Its queue must have been under
-\`\`min\`\` for part of the time. Ours is once the thresholds are those of figure 3, not
-the 30 and 60 that the text implies, and that control comes close to both losses.
+26% that its own figure 5 shows at the same load. That takes a queue which is
+under \`\`min\`\` for part of the time. With the thresholds of the paper's figure 3, in
+place of the 30 and 60 that its text implies, our queue hovers at \`\`min\`\` and both
+losses come close to the paper's.
 
 $(image "The flood's loss at each link")
 EOF

@@ -26,8 +26,8 @@ $({
 Expected: at least 0.99 with \`\`ward\`\`. This $(holds "$(raw vegas-ward ward tcp jain) >= 0.99").
 
 The other qdiscs do better than in the paper because Vegas has little to lose
-here. A fair window is six packets, and Linux's Vegas acts as Reno in a round
-trip with fewer than three RTT samples. In a control with \`\`pfifo limit 360\`\`,
+here. A fair window is six packets, close to the four that Linux's Vegas may keep
+queued. In a control with \`\`pfifo limit 360\`\`,
 Vegas gets $(value vegas-control pfifo vegas goodput)% and Reno \
 $(value vegas-control pfifo reno goodput)%, and the index is $(value vegas-control pfifo tcp jain 3).
 
