@@ -5,7 +5,7 @@
 
 #include "../scenario.h"
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+int fuzz_one(const uint8_t *data, size_t size) __asm__("LLVMFuzzerTestOneInput");
 
 static void check_scenario(const struct scenario *scenario)
 {
@@ -23,7 +23,7 @@ static void check_scenario(const struct scenario *scenario)
 		assert(!strpbrk(scenario->qdiscs[i].label, "\"\\\n"));
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+int fuzz_one(const uint8_t *data, size_t size)
 {
 	/* What follows a form feed stands for -e. */
 	const char *text = (const char *)data, *feed = memchr(text, '\f', size);
