@@ -16,7 +16,7 @@ set multiplot layout 3,1
 set lmargin 9
 set style data histogram
 set style histogram errorbars gap 2 linewidth 1
-set style fill solid 0.85 noborder
+set style fill solid 0.85 border linecolor rgb "#333333"
 set key top right horizontal
 qdiscs = "auto fq_codel cake"
 # Each qdisc has a mean, a least and a greatest value for three figures.

@@ -132,10 +132,11 @@ def quantiles($key; $worse):
 	| (0.5, 0.9, 1) as $part | $all[(($all | length) - 1) * $part | round][$key] | fixed(2);
 
 def summary($qdiscs):
-	["Figure", "Qdisc", "Median", "9 in 10", "Worst"],
+	["Figure", "Qdisc", "Scenarios", "Median", "9 in 10", "Worst"],
 	(measures as [$key, $title, $worse] | $qdiscs[] as $qdisc
 	 | select($qdisc == "auto" or ($key != "delay" and $key != "tail"))
-	 | [$title, $qdisc, (samples($qdisc) | quantiles($key; $worse))]);
+	 | [$title, $qdisc,
+	    (samples($qdisc) | (ranked($key; $worse) | length), quantiles($key; $worse))]);
 
 def worst:
 	["Scenario", "Flood / fair", "Flood %", "Used %", "Jain", "Loss %", "Delay", "99%"],
