@@ -214,7 +214,7 @@ seed_leaves_key_alone()
 	must ip link add hashed0 up numtxqueues 2 type dummy
 	for DEV in link0 link0 hashed0 hashed0; do
 		for key in flow srchost; do
-			at_root mode auto seed 1 key $key
+			at_root mode back min 0 seed 1 key $key
 			send same: count=2 ip udp
 		done
 	done
