@@ -84,8 +84,13 @@ fields()
 	send first: count=2 ip udp second: size=777 ip dscp=46 tcp
 	check_match "the trace" "$(<"$TRACE/trace")" \
 		"dev=$DEV handle=10: verdict=admitted tag=[0-9a-f]{8} class=2 len=777 qlen=3 "
+
+	# Unlike the other modes, this one needs the flow of every packet.
+	change mode back min 0
+	: >"$TRACE/trace"
+	send first: count=2 ip udp second: count=2 ip tcp
 	count_events 'tag=([0-9a-f]+)'
-	expect "${#seen[@]} == 2"
+	check_eq "the number of events for each tag" "${seen[*]}" "2 2"
 }
 
 # The reasons have grown finer from kernel to kernel.
