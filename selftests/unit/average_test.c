@@ -148,11 +148,11 @@ static void idle_period_starts_when_the_last_packet_leaves(void)
 	rig.aqm.average.value = choke_average_of(500);
 
 	rig_send(&rig);
-	shim_now_ns += 10 * NSEC_PER_SEC;
+	shim_now_ns += 10ULL * NSEC_PER_SEC;
 	expect_equal(packets(choke_average_now(&rig.aqm.average, 1)), 500);
 
 	rig_send(&rig);
-	shim_now_ns += 10 * NSEC_PER_SEC;
+	shim_now_ns += 10ULL * NSEC_PER_SEC;
 	expect_equal(rig_offer(&rig, 1, 0), CHOKE_ADMIT);
 	expect_equal(rig.aqm.average.value, 0);
 }
@@ -167,7 +167,7 @@ static void a_drop_does_not_end_the_idle_period(void)
 	rig_send(&rig);
 	expect_equal(rig_offer(&rig, 1, 0), CHOKE_EARLY);
 
-	shim_now_ns += 10 * NSEC_PER_SEC;
+	shim_now_ns += 10ULL * NSEC_PER_SEC;
 	expect_equal(rig_offer(&rig, 1, 0), CHOKE_ADMIT);
 }
 

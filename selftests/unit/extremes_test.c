@@ -78,7 +78,7 @@ static void offer_at_bounded_cost(u32 flow, u32 len)
 
 static void run_extreme_traffic(void)
 {
-	u64 longest_pause = PICK(0, 1, 1000000, 86400 * NSEC_PER_SEC);
+	u64 longest_pause = PICK(0, 1, 1000000, 86400ULL * NSEC_PER_SEC);
 	u32 flows = PICK(1, 9, U32_MAX), send_percent = PICK(0, 30, 99);
 	u32 arrival, len = PICK(1, 1514, SZ_1M);
 
