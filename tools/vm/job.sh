@@ -21,7 +21,7 @@ mount_root()
 	mkdir -p /root/lib/modules
 
 	# What the job needs stays visible even if it lives under /tmp or /run.
-	for dir in "$TOP" "$KERNEL" "$DIRECTORY"; do
+	for dir in "$TOP" "$CACHE" "$KERNEL" "$DIRECTORY"; do
 		[ -d "/root$dir" ] && continue
 		mkdir -p "/root$dir"
 		mount -o bind "/host$dir" "/root$dir"
