@@ -80,12 +80,19 @@ read_options()
 	options=${options%%,\"bytes\"*}
 }
 
+# By host the rest are two flows, which five draws may wipe out by chance.
+congest_with_many_options()
+{
+	stalled mode multidrop limit 400 min 7 probability 0.25 draws 5 ecn key hosts offenders
+	send survivor: count=1 ip src=192.0.2.9 udp
+	congest
+}
+
 change_alters_what_it_names()
 {
 	local options before
 
-	stalled mode multidrop limit 400 min 7 probability 0.25 draws 5 ecn key hosts offenders
-	congest
+	congest_with_many_options
 	read_options
 	before=$options
 	keeps_state change draws 3
@@ -105,8 +112,7 @@ replace_resets_the_rest()
 	read_options
 	fresh=$options
 
-	stalled mode multidrop limit 400 min 7 probability 0.25 draws 5 ecn key hosts offenders
-	congest
+	congest_with_many_options
 	keeps_state replace mode multidrop limit 400
 	read_options
 	check_eq options "$options" "$fresh"
