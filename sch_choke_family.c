@@ -68,7 +68,7 @@ static __always_inline int choke_offer(u32 mode, struct sk_buff *skb,
 	};
 	enum choke_verdict verdict;
 
-	verdict = choke_decide_as(mode, &q->aqm, &q->queue, &arrival);
+	verdict = choke_decide(mode, &q->aqm, &q->queue, &arrival);
 	if (likely(verdict == CHOKE_ADMIT && choke_has_room(sch, skb) &&
 		   !(choke_admits_with_victims(mode) && q->queue.victims))) {
 		/* Cheaper to read again than to keep in a register. */

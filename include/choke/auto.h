@@ -19,9 +19,6 @@
 /* Pressure is the queue over the length that a class steers for, in 256ths. */
 #define CHOKE_AUTO_MAX_PRESSURE	(3 * 256)
 
-/* The most fair shares that flows without a cell may have between them. */
-#define CHOKE_AUTO_STRANGER_SHARES	64
-
 /* Reading a header costs as much as all the rest, so the ECN field is left
  * unread at the ceiling unless some flow has lately taken a mark.
  */
@@ -169,31 +166,24 @@ charge:
 }
 
 /* Flows without a cell answer together, or a flood could escape by changing
- * its key. They may have half of what their class sends, but must yield when
- * the share collapses: each one admitted brings a few more packets free.
+ * its key. One that gets a packet through takes @cell.
  */
-static noinline enum choke_auto_action
+static __always_inline enum choke_auto_action
 choke_auto_judge_stranger(struct choke_auto *a, struct choke_queue *queue,
-			  struct choke_auto_flow *cell, struct sk_buff *skb,
-			  u32 tag, u32 class_index)
+			  const struct choke_arrival *arrival,
+			  struct choke_auto_flow *cell, u32 fair_time)
 {
-	struct choke_auto_class *class = &a->classes[class_index];
+	struct choke_auto_class *class = &a->classes[arrival->class];
 	struct choke_auto_flow *strangers = &class->strangers;
-	const struct choke_arrival arrival = {
-		.skb = skb, .tag = tag, .len = qdisc_pkt_len(skb), .class = class_index,
-	};
-	u32 fair_time = choke_auto_fair_time(class, &a->link), drained;
-	u64 share = min_t(u64, class->stranger_share,
-			  (u64)class->share * CHOKE_AUTO_STRANGER_SHARES);
+	u64 earned = (u64)(a->link.time - strangers->link_time) * class->stranger_share;
 	enum choke_auto_action action;
 
-	drained = (a->link.time - strangers->link_time) * share >> CHOKE_AUTO_SHARE_SHIFT;
-	drained = max(drained, fair_time - strangers->fair_time);
-	action = choke_auto_judge(a, queue, &arrival, strangers, fair_time, drained);
+	action = choke_auto_judge(a, queue, arrival, strangers, fair_time,
+				  earned >> CHOKE_AUTO_SHARE_SHIFT);
 	if (action != CHOKE_AUTO_DROP) {
-		cell->tag = tag + class->salt;
+		cell->tag = arrival->tag + class->salt;
 		choke_auto_record(cell, a->link.time, fair_time,
-				  min(arrival.len, CHOKE_AUTO_MAX_LEN), 0);
+				  min(arrival->len, CHOKE_AUTO_MAX_LEN), 0);
 	}
 	return action;
 }
@@ -224,14 +214,12 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
 	choke_tag_arrival(queue, arrival);
 	tag = arrival->tag + class->salt;
 	cell = choke_auto_lookup(a->table, tag, a->link.time);
-	if (likely(cell->tag == tag)) {
-		fair_time = choke_auto_fair_time(class, &a->link);
+	fair_time = choke_auto_fair_time(class, &a->link);
+	if (cell->tag == tag)
 		action = choke_auto_judge(a, queue, arrival, cell, fair_time,
 					  fair_time - cell->fair_time);
-	} else {
-		action = choke_auto_judge_stranger(a, queue, cell, arrival->skb,
-						   arrival->tag, arrival->class);
-	}
+	else
+		action = choke_auto_judge_stranger(a, queue, arrival, cell, fair_time);
 
 	if (action == CHOKE_AUTO_PASS)
 		return CHOKE_ADMIT;

@@ -42,6 +42,9 @@
 #define CHOKE_AUTO_SLACK_LOAD	4
 #define CHOKE_AUTO_DEPTH_INTERVALS	8
 
+/* The most fair shares that flows without a cell may have between them. */
+#define CHOKE_AUTO_STRANGER_SHARES	64
+
 #define CHOKE_AUTO_LAG_GAIN	8
 #define CHOKE_AUTO_MAX_LAG	(2 * CHOKE_AUTO_ONE)
 #define CHOKE_AUTO_SERVED_BEATS	80
@@ -60,6 +63,7 @@ struct choke_auto_class {
 	u32 spared;	/* bytes of this round admitted only to fill the link */
 	u32 stranger_share;
 	struct choke_auto_flow strangers;	/* all flows without a cell */
+	u32 part;	/* the class's own share of the link, lately */
 	u32 base;	/* the integral part of share */
 	u32 weight;
 	u32 lag;	/* added to the setpoint while behind its weight */
@@ -110,6 +114,16 @@ static inline void choke_auto_set_depth(struct choke_auto_class *class,
 	class->max_excess = 2 * (depth + feedback->slack);
 }
 
+/* Strangers may have half of what their class sends, but must yield when the
+ * share collapses: each one admitted brings a few more packets free.
+ */
+static inline u32 choke_auto_stranger_share(const struct choke_auto_class *class)
+{
+	u32 most = min_t(u64, class->part / 2, (u64)class->share * CHOKE_AUTO_STRANGER_SHARES);
+
+	return max(most, class->share);
+}
+
 static inline void choke_auto_steer(struct choke_auto_class *class,
 				    const struct choke_auto_feedback *feedback)
 {
@@ -132,6 +146,7 @@ static inline void choke_auto_steer(struct choke_auto_class *class,
 
 	class->base = choke_auto_scale(class->base, change);
 	class->share = choke_auto_scale(class->base, error / CHOKE_AUTO_PROPORTIONAL);
+	class->stranger_share = choke_auto_stranger_share(class);
 	class->pressure_scale = U32_MAX / (u32)((u64)feedback->target * setpoint >>
 						CHOKE_AUTO_SHIFT);
 	choke_auto_set_depth(class, feedback);
@@ -165,7 +180,7 @@ static inline void choke_auto_weigh(struct choke_auto_class *classes, u32 count,
 		u32 part = div64_u64(class->served << CHOKE_AUTO_SHIFT, total);
 
 		class->lag = min(lag * CHOKE_AUTO_LAG_GAIN, CHOKE_AUTO_MAX_LAG);
-		class->stranger_share = part * (CHOKE_AUTO_WHOLE_LINK / CHOKE_AUTO_ONE) / 2;
+		class->part = part * (CHOKE_AUTO_WHOLE_LINK / CHOKE_AUTO_ONE);
 	}
 }
 

@@ -179,7 +179,7 @@ static inline void choke_auto_configure(struct choke_auto *a,
 		struct choke_auto_class *class = &a->classes[i];
 
 		class->weight = config->weights[i];
-		class->stranger_share = CHOKE_AUTO_WHOLE_LINK / 2 / a->class_count;
+		class->part = CHOKE_AUTO_WHOLE_LINK / a->class_count;
 		class->sent = 0;
 		class->served = 0;
 		class->lag = 0;

@@ -76,7 +76,7 @@ static __always_inline void choke_accept(u32 mode, struct Qdisc *sch,
 {
 	struct choke_sched *q = qdisc_priv(sch);
 
-	choke_admit_as(mode, &q->aqm, &q->queue, arrival);
+	choke_admit(mode, &q->aqm, &q->queue, arrival);
 	qdisc_qlen_inc(sch);
 	qdisc_qstats_backlog_inc(sch, arrival->skb);
 	trace_choke_family_verdict(sch, arrival->skb, verdict, arrival->tag,

@@ -146,8 +146,8 @@ choke_red_family_decide(u32 mode, struct choke_aqm *aqm,
  * mode is aqm->mode, given apart so that a caller can make it a constant.
  */
 static __always_inline enum choke_verdict
-choke_decide_as(u32 mode, struct choke_aqm *aqm, struct choke_queue *queue,
-		struct choke_arrival *arrival)
+choke_decide(u32 mode, struct choke_aqm *aqm, struct choke_queue *queue,
+	     struct choke_arrival *arrival)
 {
 	/* auto only shows the average, so its drops need not pay for it. */
 	if (mode != TC_CHOKE_FAMILY_MODE_AUTO)
@@ -169,7 +169,7 @@ choke_decide_as(u32 mode, struct choke_aqm *aqm, struct choke_queue *queue,
 	}
 }
 
-/* Might choke_decide_as() have admitted the arrival and evicted others? */
+/* Might choke_decide() have admitted the arrival and evicted others? */
 static __always_inline bool choke_admits_with_victims(u32 mode)
 {
 	return mode == TC_CHOKE_FAMILY_MODE_CHOKER ||
@@ -178,27 +178,14 @@ static __always_inline bool choke_admits_with_victims(u32 mode)
 }
 
 static __always_inline void
-choke_admit_as(u32 mode, struct choke_aqm *aqm, struct choke_queue *queue,
-	       const struct choke_arrival *arrival)
+choke_admit(u32 mode, struct choke_aqm *aqm, struct choke_queue *queue,
+	    const struct choke_arrival *arrival)
 {
 	if (mode == TC_CHOKE_FAMILY_MODE_AUTO)
 		choke_average_update(&aqm->average, choke_queue_len(queue));
 	choke_queue_push(queue, arrival);
 	if (mode == TC_CHOKE_FAMILY_MODE_BACK)
 		choke_back_admitted(&aqm->red.back, arrival->tag);
-}
-
-static inline enum choke_verdict choke_decide(struct choke_aqm *aqm,
-					      struct choke_queue *queue,
-					      struct choke_arrival *arrival)
-{
-	return choke_decide_as(aqm->mode, aqm, queue, arrival);
-}
-
-static inline void choke_admit(struct choke_aqm *aqm, struct choke_queue *queue,
-			       const struct choke_arrival *arrival)
-{
-	choke_admit_as(aqm->mode, aqm, queue, arrival);
 }
 
 /* Due whenever a packet has left or been refused: an arrival ends the idle
@@ -229,16 +216,6 @@ static inline bool choke_departure_matters(const struct choke_aqm *aqm,
 	if (!choke_queue_len(queue))
 		return choke_average_is_worth_decay(&aqm->average);
 	return choke_ring_is_untidy(&queue->ring);
-}
-
-/* Take the head, to be sent. The queue must not be empty. */
-static inline struct choke_slot choke_depart(struct choke_aqm *aqm,
-					     struct choke_queue *queue)
-{
-	struct choke_slot slot = __choke_queue_pop(queue);
-
-	choke_departed(aqm->mode, aqm, queue, qdisc_pkt_len(slot.skb), slot.class);
-	return slot;
 }
 
 /* What an arrival would meet now, in millionths of a draw. */

@@ -237,7 +237,7 @@ static void expect_sane_state(void)
 
 		expect(class->share >= CHOKE_AUTO_MIN_SHARE);
 		expect(class->share <= CHOKE_AUTO_MAX_SHARE);
-		expect(class->stranger_share <= CHOKE_AUTO_WHOLE_LINK / 2);
+		expect(class->stranger_share <= max(CHOKE_AUTO_WHOLE_LINK / 2, class->share));
 		expect(class->served < 1ULL << 35);
 	}
 	for (i = 0; i < CHOKE_AUTO_CELLS; i++) {

@@ -101,6 +101,27 @@ static inline void rig_fill(struct rig *rig, u32 flow, u32 class, u32 count)
 	}
 }
 
+static inline enum choke_verdict rig_decide(struct rig *rig,
+					    struct choke_arrival *arrival)
+{
+	return choke_decide(rig->aqm.mode, &rig->aqm, &rig->queue, arrival);
+}
+
+static inline void rig_admit(struct rig *rig, const struct choke_arrival *arrival)
+{
+	choke_admit(rig->aqm.mode, &rig->aqm, &rig->queue, arrival);
+}
+
+/* Take the head, which must exist. The caller frees its packet. */
+static inline struct choke_slot rig_depart(struct rig *rig)
+{
+	struct choke_slot slot = __choke_queue_pop(&rig->queue);
+
+	choke_departed(rig->aqm.mode, &rig->aqm, &rig->queue,
+		       qdisc_pkt_len(slot.skb), slot.class);
+	return slot;
+}
+
 static inline void rig_free_victims(struct rig *rig)
 {
 	while (rig->queue.victims) {
@@ -116,13 +137,13 @@ static inline enum choke_verdict rig_offer_sized(struct rig *rig, u32 flow,
 						 u32 class, u32 len)
 {
 	struct choke_arrival arrival = rig_arrival(rig, flow, class, len);
-	enum choke_verdict verdict = choke_decide(&rig->aqm, &rig->queue, &arrival);
+	enum choke_verdict verdict = rig_decide(rig, &arrival);
 
 	rig_free_victims(rig);
 	if (verdict == CHOKE_ADMIT && rig_len(rig) >= rig->config.limit)
 		verdict = CHOKE_NO_ROOM;
 	if (verdict == CHOKE_ADMIT)
-		choke_admit(&rig->aqm, &rig->queue, &arrival);
+		rig_admit(rig, &arrival);
 	else
 		free(arrival.skb);
 	choke_note_if_idle(&rig->aqm, &rig->queue);
@@ -140,7 +161,7 @@ static inline enum choke_verdict rig_offer(struct rig *rig, u32 flow, u32 class)
 /* Send the head, which must exist, and return a copy of it. */
 static inline struct sk_buff rig_send(struct rig *rig)
 {
-	struct sk_buff *skb = choke_depart(&rig->aqm, &rig->queue).skb;
+	struct sk_buff *skb = rig_depart(rig).skb;
 	struct sk_buff copy = *skb;
 
 	free(skb);

@@ -127,7 +127,7 @@ static void send_packet(struct sim *sim, struct flow *flow)
 	bool admit;
 
 	flow->sent += measuring(sim);
-	admit = choke_decide(&sim->rig.aqm, queue, &arrival) == CHOKE_ADMIT;
+	admit = rig_decide(&sim->rig, &arrival) == CHOKE_ADMIT;
 	packet->marked = !admit && arrival.may_mark && packet->skb.ect;
 
 	while (queue->victims) {
@@ -146,7 +146,7 @@ static void send_packet(struct sim *sim, struct flow *flow)
 		lose_packet(sim, &packet->skb);
 	} else {
 		flow->marked += packet->marked && measuring(sim);
-		choke_admit(&sim->rig.aqm, queue, &arrival);
+		rig_admit(&sim->rig, &arrival);
 		wake_link(sim);
 	}
 }
@@ -164,7 +164,7 @@ static bool has_stopped(const struct sim *sim, const struct flow *flow)
 /* Returns the packet's time on the wire. */
 static double forward_packet(struct sim *sim)
 {
-	struct choke_slot slot = choke_depart(&sim->rig.aqm, &sim->rig.queue);
+	struct choke_slot slot = rig_depart(&sim->rig);
 	struct packet *packet = (struct packet *)slot.skb;
 	struct flow *flow = packet->flow;
 	u32 len = qdisc_pkt_len(slot.skb);
