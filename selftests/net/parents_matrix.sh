@@ -14,6 +14,7 @@ PARENT_SEED=${PARENT_SEED:-1}
 for parent in $INNER_PARENTS mq; do
 	ALL_TESTS+=" under:$parent"
 done
+ALL_TESTS+=" shapers_under_qfq"
 
 setup()
 {
@@ -23,14 +24,39 @@ setup()
 	[[ ! -e $conf ]] || echo 1 >$conf
 }
 
+run_chains()
+{
+	check "a case failed" parents -n "$PARENT_CASES" -s "$PARENT_SEED" "$@"
+}
+
 under()
 {
 	local chains=("$1") inner
 
 	for inner in $INNER_PARENTS; do
-		chains+=("$1/$inner")
+		[[ $1/$inner == qfq/@(tbf|netem) ]] || chains+=("$1/$inner")
 	done
-	check "a case failed" parents -n "$PARENT_CASES" -s "$PARENT_SEED" "${chains[@]}"
+	run_chains "${chains[@]}"
+}
+
+# An older qfq logs a WARNING when a child holds a packet back, whatever the
+# leaf. Stable kernels differ, so look for its text.
+qfq_warns_of_shapers()
+{
+	local module unpack=cat
+
+	module=$(modinfo -n sch_qfq 2>/dev/null)
+	case $module in
+	*.xz)	unpack=xzcat ;;
+	*.zst)	unpack=zstdcat ;;
+	esac
+	[[ -f $module ]] && grep -qa 'non-workconserving leaf' < <($unpack "$module")
+}
+
+shapers_under_qfq()
+{
+	! qfq_warns_of_shapers || skip "this qfq warns of any shaper beneath it"
+	run_chains qfq/tbf qfq/netem
 }
 
 run_tests "$@"
