@@ -4,7 +4,9 @@ PROGRAMS += $(BUILD)/selftests/tdc/tc-testing
 VM_TESTS += selftests/tdc/run.sh
 TEST_PACKAGES += python3 jq
 
-# The guest cannot fetch the kernel's source.
+# The guest cannot fetch the kernel's source. The cache may have moved, so the
+# link is made anew each time.
+.PHONY: $(BUILD)/selftests/tdc/tc-testing
 $(BUILD)/selftests/tdc/tc-testing:
 	@mkdir -p $(@D)
 	source=$$(tools/vm/kernel source) && ln -sfn "$$source/tools/testing/selftests/tc-testing" $@
