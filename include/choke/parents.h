@@ -28,14 +28,24 @@ static struct Qdisc *choke_inner_parent(const struct Qdisc *sch)
 	return NULL;
 }
 
+/* The nearest of a kind among the ancestors below the root. Needs RCU. */
+static struct Qdisc *choke_inner_ancestor(const struct Qdisc *sch, const char *kind)
+{
+	struct Qdisc *ancestor = choke_inner_parent(sch);
+
+	while (ancestor && strcmp(ancestor->ops->id, kind))
+		ancestor = choke_inner_parent(ancestor);
+	return ancestor;
+}
+
 static bool choke_is_under_inner(const struct Qdisc *sch, const char *kind)
 {
+	bool found;
+
 	rcu_read_lock();
-	do {
-		sch = choke_inner_parent(sch);
-	} while (sch && strcmp(sch->ops->id, kind));
+	found = choke_inner_ancestor(sch, kind);
 	rcu_read_unlock();
-	return sch;
+	return found;
 }
 
 /* tbf splits a GSO packet, and counts the segments only once it has enqueued
@@ -49,9 +59,8 @@ static noinline u32 choke_victim_ration(const struct Qdisc *sch)
 	u32 ration = U32_MAX;
 
 	rcu_read_lock();
-	while ((sch = choke_inner_parent(sch)))
-		if (!strcmp(sch->ops->id, "tbf"))
-			ration = min(ration, (READ_ONCE(sch->q.qlen) ?: 1) - 1);
+	while ((sch = choke_inner_ancestor(sch, "tbf")))
+		ration = min(ration, (READ_ONCE(sch->q.qlen) ?: 1) - 1);
 	rcu_read_unlock();
 	return ration;
 }
