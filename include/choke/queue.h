@@ -149,6 +149,9 @@ static inline struct choke_slot choke_queue_pop(struct choke_queue *queue)
 	return slot;
 }
 
+/* No ring spans more than three limits. */
+static_assert(3 * TC_CHOKE_FAMILY_MAX_LIMIT <= 1 << CHOKE_RANDOM_BOUND_BITS);
+
 /* Trying again after a marked slot keeps the draw uniform. */
 static __always_inline struct choke_slot *choke_draw(struct choke_queue *queue)
 {

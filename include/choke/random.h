@@ -8,6 +8,8 @@
 
 #include <choke/kernel.h>
 
+#define CHOKE_RANDOM_BOUND_BITS	20
+
 struct choke_random {
 	u64 state;
 };
@@ -30,12 +32,13 @@ static inline void choke_random_seed(struct choke_random *random, u64 seed)
 	random->state = seed ^ (seed >> 29);
 }
 
-/* In [0, bound). The generator passes through all 2^64 states, and this shares
- * them out evenly: no result gets more than one state above another.
+/* In [0, bound), for a bound of at most 2^20. The upper 44 bits are shared out
+ * evenly, so no result is likelier than another by more than one part in 2^24.
  */
 static inline u32 choke_random_below(struct choke_random *random, u32 bound)
 {
-	return mul_u64_u64_shr(choke_random_step(random), bound, 64);
+	return (choke_random_step(random) >> CHOKE_RANDOM_BOUND_BITS) * bound >>
+	       (64 - CHOKE_RANDOM_BOUND_BITS);
 }
 
 #endif

@@ -275,15 +275,16 @@ static void draws_are_uniform_among_many_marked_slots(void)
 	}
 }
 
-/* Scaling 32 bits would give every third number twice its due. */
-static void large_bounds_are_unbiased(void)
+/* Scaling only 32 bits would stray from the exact result about 90 times. */
+static void the_widest_draw_is_unbiased(void)
 {
-	const u32 trials = 100000;
-	u32 i, hits = 0;
+	const u32 span = 3 * TC_CHOKE_FAMILY_MAX_LIMIT;
+	struct choke_random twin = dice;
+	u32 i, strays = 0;
 
-	for (i = 0; i < trials; i++)
-		hits += roll(3U << 30) % 3 == 0;
-	expect_near((double)hits / trials, 1 / 3.0, ktap_noise(1 / 3.0, trials));
+	for (i = 0; i < 1000000; i++)
+		strays += roll(span) != mul_u64_u64_shr(choke_random_step(&twin), span, 64);
+	expect(strays <= 2);
 }
 
 static void a_seed_repeats_and_its_neighbour_does_not(void)
@@ -327,7 +328,7 @@ int main(void)
 		KTAP_TEST(stalled_link_never_fills_the_ring),
 		KTAP_TEST(one_removal_moves_four_packets_at_most),
 		KTAP_TEST(draws_are_uniform_among_many_marked_slots),
-		KTAP_TEST(large_bounds_are_unbiased),
+		KTAP_TEST(the_widest_draw_is_unbiased),
 		KTAP_TEST(a_seed_repeats_and_its_neighbour_does_not),
 		KTAP_TEST(forgetting_tags_spares_the_runs),
 	};
