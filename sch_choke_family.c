@@ -69,8 +69,7 @@ static __always_inline int choke_offer(u32 mode, struct sk_buff *skb,
 	enum choke_verdict verdict;
 
 	verdict = choke_decide(mode, &q->aqm, &q->queue, &arrival);
-	if (likely(verdict == CHOKE_ADMIT && choke_has_room(sch, skb) &&
-		   !(choke_admits_with_victims(mode) && q->queue.victims))) {
+	if (likely(verdict == CHOKE_ADMIT && choke_has_room(sch, skb) && !q->queue.victims)) {
 		/* Cheaper to read again than to keep in a register. */
 		arrival.len = qdisc_pkt_len(skb);
 		choke_accept(mode, sch, &arrival, CHOKE_ADMIT);
@@ -177,7 +176,8 @@ static int choke_enqueue_under_netem(struct sk_buff *skb, struct Qdisc *sch,
 
 /* With one class, sch->enqueue is a copy of the above that is compiled for the
  * mode in force, and hands anything unusual back. That saves a third of the
- * instructions. It changes under the lock that every caller holds.
+ * instructions. It changes under the lock that every caller holds. The core
+ * also tests it for NULL without that lock, but no choice here is NULL.
  */
 static __always_inline int choke_enqueue_plain(u32 mode, struct sk_buff *skb,
 					       struct Qdisc *sch,

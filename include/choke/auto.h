@@ -27,7 +27,8 @@
 enum choke_auto_action {
 	CHOKE_AUTO_PASS,
 	CHOKE_AUTO_MARK,
-	CHOKE_AUTO_DROP,
+	CHOKE_AUTO_DROP,	/* as a warning */
+	CHOKE_AUTO_REFUSE,	/* at the ceiling */
 };
 
 /* A flow may use up a fifth of its room before each warning: less while the
@@ -58,7 +59,6 @@ static inline void choke_auto_evict(struct choke_auto *a, struct choke_queue *qu
 				    struct choke_slot *slot)
 {
 	choke_evict(queue, slot);
-	a->barred = 0;
 	if (!queue->bytes)
 		a->link.idled = true;
 }
@@ -85,6 +85,13 @@ static noinline void choke_auto_shed(struct choke_auto *a, struct choke_queue *q
 
 	a->draws++;
 	choke_auto_evict(a, queue, choke_draw(queue));
+}
+
+static inline bool choke_auto_is_barred(const struct choke_auto_bar *bar, u32 tag,
+					u32 queued, u32 fair_time)
+{
+	return tag == bar->tag && queued >= bar->queued &&
+	       (s32)(bar->fair_time - fair_time) > 0;
 }
 
 static inline void choke_auto_record(struct choke_auto_flow *flow, u32 link_time,
@@ -126,14 +133,17 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
 			goto charge;
 		}
 		/* A debt run up at a far larger share would lock the flow out. */
-		if (unlikely(excess > class->max_excess))
-			choke_auto_record(flow, a->link.time, fair_time, class->max_excess, 0);
-		if (unlikely(queued >= a->slack_end))
-			choke_auto_draw(a, queue, arrival->tag, arrival->class);
-		else
-			a->barred = flow->tag;
+		if (unlikely(excess > class->max_excess)) {
+			excess = class->max_excess;
+			choke_auto_record(flow, a->link.time, fair_time, excess, 0);
+		}
+		a->bar = (struct choke_auto_bar) {
+			.tag = flow->tag,
+			.queued = queued,
+			.fair_time = fair_time + excess - ceiling,
+		};
 		a->policed = true;
-		return CHOKE_AUTO_DROP;
+		return CHOKE_AUTO_REFUSE;
 	}
 
 	rise = flow->rise;
@@ -180,7 +190,7 @@ choke_auto_judge_stranger(struct choke_auto *a, struct choke_queue *queue,
 
 	action = choke_auto_judge(a, queue, arrival, strangers, fair_time,
 				  earned >> CHOKE_AUTO_SHARE_SHIFT);
-	if (action != CHOKE_AUTO_DROP) {
+	if (action == CHOKE_AUTO_PASS || action == CHOKE_AUTO_MARK) {
 		cell->tag = arrival->tag + class->salt;
 		choke_auto_record(cell, a->link.time, fair_time,
 				  min(arrival->len, CHOKE_AUTO_MAX_LEN), 0);
@@ -195,17 +205,12 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
 	const struct choke_auto_class *class = &a->classes[arrival->class];
 	enum choke_auto_action action;
 	struct choke_auto_flow *cell;
-	u32 fair_time, tag;
+	u32 queued, fair_time, tag;
 
 	if (queue->bytes < a->calm)
 		return CHOKE_ADMIT;
 
-	/* Floods come in runs, and until a packet leaves the verdict stands. */
 	a->arrivals++;
-	if (arrival->tag && arrival->tag + class->salt == a->barred &&
-	    likely(queue->bytes < a->slack_end))
-		return CHOKE_MATCHED;
-
 	if (unlikely(queue->bytes >= a->overload)) {
 		choke_auto_shed(a, queue);
 		return CHOKE_MATCHED;
@@ -213,16 +218,21 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
 
 	choke_tag_arrival(queue, arrival);
 	tag = arrival->tag + class->salt;
-	cell = choke_auto_lookup(a->table, tag, a->link.time);
+	queued = queue->bytes;
 	fair_time = choke_auto_fair_time(class, &a->link);
-	if (cell->tag == tag)
+	if (choke_auto_is_barred(&a->bar, tag, queued, fair_time)) {
+		action = CHOKE_AUTO_REFUSE;
+	} else if (choke_auto_find(a->table, tag, a->link.time, &cell)) {
 		action = choke_auto_judge(a, queue, arrival, cell, fair_time,
 					  fair_time - cell->fair_time);
-	else
+	} else {
 		action = choke_auto_judge_stranger(a, queue, arrival, cell, fair_time);
+	}
 
 	if (action == CHOKE_AUTO_PASS)
 		return CHOKE_ADMIT;
+	if (action == CHOKE_AUTO_REFUSE && unlikely(queued >= a->slack_end))
+		choke_auto_draw(a, queue, arrival->tag, arrival->class);
 	arrival->may_mark = action == CHOKE_AUTO_MARK;
 	return CHOKE_MATCHED;
 }
@@ -231,7 +241,6 @@ static inline void choke_auto_departed(struct choke_auto *a,
 				       struct choke_queue *queue, u32 len,
 				       u32 class)
 {
-	a->barred = 0;
 	a->classes[class].sent += len;
 	if (unlikely(choke_auto_link_sent(&a->link, len, queue->bytes)))
 		choke_auto_end_round(a);

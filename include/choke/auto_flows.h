@@ -29,21 +29,22 @@ struct choke_auto_table {
 	struct choke_auto_flow cells[CHOKE_AUTO_CELLS];
 };
 
-/* The flow's own cell if it has one, else the cell that it would take. */
-static inline struct choke_auto_flow *
-choke_auto_lookup(struct choke_auto_table *table, u32 tag, u32 link_time)
+/* Sets @cell to the flow's own if it has one, else to the one it would take. */
+static inline bool choke_auto_find(struct choke_auto_table *table, u32 tag,
+				   u32 link_time, struct choke_auto_flow **cell)
 {
 	struct choke_auto_flow *first, *second;
 
 	first = &table->cells[reciprocal_scale(tag, CHOKE_AUTO_CELLS)];
+	*cell = first;
 	if (likely(first->tag == tag))
-		return first;
+		return true;
 
-	second = &table->cells[reciprocal_scale(tag << 16, CHOKE_AUTO_CELLS)];
+	second = &table->cells[(u16)tag * (u32)CHOKE_AUTO_CELLS >> 16];
 	if (second->tag == tag ||
 	    link_time - second->link_time > link_time - first->link_time)
-		return second;
-	return first;
+		*cell = second;
+	return second->tag == tag;
 }
 
 #endif

@@ -20,15 +20,25 @@
 
 #define CHOKE_AUTO_OVERLOAD	32		/* the load at which all is refused */
 
+/* The last flow to meet its ceiling in this round. Its verdict cannot change
+ * while the queue is no shorter and the fair time has not come, so most of a
+ * flood is refused without a look at the table.
+ */
+struct choke_auto_bar {
+	u32 tag;	/* or 0 */
+	u32 queued;
+	u32 fair_time;
+};
+
 struct choke_auto {
 	struct choke_auto_table *table;
-	u32 calm;	/* these four are lengths of the queue, in bytes */
+	u64 calm;	/* these four are lengths of the queue, in bytes */
+	u64 overload;
 	u32 slack_end;
 	u32 depth_end;
-	u32 overload;
 	u64 slack_slope;
 	struct choke_auto_link link;
-	u32 barred;	/* the last flow to meet its ceiling, or 0 */
+	struct choke_auto_bar bar;
 	u32 arrivals;	/* in this round */
 	bool ecn;
 	u8 marking;	/* rounds left since the last mark */
@@ -93,7 +103,7 @@ static inline struct choke_auto_feedback
 choke_auto_feedback(const struct choke_auto *a, struct choke_auto_round round)
 {
 	struct choke_auto_feedback feedback = {
-		.load = div_u64((u64)min(round.queued, a->overload) << CHOKE_AUTO_SHIFT,
+		.load = div_u64(min_t(u64, round.queued, a->overload) << CHOKE_AUTO_SHIFT,
 				a->target),
 		.target = a->target,
 		.slack = a->slack,
@@ -150,6 +160,7 @@ static noinline void choke_auto_end_round(struct choke_auto *a)
 {
 	struct choke_auto_round round = choke_auto_next_round(&a->link, a->target);
 
+	a->bar.tag = 0;
 	if (a->marking)
 		a->marking--;
 	choke_auto_count_draws(a);
@@ -166,7 +177,7 @@ static inline void choke_auto_configure(struct choke_auto *a,
 	u32 i;
 
 	a->table = table;
-	a->barred = 0;
+	a->bar.tag = 0;
 	a->target_us = config->target;
 	a->interval_us = config->interval;
 	a->limit = config->limit;

@@ -42,6 +42,7 @@ static inline u32 choke_draw_count(const struct choke_draw_params *params,
 	return 2 * (region + 1);
 }
 
+/* Apart, so that the usual miss saves no registers for the call. */
 static noinline bool choke_match_untagged(struct choke_queue *queue, u32 tag,
 					  struct choke_slot *candidate)
 {

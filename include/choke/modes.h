@@ -169,14 +169,6 @@ choke_decide(u32 mode, struct choke_aqm *aqm, struct choke_queue *queue,
 	}
 }
 
-/* Might choke_decide() have admitted the arrival and evicted others? */
-static __always_inline bool choke_admits_with_victims(u32 mode)
-{
-	return mode == TC_CHOKE_FAMILY_MODE_CHOKER ||
-	       mode == TC_CHOKE_FAMILY_MODE_WARD ||
-	       mode == TC_CHOKE_FAMILY_MODE_AUTO;
-}
-
 static __always_inline void
 choke_admit(u32 mode, struct choke_aqm *aqm, struct choke_queue *queue,
 	    const struct choke_arrival *arrival)

@@ -82,6 +82,40 @@ static void an_empty_queue_admits_anything(void)
 	expect_equal(rig_offer(&rig, FLOOD, 0), CHOKE_MATCHED);
 }
 
+/* A flood among light flows, at a load that keeps changing. Returns a digest of
+ * the verdicts.
+ */
+static u64 play_flood(bool with_bar, u32 *barred)
+{
+	u32 load = 0, i, n;
+	u64 digest = 0;
+
+	start();
+	choke_random_seed(&dice, 1);
+	for (i = 0; i < 100000; i++) {
+		if (i % 2000 == 0)
+			load = 2 + choke_random_below(&dice, 12);
+		for (n = choke_random_below(&dice, load); n; n--) {
+			u32 flow = choke_random_below(&dice, 32);
+
+			if (!with_bar)
+				mode->bar.tag = 0;
+			*barred += mode->bar.tag && flow >= 8;
+			digest = 3 * digest + rig_offer(&rig, flow < 8 ? LIGHT + flow : FLOOD, 0);
+		}
+		send_one();
+	}
+	return digest;
+}
+
+static void the_bar_changes_no_verdict(void)
+{
+	u32 barred = 0;
+
+	expect(play_flood(true, &barred) == play_flood(false, &barred));
+	expect(barred > 100000);
+}
+
 static void draws_evict_only_the_flood_and_only_from_a_long_queue(void)
 {
 	u32 light = 0, i;
@@ -191,8 +225,7 @@ static void a_thousand_flows_settle_into_cells_of_their_own(void)
 
 			skb.flow = choke_random_below(&dice, 1000);
 			tag = choke_flow_tag(&rig.queue.key, &skb);
-			cell = choke_auto_lookup(rig.table, tag, ++time);
-			misses += cell->tag != tag;
+			misses += !choke_auto_find(rig.table, tag, ++time, &cell);
 			cell->tag = tag;
 			cell->link_time = time;
 		}
@@ -287,6 +320,7 @@ int main(void)
 		KTAP_TEST(an_uncongested_link_loses_nothing),
 		KTAP_TEST(the_fair_rate_is_what_each_flood_gets),
 		KTAP_TEST(an_empty_queue_admits_anything),
+		KTAP_TEST(the_bar_changes_no_verdict),
 		KTAP_TEST(draws_evict_only_the_flood_and_only_from_a_long_queue),
 		KTAP_TEST(a_stalled_link_bounds_the_queue),
 		KTAP_TEST(a_queue_far_too_long_is_cut_back),
