@@ -33,4 +33,5 @@ soak-debug: $(SOAK_PROGRAMS) ## Race for longer under KASAN, lockdep and kmemlea
 	$(call soak_races,debug,1500,100000)
 
 soak-kcsan: $(SOAK_PROGRAMS) ## Race under the data race detector
-	$(call soak_races,kcsan,800,50000)
+	tools/vm/tests/kcsan.sh
+	$(call soak_races,kcsan,3000,1000000)

@@ -3,6 +3,7 @@
 #include <linux/module.h>
 #include <linux/slab.h>
 #include <linux/string.h>
+#include <linux/workqueue.h>
 
 /* A stale pointer on a stack can hide one leak, but not all of these. */
 #define LEAKS 16
@@ -17,6 +18,28 @@ static void use_after_free(void)
 	WRITE_ONCE(object, kstrdup(fault, GFP_KERNEL));
 	kfree(object);
 	pr_info("read %d\n", *READ_ONCE(object));
+}
+
+static void count_unlocked(struct work_struct *work)
+{
+	static unsigned long count;
+	unsigned long end = jiffies + 2 * HZ;
+
+	while (time_before(jiffies, end)) {
+		count++;
+		barrier_data(&count);
+	}
+}
+
+static void race(void)
+{
+	static DECLARE_WORK(first, count_unlocked);
+	static DECLARE_WORK(second, count_unlocked);
+
+	schedule_work_on(raw_smp_processor_id() ^ 1, &first);
+	schedule_work_on(raw_smp_processor_id(), &second);
+	flush_work(&first);
+	flush_work(&second);
 }
 
 static int __init faulty_init(void)
@@ -36,6 +59,8 @@ static int __init faulty_init(void)
 		local_bh_disable();
 		might_sleep();
 		local_bh_enable();
+	} else if (!strcmp(fault, "race")) {
+		race();
 	}
 	return 0;
 }

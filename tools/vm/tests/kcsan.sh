@@ -1,0 +1,12 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Does the data race detector fail a run?
+
+# shellcheck source=tools/dev/tests/lib.sh
+. "${0%/*}/../../dev/tests/lib.sh"
+
+expect "a data race fails" 123 'KCSAN: data-race in count_unlocked' \
+	tools/vm/run --kernel kcsan --realtime --module tools/vm/tests/faulty \
+	modprobe faulty fault=race
+finish
