@@ -174,9 +174,9 @@ static int choke_enqueue_under_netem(struct sk_buff *skb, struct Qdisc *sch,
 	return status;
 }
 
-/* With one class, sch->enqueue is a copy of the above that is compiled for the
- * mode in force, and hands anything unusual back. That saves a third of the
- * instructions. It changes under the lock that every caller holds. The core
+/* As a rule sch->enqueue is a copy of choke_family_enqueue() that is compiled
+ * for the mode in force, and hands anything unusual back. That saves a third of
+ * the instructions. It changes under the lock that every caller holds. The core
  * also tests it for NULL without that lock, but no choice here is NULL.
  */
 static __always_inline int choke_enqueue_plain(u32 mode, struct sk_buff *skb,
@@ -321,7 +321,7 @@ static void choke_family_reset(struct Qdisc *sch)
 		rtnl_kfree_skbs(skb, skb);
 	}
 	memset(&q->delay, 0, sizeof(q->delay));
-	choke_aqm_reset(&q->aqm, &q->queue);
+	choke_aqm_reset(&q->aqm);
 }
 
 /* The oldest packets go, as they would have waited longest. */
@@ -390,7 +390,7 @@ static void choke_apply(struct Qdisc *sch, const struct choke_config *config,
 		swap(q->offenders, buffers->offenders);
 
 	choke_set_key(q, config->key, config->nat);
-	choke_aqm_configure(&q->aqm, &q->queue, config, q->auto_table);
+	choke_aqm_configure(&q->aqm, config, q->auto_table);
 }
 
 static int choke_family_change(struct Qdisc *sch, struct nlattr *opt,

@@ -63,15 +63,22 @@ static inline void choke_auto_evict(struct choke_auto *a, struct choke_queue *qu
 		a->link.idled = true;
 }
 
+static noinline void choke_auto_match(struct choke_auto *a, struct choke_queue *queue,
+				      struct choke_slot *slot, u32 tag, u32 class)
+{
+	if (choke_slot_tag(queue, slot) == tag && slot->class == class)
+		choke_auto_evict(a, queue, slot);
+}
+
 /* As in CHOKe: a packet drawn from the arrival's own flow is dropped too. */
-static noinline void choke_auto_draw(struct choke_auto *a, struct choke_queue *queue,
-				     u32 tag, u32 class)
+static __always_inline void choke_auto_draw(struct choke_auto *a, struct choke_queue *queue,
+					    const struct choke_arrival *arrival)
 {
 	struct choke_slot *slot = choke_draw(queue);
 
 	a->draws++;
-	if (choke_slot_tag(queue, slot) == tag && slot->class == class)
-		choke_auto_evict(a, queue, slot);
+	if (unlikely(slot->tag == arrival->tag || !slot->tag))
+		choke_auto_match(a, queue, slot, arrival->tag, arrival->class);
 }
 
 /* With more flows than packets fit, no share is small enough. A queue that is
@@ -130,6 +137,7 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
 		if (unlikely(!queued)) {
 			class->spared += min(arrival->len, a->mtu);
 			excess = ceiling;
+			a->bar.tag = 0;
 			goto charge;
 		}
 		/* A debt run up at a far larger share would lock the flow out. */
@@ -176,7 +184,8 @@ charge:
 }
 
 /* Flows without a cell answer together, or a flood could escape by changing
- * its key. One that gets a packet through takes @cell.
+ * its key. Their present share counts for all the time since their last packet.
+ * One that gets a packet through takes @cell.
  */
 static __always_inline enum choke_auto_action
 choke_auto_judge_stranger(struct choke_auto *a, struct choke_queue *queue,
@@ -232,7 +241,7 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
 	if (action == CHOKE_AUTO_PASS)
 		return CHOKE_ADMIT;
 	if (action == CHOKE_AUTO_REFUSE && unlikely(queued >= a->slack_end))
-		choke_auto_draw(a, queue, arrival->tag, arrival->class);
+		choke_auto_draw(a, queue, arrival);
 	arrival->may_mark = action == CHOKE_AUTO_MARK;
 	return CHOKE_MATCHED;
 }

@@ -14,9 +14,9 @@
 /* Amounts and clocks are in bytes, and the clocks wrap. */
 struct choke_auto_flow {
 	u32 tag;	/* 0 in a cell never used */
-	u32 link_time;	/* both clocks, at the last admission */
+	u32 link_time;	/* both clocks, when excess was last set */
 	u32 fair_time;
-	u32 excess;	/* admitted beyond the fair share, as of then */
+	u32 excess;	/* admitted beyond the fair share */
 	/* The growth of excess since its low point. After a warning it starts
 	 * below zero, and counts off what the flow may send before the next.
 	 */

@@ -20,12 +20,12 @@
 
 #define CHOKE_AUTO_OVERLOAD	32		/* the load at which all is refused */
 
-/* The last flow to meet its ceiling in this round. Its verdict cannot change
- * while the queue is no shorter and the fair time has not come, so most of a
- * flood is refused without a look at the table.
+/* The last flow to meet its ceiling in this round. Its history would refuse it
+ * again while the queue is no shorter and the fair time has not come, so most
+ * of a flood is refused without a look at the table.
  */
 struct choke_auto_bar {
-	u32 tag;	/* or 0 */
+	u32 tag;	/* 0 for none, and for the strangers */
 	u32 queued;
 	u32 fair_time;
 };
@@ -132,6 +132,7 @@ static inline void choke_auto_steer_classes(struct choke_auto *a,
 					    struct choke_auto_round round)
 {
 	struct choke_auto_feedback feedback = choke_auto_feedback(a, round);
+	u64 elapsed = a->link.time - a->link.round_start;
 	u32 least = CHOKE_AUTO_MAX_SHARE, i;
 
 	/* So long a queue is a flood, even before anyone has been caught. */
@@ -146,8 +147,10 @@ static inline void choke_auto_steer_classes(struct choke_auto *a,
 	for (i = 0; i < a->class_count; i++) {
 		struct choke_auto_class *class = &a->classes[i];
 
-		class->fair_clock += (u64)round.span * class->share;
+		/* A change steers in mid-round, and must not move the clock. */
+		class->fair_clock += (round.span + elapsed) * class->share;
 		choke_auto_steer(class, &feedback);
+		class->fair_clock -= elapsed * class->share;
 		least = min(least, min(class->base, class->share));
 	}
 
@@ -190,7 +193,7 @@ static inline void choke_auto_configure(struct choke_auto *a,
 		struct choke_auto_class *class = &a->classes[i];
 
 		class->weight = config->weights[i];
-		class->part = CHOKE_AUTO_WHOLE_LINK / a->class_count;
+		class->part = CHOKE_AUTO_WHOLE_LINK;
 		class->sent = 0;
 		class->served = 0;
 		class->lag = 0;
@@ -199,7 +202,7 @@ static inline void choke_auto_configure(struct choke_auto *a,
 	choke_auto_steer_classes(a, (struct choke_auto_round) { .queued = a->target });
 }
 
-static inline void choke_auto_reset(struct choke_auto *a, struct choke_queue *queue)
+static inline void choke_auto_reset(struct choke_auto *a)
 {
 	u32 salt = a->classes[ARRAY_SIZE(a->classes) - 1].salt, i;
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Dispatch to the mode in force. A new mode adds one case to each switch. */
+/* Dispatch to the mode in force. Documentation/design.rst says how to add one. */
 #ifndef _CHOKE_MODES_H
 #define _CHOKE_MODES_H
 
@@ -39,12 +39,11 @@ struct choke_aqm {
 	};
 };
 
-static inline void choke_aqm_reset_mode(struct choke_aqm *aqm,
-					struct choke_queue *queue)
+static inline void choke_aqm_reset_mode(struct choke_aqm *aqm)
 {
 	switch (aqm->mode) {
 	case TC_CHOKE_FAMILY_MODE_AUTO:
-		choke_auto_reset(&aqm->automatic, queue);
+		choke_auto_reset(&aqm->automatic);
 		break;
 	case TC_CHOKE_FAMILY_MODE_WARD:
 		break;
@@ -58,18 +57,16 @@ static inline void choke_aqm_reset_mode(struct choke_aqm *aqm,
 	}
 }
 
-static inline void choke_aqm_reset(struct choke_aqm *aqm,
-				   struct choke_queue *queue)
+static inline void choke_aqm_reset(struct choke_aqm *aqm)
 {
 	choke_average_reset(&aqm->average);
-	choke_aqm_reset_mode(aqm, queue);
+	choke_aqm_reset_mode(aqm);
 }
 
 /* aqm starts zeroed. A mode that stays keeps its state, and the average always
  * stays. Only auto needs the table.
  */
 static inline void choke_aqm_configure(struct choke_aqm *aqm,
-				       struct choke_queue *queue,
 				       const struct choke_config *config,
 				       struct choke_auto_table *table)
 {
@@ -103,7 +100,7 @@ static inline void choke_aqm_configure(struct choke_aqm *aqm,
 
 	choke_average_configure(&aqm->average, weight_shift, config);
 	if (entering)
-		choke_aqm_reset_mode(aqm, queue);
+		choke_aqm_reset_mode(aqm);
 }
 
 static __always_inline enum choke_verdict

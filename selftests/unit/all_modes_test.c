@@ -110,7 +110,7 @@ static void a_reset_forgets_the_congestion(void)
 		for (flow = 0; flow < 1000; flow++)
 			rig_offer(&rig, flow, 0);
 		rig_clear(&rig);
-		choke_aqm_reset(&rig.aqm, &rig.queue);
+		choke_aqm_reset(&rig.aqm);
 
 		expect_equal(rig.aqm.average.value, 0);
 		for (flow = 0; flow < 5; flow++)

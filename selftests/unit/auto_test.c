@@ -204,11 +204,26 @@ static void change_keeps_the_history_and_reset_forgets_it(void)
 
 	for (resets = 0; resets < 20; resets++) {
 		push_to_ceiling(FLOOD, 0);
-		choke_aqm_reset(&rig.aqm, &rig.queue);
+		choke_aqm_reset(&rig.aqm);
 		rig_clear(&rig);
 		rig_fill(&rig, LIGHT, 0, 100);
 		expect_equal(rig_offer(&rig, FLOOD, 0), CHOKE_ADMIT);
 		expect_equal(rig_offer(&rig, FLOOD, 0), CHOKE_ADMIT);
+	}
+}
+
+/* A step back would read as an age of 4 GiB, and forgive every debt. */
+static void change_leaves_the_fair_clock_alone(void)
+{
+	u32 before, i;
+
+	start();
+	flood(4, 30000);
+	for (i = 0; i < 200; i++) {
+		flood(i % 8, 7);
+		before = choke_auto_fair_time(mode->classes, &mode->link);
+		rig_configure(&rig, RIG_END);
+		expect_equal(choke_auto_fair_time(mode->classes, &mode->link), before);
 	}
 }
 
@@ -327,6 +342,7 @@ int main(void)
 		KTAP_TEST(time_after_the_last_eviction_is_idle),
 		KTAP_TEST(one_key_in_two_classes_is_two_flows),
 		KTAP_TEST(change_keeps_the_history_and_reset_forgets_it),
+		KTAP_TEST(change_leaves_the_fair_clock_alone),
 		KTAP_TEST(a_thousand_flows_settle_into_cells_of_their_own),
 		KTAP_TEST(no_setting_or_traffic_overflows),
 	};

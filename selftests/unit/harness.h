@@ -67,7 +67,7 @@ static inline void rig_configure(struct rig *rig, ...)
 	} else if (!rig->table) {
 		rig->table = calloc(1, sizeof(*rig->table));
 	}
-	choke_aqm_configure(&rig->aqm, &rig->queue, &rig->config, rig->table);
+	choke_aqm_configure(&rig->aqm, &rig->config, rig->table);
 }
 
 static inline u32 rig_len(const struct rig *rig)
