@@ -21,11 +21,6 @@ ALL_TESTS="
 INJECTORS=(/sys/kernel/debug/fail{slab,_page_alloc})
 MIN_ORDER=/sys/kernel/debug/fail_page_alloc/min-order
 
-write_to()
-{
-	echo "$2" >"$1"
-}
-
 # set_injectors NAME=VALUE...: until the test, or from setup the program, ends.
 set_injectors()
 {

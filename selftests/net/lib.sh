@@ -210,6 +210,24 @@ spawn()
 	defer stop_process $!
 }
 
+write_to()
+{
+	echo "$2" >"$1"
+}
+
+jq_agrees()
+{
+	jq --exit-status "$@" >/dev/null
+}
+
+# Keeps neighbour discovery off the devices made from now on.
+disable_ipv6()
+{
+	local conf=/proc/sys/net/ipv6/conf/default/disable_ipv6
+
+	[[ ! -e $conf ]] || must write_to $conf 1
+}
+
 # ns_add NAME...: further namespaces, until the test ends.
 ns_add()
 {

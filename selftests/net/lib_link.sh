@@ -33,11 +33,8 @@ serve_tc()
 
 link_setup()
 {
-	local conf=/proc/sys/net/ipv6/conf/default/disable_ipv6
-
 	require_command burst
-	# No neighbour discovery among the packets that are counted.
-	[[ -e $conf ]] && echo 1 >$conf
+	disable_ipv6
 	require "dummy devices" ip link add $DEV up mtu 9000 type dummy
 
 	serve_tc <"$TMP_DIR/tc.in" &>"$TMP_DIR/tc.out" &

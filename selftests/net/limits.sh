@@ -28,11 +28,6 @@ setup()
 	link_setup
 }
 
-write_to()
-{
-	echo "$2" >"$1"
-}
-
 # new_cgroup BYTES: its directory goes to $cgroup.
 new_cgroup()
 {

@@ -181,11 +181,6 @@ same_as_choke()
 	EOF
 }
 
-jq_agrees()
-{
-	jq --exit-status "$@" >/dev/null
-}
-
 json_parses()
 {
 	local mode flags handle=10

@@ -77,11 +77,6 @@ stalled_under()
 	stall
 }
 
-retune()
-{
-	run_tc qdisc change dev $DEV handle 10: choke_family "$@"
-}
-
 check_tree_is_empty()
 {
 	local counted='"(qlen|backlog)":[1-9]'
@@ -110,13 +105,13 @@ arrival_evicts_all()
 	for chain in htb hfsc drr ets prio hfsc/{htb,hfsc,drr,ets,prio} hfsc/prio/prio; do
 		stalled_under "$chain"
 		send pair: count=2 ip udp sport=1
-		retune mode ward limit 3
+		change mode ward limit 3
 		send third: size=100 ip udp sport=2
 		read_stats
 		expect "stat[victims] == 2" "stat[qlen] == 1"
 		HANDLE=3: read_stats
 		expect "stat[qlen] == 1" "stat[backlog] == 100"
-		retune mode choke limit 1000
+		change mode choke limit 1000
 		check_drains_and_forwards
 		expect "got[third.received] == 1"
 	done
@@ -165,7 +160,7 @@ segments_evict_older_packets()
 		for older in 1 2; do
 			stalled_under "$chain"
 			send older: count=$older ip tcp sport=1
-			retune "${HEAD_MATCH[@]}"
+			change "${HEAD_MATCH[@]}"
 			send gso: segments=$((older + 1)) ip tcp sport=1
 			check_drains_and_forwards
 			expect "stat[matched] > 0"
@@ -214,10 +209,10 @@ limit_falls()
 	for chain in $PARENTS hfsc/tbf hfsc_rt/prio; do
 		stalled_under "$chain"
 		send many: count=20 ip udp sport=1..20
-		retune limit 1
+		change limit 1
 		HANDLE=3: read_stats
 		expect "stat[qlen] == 1" "stat[backlog] == 200"
-		retune limit 1000
+		change limit 1000
 		check_drains_and_forwards
 		expect "stat[pdrop] == 19"
 	done
@@ -230,9 +225,9 @@ change_keeps_class_active()
 
 	for chain in $PARENTS netem; do
 		stalled_under "$chain"
-		retune limit 500
+		change limit 500
 		send few: count=3 ip udp sport=1..3
-		retune mode auto
+		change mode auto
 		run_tc qdisc replace dev $DEV handle 10: choke_family limit 100
 		check_drains_and_forwards
 		expect "stat[drops] == 0"

@@ -18,10 +18,8 @@ ALL_TESTS+=" shapers_under_qfq"
 
 setup()
 {
-	local conf=/proc/sys/net/ipv6/conf/default/disable_ipv6
-
 	require_command parents
-	[[ ! -e $conf ]] || echo 1 >$conf
+	disable_ipv6
 }
 
 run_chains()

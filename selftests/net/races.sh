@@ -16,11 +16,9 @@ RACE_SECONDS=${RACE_SECONDS:-1200}
 
 setup()
 {
-	local conf=/proc/sys/net/ipv6/conf/default/disable_ipv6
-
 	require_command races
 	(($(nproc) > 1)) || missing "two CPUs"
-	[[ ! -e $conf ]] || echo 1 >$conf
+	disable_ipv6
 }
 
 # Only a module that nobody else uses and that modprobe finds can come back.

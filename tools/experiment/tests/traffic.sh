@@ -43,10 +43,10 @@ overload()
 	within pfifo flood delay_p99 145 165
 	within pfifo link queue 9 10
 	within pfifo link drops 590 660
-	check "the JSON is wrong" jq -e '.[0] | (.metrics.flood.share.values | length == 2) and
+	check "the JSON is wrong" jq_agrees '.[0] | (.metrics.flood.share.values | length == 2) and
 		(.runs[1].flows.flood[0] > 94) and
 		(.runs[1].series.flood.share.values | length == 5 and min > 97 and max < 103)' \
-		"$dir/results.json" >/dev/null
+		"$dir/results.json"
 	check_match "series.csv" "$(<"$dir/series.csv")" 'overload,pfifo,2,flood,delay,4,1[45]'
 	check_match "flows.csv" "$(<"$dir/flows.csv")" 'overload,pfifo,2,flood,1,9[56]'
 }
