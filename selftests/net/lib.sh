@@ -14,7 +14,7 @@
 #
 # The program runs in network and mount namespaces of its own, so its devices
 # and "ip netns" names vanish with it. Each test runs in a subshell, and passes
-# if it made at least one check and none failed.
+# if it made at least one check, none failed, and every command was found.
 #
 # Starting a process costs a good part of a second in an emulated guest. That
 # is why the helpers use shell built-ins, and return results in variables.
@@ -247,8 +247,19 @@ run_one()
 	checks=0
 	failures=0
 	trap run_deferred EXIT
+	# A misspelt check must not pass. Bash calls this in a process of its own.
+	# shellcheck disable=SC2317
+	command_not_found_handle()
+	{
+		echo "$1: command not found" >&2
+		echo "$1" >>"$TMP_DIR/not-found"
+		return 127
+	}
+	: >"$TMP_DIR/not-found"
 	IFS=: read -ra words <<<"$1"
 	"${words[@]}"
+	context=
+	[[ ! -s $TMP_DIR/not-found ]] || fail "command not found: $(<"$TMP_DIR/not-found")"
 	((checks || failures)) || fail "the test checked nothing"
 	exit $((failures ? KSFT_FAIL : 0))
 }
