@@ -18,9 +18,9 @@ gives()
 	model --link 20mbit --csv "${@:4}" | awk -F, -v key="$1" -v want="$2" -v slack="$3" '
 		NR == 1 { for (i = 1; i <= NF; i++) column[$i] = i }
 		END {
-			got = $column[key]
+			got = key in column ? $column[key] : "absent"
 			print key " is " got
-			exit !(key in column && got ~ /^[0-9]/ && (got - want) ^ 2 <= slack ^ 2)
+			exit !(got ~ /^[0-9]/ && (got - want) ^ 2 <= slack ^ 2)
 		}'
 }
 
