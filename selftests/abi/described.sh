@@ -88,6 +88,7 @@ manual_is_complete()
 	local keys
 
 	mapfile -t keys < <(sed -En 's/^\t\{ "(\w+)", TCA_.*/\1/p' "$TOP/tc/choke_family_print.c")
+	((${#keys[@]})) || return
 	mentions "$(grep -A1 '^\.T[PQ]' "$MANUAL")" "${words[@]}" "${keys[@]}"
 }
 

@@ -55,6 +55,7 @@ PYTHONPATH=$work python3 -B "$tdc/tdc.py" --path "$tc" --outfile results \
 
 if [[ ! -s results ]]; then
 	cat log
+	(($#)) || die "tdc.py left no results"
 	exit "$status"
 fi
 echo "TAP version 13"
