@@ -17,7 +17,7 @@ runs()
 
 lists()
 {
-	diff <(echo "$1") <(runs "${@:2}")
+	runs "${@:2}" | diff <(echo "$1") -
 }
 
 check "a file" lists $'flood: fq_codel: 1 x 12s\nflood: auto: 1 x 12s' $EXAMPLE
@@ -36,6 +36,8 @@ check "no such format" prints 2 'must be table, csv or json' runs $EXAMPLE --for
 check "no arguments" prints 2 'no scenario' runs
 check "the VM is spared a wrong scenario" prints 2 '-e:1: link rate "1x"' \
 	tools/experiment/run -e 'link 1x'
+check "the VM is spared an empty --output" prints 2 'output needs a directory' \
+	tools/experiment/run --output '' --check $EXAMPLE
 for file in tools/*/*.scenario tools/*/*/*.scenario; do
 	[[ ! -e $file ]] || check "$file" runs "$file"
 done
