@@ -47,5 +47,9 @@ expect "a guest that stops early fails" 125 'stopped before' \
 	$run bash -c 'echo b >/proc/sysrq-trigger'
 expect "an unknown kernel is refused" 125 "unknown kernel '9.9'" $run --kernel 9.9 true
 expect "a bad time-out is refused" 125 "not 'soon'" $run --timeout soon true
+expect "a source tree is no kernel" 125 'no kernel that can boot' $run --kernel source true
+expect "a bad variable is refused" 125 "not 'A-B=1'" $run --env A-B=1 true
+expect "a log that cannot be kept is refused" 125 'cannot write' \
+	$run --console "$file.none/log" true
 expect "a command is required" 125 'no command' $run --realtime
 finish
