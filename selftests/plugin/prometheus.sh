@@ -92,6 +92,13 @@ a_missing_plugin_keeps_the_file()
 		cmp "$OUT/qdiscs.prom" "$OUT/kept.prom"
 }
 
+only_a_regular_file_is_replaced()
+{
+	mkfifo "$OUT/fifo" && ln -s none.prom "$OUT/link" &&
+		! TC=true "$SCRIPT" "$OUT/fifo" && ! TC=true "$SCRIPT" "$OUT/link" &&
+		[[ -p $OUT/fifo && -L $OUT/link ]]
+}
+
 if [[ ${1-} == --in-guest ]]; then
 	in_guest
 	exit
@@ -103,4 +110,4 @@ mkdir -p "$OUT"
 "$TOP/tools/vm/run" --env BUILD="$BUILD" "$0" --in-guest >&2
 
 run_checks promtool_accepts every_metric_appears every_packet_is_counted the_flood_is_named \
-	labels_are_escaped a_missing_plugin_keeps_the_file
+	labels_are_escaped a_missing_plugin_keeps_the_file only_a_regular_file_is_replaced
