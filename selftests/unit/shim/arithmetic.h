@@ -10,17 +10,12 @@
 #define u16	__u16
 #define u32	__u32
 #define u64	__u64
-#define s8	__s8
-#define s16	__s16
 #define s32	__s32
 #define s64	__s64
 
-#define U8_MAX	UINT8_MAX
-#define U16_MAX	UINT16_MAX
 #define U32_MAX	UINT32_MAX
 #define U64_MAX	(~0ULL)
 #define S32_MAX	INT32_MAX
-#define S64_MAX	((s64)INT64_MAX)
 
 #define GOLDEN_RATIO_32	0x61C88647U
 #define GOLDEN_RATIO_64	0x61C8864680B583EBULL
@@ -36,7 +31,6 @@
 
 #define min(a, b)		shim_pick(a, <, b, __COUNTER__)
 #define max(a, b)		shim_pick(a, >, b, __COUNTER__)
-#define clamp(value, low, high)	min(max(value, low), high)
 #define min_t(type, a, b)	min((type)(a), (type)(b))
 #define max_t(type, a, b)	max((type)(a), (type)(b))
 #define clamp_t(type, value, low, high) \
@@ -52,19 +46,9 @@ static inline int fls(u32 value)
 	return fls64(value);
 }
 
-static inline int ilog2(u64 value)
-{
-	return fls64(value) - 1;
-}
-
 static inline u32 roundup_pow_of_two(u32 value)
 {
 	return BIT(fls(value - 1));
-}
-
-static inline u32 rol32(u32 value, unsigned int shift)
-{
-	return value << (shift & 31) | value >> (-shift & 31);
 }
 
 static inline u64 div_u64(u64 dividend, u32 divisor)
@@ -72,24 +56,8 @@ static inline u64 div_u64(u64 dividend, u32 divisor)
 	return dividend / divisor;
 }
 
-static inline s64 div_s64(s64 dividend, s32 divisor)
-{
-	return dividend / divisor;
-}
-
 static inline u64 div64_u64(u64 dividend, u64 divisor)
 {
-	return dividend / divisor;
-}
-
-static inline s64 div64_s64(s64 dividend, s64 divisor)
-{
-	return dividend / divisor;
-}
-
-static inline u64 div_u64_rem(u64 dividend, u32 divisor, u32 *remainder)
-{
-	*remainder = dividend % divisor;
 	return dividend / divisor;
 }
 
