@@ -94,7 +94,7 @@ a_missing_plugin_keeps_the_file()
 
 only_a_regular_file_is_replaced()
 {
-	mkfifo "$OUT/fifo" && ln -s none.prom "$OUT/link" &&
+	mkfifo "$OUT/fifo" && ln -s fifo "$OUT/link" &&
 		! TC=true "$SCRIPT" "$OUT/fifo" && ! TC=true "$SCRIPT" "$OUT/link" &&
 		[[ -p $OUT/fifo && -L $OUT/link ]]
 }
