@@ -4,7 +4,6 @@ JOBS	?= $(shell nproc)
 KERNEL	?= 6.12
 
 HOST_TESTS += tools/dev/tests/check-headers.sh tools/dev/tests/run-tests.sh
-SOAK_TARGETS += test-debug
 
 RUN_TESTS = tools/dev/run-tests --jobs $(JOBS) $(addprefix --only ,$(TESTS)) \
 	    $(if $(ALLOW_SKIPS),--allow-skips)
