@@ -8,7 +8,7 @@
 # shellcheck source=selftests/net/lib.sh
 source "${0%/*}/../../selftests/net/lib.sh"
 
-ALL_TESTS="changes_shape refuses_and_keeps spares_other_qdiscs"
+ALL_TESTS="changes_shape refuses_and_keeps spares_other_qdiscs says_what_it_leaves"
 PROTECT=${0%/*}/../choke-protect
 
 setup()
@@ -72,6 +72,15 @@ spares_other_qdiscs()
 	defer tc qdisc del dev br-lan root
 	refused "already has the qdisc htb 1:" br-lan
 	protect '^qdisc htb 1: root' --off br-lan
+}
+
+says_what_it_leaves()
+{
+	must tc qdisc add dev br-lan root handle 1: choke_family
+	defer tc qdisc del dev br-lan root
+	check_match "the answer to --off" "$("$PROTECT" --off br-lan 2>&1)" \
+		"keeps the qdisc choke_family 1:"
+	check_match "the tree" "$(tree)" '^qdisc choke_family 1: root'
 }
 
 run_tests "$@"
