@@ -74,6 +74,18 @@ uninstall_restores()
 	same "$(listing)" "$original"
 }
 
+failed_uninstall_resumes()
+{
+	local file=$root/usr/local/sbin/choke-protect
+
+	run_make install
+	rm "$file"
+	mkdir "$file"
+	refuses "$file" run_make uninstall
+	rmdir "$file"
+	uninstall_restores
+}
+
 other_prefix()
 {
 	run_make install PREFIX=/opt/choke/
@@ -118,6 +130,7 @@ check "the plugin is in tc's directory, and loads" tc_loads_the_plugin
 check "a refusal names its cause and changes nothing" refusals_change_nothing
 check "a second install removes what it no longer has" reinstall_drops_old_files
 check "uninstall leaves exactly what was there before" uninstall_restores
+check "an uninstall that failed can be repeated" failed_uninstall_resumes
 check "the same under another PREFIX" other_prefix
 check "DKMS skips kernels before 6.1" dkms_skips_old_kernels
 check "dkms.conf and debian/changelog name one version" versions_agree
