@@ -4,9 +4,6 @@
 #
 # What install, uninstall and build-deb share.
 
-# A service or a provisioning script has no HOME.
-: "${HOME=}"
-
 # shellcheck source=tools/dev/lib.sh
 . "${BASH_SOURCE[0]%/*}/../tools/dev/lib.sh"
 
