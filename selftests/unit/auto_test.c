@@ -139,6 +139,18 @@ static void draws_evict_only_the_flood_and_only_from_a_long_queue(void)
 	expect_equal(light, 300);
 }
 
+/* Due at a quarter of the room left, over the square of the load up to 3. */
+static void a_long_queue_hastens_warnings_only_so_far(void)
+{
+	const u32 setpoint = 50000, room = 360000;
+	const struct choke_auto_class class = { .pressure_scale = U32_MAX / setpoint };
+
+	expect(!choke_auto_warning_due(&class, 88000, room, setpoint));
+	expect(choke_auto_warning_due(&class, 92000, room, setpoint));
+	expect(!choke_auto_warning_due(&class, 9900, room, 30 * setpoint));
+	expect(choke_auto_warning_due(&class, 10100, room, 30 * setpoint));
+}
+
 static void a_stalled_link_bounds_the_queue(void)
 {
 	u32 flow;
@@ -337,6 +349,7 @@ int main(void)
 		KTAP_TEST(an_empty_queue_admits_anything),
 		KTAP_TEST(the_bar_changes_no_verdict),
 		KTAP_TEST(draws_evict_only_the_flood_and_only_from_a_long_queue),
+		KTAP_TEST(a_long_queue_hastens_warnings_only_so_far),
 		KTAP_TEST(a_stalled_link_bounds_the_queue),
 		KTAP_TEST(a_queue_far_too_long_is_cut_back),
 		KTAP_TEST(time_after_the_last_eviction_is_idle),

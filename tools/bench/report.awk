@@ -96,12 +96,23 @@ function cost_table(unit, loads,	qdiscs, columns, n, m, i, j, text) {
 	print_table("Cost per arrival above pfifo, in " unit)
 }
 
-function target(unit, ours, theirs, load, most,	ratio) {
-	if (!count[unit, "cost", ours, load])
-		return
-	ratio = above(unit, ours, load) / above(unit, theirs, load)
+function target_row(unit, ours, theirs, load, ratio, most) {
 	row(sprintf("%s|%s|%s|%s|%.3f|%.2f|%s", ours, theirs, load, unit, ratio, most,
 		    ratio <= most ? "met" : "MISSED"))
+}
+
+function target(unit, ours, theirs, load, most) {
+	if (count[unit, "cost", ours, load])
+		target_row(unit, ours, theirs, load,
+			   above(unit, ours, load) / above(unit, theirs, load), most)
+}
+
+function growth_target(name, load,	unit, base) {
+	unit = "instructions"
+	base = "queue=100"
+	if (count[unit, "growth", name, load])
+		target_row(unit, name, base, load, median(unit, "growth", name, load) / \
+			   median(unit, "growth", name, base), 1.1)
 }
 
 function target_table(	loads, modes, i, n) {
@@ -120,6 +131,11 @@ function target_table(	loads, modes, i, n) {
 	n = split("choke multidrop selfadjust front back choker chokew ward", modes)
 	for (i = 1; i <= n; i++)
 		target("instructions", modes[i], "red", "idle", 1)
+	split("choke auto", modes)
+	for (i = 1; i <= 2; i++) {
+		growth_target(modes[i], "queue=100000")
+		growth_target(modes[i], "flows=100000")
+	}
 	print_table("Targets")
 	print "Global data written by the module while it ran:" \
 		(wrote_globals ? wrote_globals : " none") "\n"
