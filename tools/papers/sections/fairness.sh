@@ -30,9 +30,9 @@ Expected: both modes fairer than RED, on a full link. This $(holds \
 	"$(raw fairness choker tcp jain) > $red" "$(raw fairness chokew tcp jain) > $red" \
 	"$(raw fairness choker link utilisation) > 99").
 
-Under RED, $(ranked red | grep -cx 0) flows deliver nothing: they start together, and their time-outs
-stay in step. In a control that starts the flows over 18 s, RED's index rises to
-$(value fairness-control red tcp jain 3).
+RED's index varies much between runs: flows that start together may keep their
+time-outs in step, and deliver nothing. Here that befalls $(ranked red | grep -cx 0) of the 200. In a
+control that starts the flows over 18 s, RED's index is $(value fairness-control red tcp jain 3).
 
 $(image "The flows' goodputs, in rising order")
 EOF
