@@ -149,8 +149,8 @@ static inline struct choke_slot choke_queue_pop(struct choke_queue *queue)
 	return slot;
 }
 
-/* No ring spans more than three limits. */
-static_assert(3 * TC_CHOKE_FAMILY_MAX_LIMIT <= 1 << CHOKE_RANDOM_BOUND_BITS);
+static_assert(3 * TC_CHOKE_FAMILY_MAX_LIMIT <= 1 << CHOKE_RANDOM_BOUND_BITS,
+	      "a draw must reach across a ring, which spans up to three limits");
 
 /* Trying again after a marked slot keeps the draw uniform. */
 static __always_inline struct choke_slot *choke_draw(struct choke_queue *queue)
