@@ -115,8 +115,8 @@ static inline void choke_auto_record(struct choke_auto_flow *flow, u32 link_time
  */
 static __always_inline enum choke_auto_action
 choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
-		 const struct choke_arrival *arrival,
-		 struct choke_auto_flow *flow, u32 fair_time, u32 drained)
+		 const struct choke_arrival *arrival, struct choke_auto_flow *flow,
+		 const struct choke_auto_depth *depth, u32 fair_time, u32 drained)
 {
 	struct choke_auto_class *class = &a->classes[arrival->class];
 	u32 queued = queue->bytes, excess = 0, slack = 0, ceiling = 0, room, len;
@@ -130,7 +130,7 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
 	if (likely(queued < a->slack_end))
 		slack = a->slack_slope * (a->slack_end - queued) >> CHOKE_AUTO_SHIFT;
 	if (likely(queued < a->depth_end))
-		ceiling = class->depth_slope * (a->depth_end - queued) >> CHOKE_AUTO_SHIFT;
+		ceiling = depth->slope * (a->depth_end - queued) >> CHOKE_AUTO_SHIFT;
 	ceiling += slack;
 
 	if (excess > ceiling) {
@@ -141,8 +141,8 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue,
 			goto charge;
 		}
 		/* A debt run up at a far larger share would lock the flow out. */
-		if (unlikely(excess > class->max_excess)) {
-			excess = class->max_excess;
+		if (unlikely(excess > depth->max_excess)) {
+			excess = depth->max_excess;
 			choke_auto_record(flow, a->link.time, fair_time, excess, 0);
 		}
 		a->bar = (struct choke_auto_bar) {
@@ -197,8 +197,8 @@ choke_auto_judge_stranger(struct choke_auto *a, struct choke_queue *queue,
 	u64 earned = (u64)(a->link.time - strangers->link_time) * class->stranger_share;
 	enum choke_auto_action action;
 
-	action = choke_auto_judge(a, queue, arrival, strangers, fair_time,
-				  earned >> CHOKE_AUTO_SHARE_SHIFT);
+	action = choke_auto_judge(a, queue, arrival, strangers, &class->stranger_depth,
+				  fair_time, earned >> CHOKE_AUTO_SHARE_SHIFT);
 	if (action == CHOKE_AUTO_PASS || action == CHOKE_AUTO_MARK) {
 		cell->tag = arrival->tag + class->salt;
 		choke_auto_record(cell, a->link.time, fair_time,
@@ -232,8 +232,8 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
 	if (choke_auto_is_barred(&a->bar, tag, queued, fair_time)) {
 		action = CHOKE_AUTO_REFUSE;
 	} else if (choke_auto_find(a->table, tag, a->link.time, &cell)) {
-		action = choke_auto_judge(a, queue, arrival, cell, fair_time,
-					  fair_time - cell->fair_time);
+		action = choke_auto_judge(a, queue, arrival, cell, &class->depth,
+					  fair_time, fair_time - cell->fair_time);
 	} else {
 		action = choke_auto_judge_stranger(a, queue, arrival, cell, fair_time);
 	}

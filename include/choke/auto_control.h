@@ -49,6 +49,11 @@
 #define CHOKE_AUTO_MAX_LAG	(2 * CHOKE_AUTO_ONE)
 #define CHOKE_AUTO_SERVED_BEATS	80
 
+struct choke_auto_depth {
+	u64 slope;	/* ceiling lost for each byte queued */
+	u32 max_excess;
+};
+
 struct choke_auto_class {
 	/* Bytes that a flow was entitled to before this round, scaled like a
 	 * share; wraps.
@@ -56,12 +61,12 @@ struct choke_auto_class {
 	u64 fair_clock;
 	u32 share;
 	u32 salt;	/* even; one key in two classes is two flows */
-	u64 depth_slope;	/* ceiling lost for each byte queued */
+	struct choke_auto_depth depth;
 	u32 pressure_scale;	/* 2^32 over the queue that it steers for */
-	u32 max_excess;
 	u32 sent;	/* bytes, in this round */
 	u32 spared;	/* bytes of this round admitted only to fill the link */
 	u32 stranger_share;
+	struct choke_auto_depth stranger_depth;
 	struct choke_auto_flow strangers;	/* all flows without a cell */
 	u32 part;	/* the class's own share of the link, lately */
 	u32 base;	/* the integral part of share */
@@ -104,24 +109,40 @@ static inline u32 choke_auto_scale(u32 share, s32 change)
 	return clamp_t(u64, scaled, CHOKE_AUTO_MIN_SHARE, CHOKE_AUTO_MAX_SHARE);
 }
 
-static inline void choke_auto_set_depth(struct choke_auto_class *class,
-					const struct choke_auto_feedback *feedback)
+/* Strangers may have half of what their class sends, but must yield when a
+ * flow's @share collapses: each one admitted brings a few more packets free.
+ */
+static inline u32 choke_auto_stranger_share(const struct choke_auto_class *class, u32 share)
 {
-	u64 depth = (u64)feedback->interval * class->base >> CHOKE_AUTO_SHARE_SHIFT;
+	u32 most = min_t(u64, class->part / 2, (u64)share * CHOKE_AUTO_STRANGER_SHARES);
 
-	depth = min_t(u64, depth * CHOKE_AUTO_DEPTH_INTERVALS, CHOKE_AUTO_MAX_SPAN);
-	class->depth_slope = div_u64(depth << CHOKE_AUTO_SHIFT, feedback->depth_end);
-	class->max_excess = 2 * (depth + feedback->slack);
+	return max(most, share);
 }
 
-/* Strangers may have half of what their class sends, but must yield when the
- * share collapses: each one admitted brings a few more packets free.
- */
-static inline u32 choke_auto_stranger_share(const struct choke_auto_class *class)
+/* The ceiling for a depth of one interval at @share. */
+static inline struct choke_auto_depth
+choke_auto_depth(const struct choke_auto_feedback *feedback, u64 share)
 {
-	u32 most = min_t(u64, class->part / 2, (u64)class->share * CHOKE_AUTO_STRANGER_SHARES);
+	u64 depth = min_t(u64, feedback->interval * share >> CHOKE_AUTO_SHARE_SHIFT,
+			  CHOKE_AUTO_MAX_SPAN);
 
-	return max(most, class->share);
+	return (struct choke_auto_depth) {
+		.slope = div_u64(depth << CHOKE_AUTO_SHIFT, feedback->depth_end),
+		.max_excess = 2 * (depth + feedback->slack),
+	};
+}
+
+/* In a crowd one flow's depth is a few packets. Strangers need more, as senders
+ * that timed out together retry together, and each refusal doubles their wait.
+ */
+static inline void choke_auto_set_depths(struct choke_auto_class *class,
+					 const struct choke_auto_feedback *feedback)
+{
+	u64 own = (u64)class->base * CHOKE_AUTO_DEPTH_INTERVALS;
+	u64 joint = choke_auto_stranger_share(class, class->base);
+
+	class->depth = choke_auto_depth(feedback, own);
+	class->stranger_depth = joint > own ? choke_auto_depth(feedback, joint) : class->depth;
 }
 
 static inline void choke_auto_steer(struct choke_auto_class *class,
@@ -146,10 +167,10 @@ static inline void choke_auto_steer(struct choke_auto_class *class,
 
 	class->base = choke_auto_scale(class->base, change);
 	class->share = choke_auto_scale(class->base, error / CHOKE_AUTO_PROPORTIONAL);
-	class->stranger_share = choke_auto_stranger_share(class);
+	class->stranger_share = choke_auto_stranger_share(class, class->share);
 	class->pressure_scale = U32_MAX / (u32)((u64)feedback->target * setpoint >>
 						CHOKE_AUTO_SHIFT);
-	choke_auto_set_depth(class, feedback);
+	choke_auto_set_depths(class, feedback);
 }
 
 /* A class that has been served less for its weight than another steers for a

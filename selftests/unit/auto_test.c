@@ -151,6 +151,18 @@ static void a_long_queue_hastens_warnings_only_so_far(void)
 	expect(choke_auto_warning_due(&class, 10100, room, 30 * setpoint));
 }
 
+/* Senders that timed out together come back in the same tick of their timers. */
+static void newcomers_may_arrive_together(void)
+{
+	u32 admitted = 0, i;
+
+	start();
+	flood(200, 30000);
+	for (i = 0; i < 100; i++)
+		admitted += rig_offer(&rig, LIGHT + 100 * i, 0) == CHOKE_ADMIT;
+	expect(admitted >= 99);	/* one may be a warning */
+}
+
 static void a_stalled_link_bounds_the_queue(void)
 {
 	u32 flow;
@@ -350,6 +362,7 @@ int main(void)
 		KTAP_TEST(the_bar_changes_no_verdict),
 		KTAP_TEST(draws_evict_only_the_flood_and_only_from_a_long_queue),
 		KTAP_TEST(a_long_queue_hastens_warnings_only_so_far),
+		KTAP_TEST(newcomers_may_arrive_together),
 		KTAP_TEST(a_stalled_link_bounds_the_queue),
 		KTAP_TEST(a_queue_far_too_long_is_cut_back),
 		KTAP_TEST(time_after_the_last_eviction_is_idle),
