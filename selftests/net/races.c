@@ -54,7 +54,7 @@ static struct {
 static struct device device;
 static struct level leaf = { .device = &device, .handle = LEAF };
 static struct qdiscs qdiscs;
-static bool split_gso, tbf_splits, filtered;
+static bool split_gso, tbf_splits, real_time_hfsc, filtered;
 static pid_t flooder;
 
 static void run_flooder(void)
@@ -179,6 +179,7 @@ static void build_tree(void)
 
 	leaf.parent = TC_H_ROOT;
 	tbf_splits = false;
+	real_time_hfsc = false;
 	for (unsigned int i = 0; i < depth; i++) {
 		const struct parent *parent =
 			parent_named(kinds[random_below(i ? ARRAY_SIZE(kinds) : 3)]);
@@ -193,6 +194,7 @@ static void build_tree(void)
 
 		parent->add(&level);
 		tbf_splits |= parent->add == add_tbf;
+		real_time_hfsc |= parent->add == add_hfsc && level.variant;
 		leaf.parent = level.handle | parent->child_minor;
 	}
 	replace_leaf();
@@ -227,11 +229,16 @@ static void graft_over_leaf(void)
 	replace_leaf();
 }
 
+/* Whatever its leaf, an hfsc class with a real-time curve that is reset while
+ * it holds packets is not served again.
+ */
 static void bounce_link(void)
 {
 	device_set_up(&device, false);
 	change_leaf();
 	device_set_up(&device, true);
+	if (real_time_hfsc)
+		renew_tree();
 }
 
 /* Creates a namespace that lasts as long as far->netlink, and a veth to it. */
