@@ -161,8 +161,8 @@ static noinline int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch,
 	return choke_offer_in_any_mode(skb, sch, to_free, found.class, false);
 }
 
-/* netem enqueues here while it is asked for a packet. If drops leave it none to
- * give, its parent stops serving the other classes too, and sets no timer.
+/* netem enqueues here while it is asked for a packet. If a filter leaves it none
+ * to give, its parent stops serving the other classes too, and sets no timer.
  */
 static int choke_enqueue_under_netem(struct sk_buff *skb, struct Qdisc *sch,
 				     struct sk_buff **to_free)
@@ -226,7 +226,7 @@ static typeof(choke_family_enqueue) *choke_pick_enqueue(struct Qdisc *sch)
 {
 	const struct choke_sched *q = qdisc_priv(sch);
 
-	if (choke_is_under_inner(sch, "netem"))
+	if (q->under_netem)
 		return choke_enqueue_under_netem;
 	if (q->classes > 1 || q->queue.rationed)
 		return choke_family_enqueue;
@@ -434,6 +434,7 @@ static int choke_family_init(struct Qdisc *sch, struct nlattr *opt,
 
 	choke_flow_key_init(&q->queue.key, TC_CHOKE_FAMILY_KEY_FLOW, false);
 	q->queue.rationed = choke_is_under_inner(sch, "tbf");
+	q->under_netem = choke_is_under_inner(sch, "netem");
 	return choke_family_change(sch, opt, extack) ?:
 	       tcf_block_get(&q->block, &q->filters, sch, extack);
 }

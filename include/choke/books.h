@@ -99,6 +99,20 @@ static __always_inline void choke_drop_victims(struct Qdisc *sch,
 	}
 }
 
+static void choke_accept_labelled(struct Qdisc *sch, struct sk_buff *skb,
+				  enum choke_verdict verdict)
+{
+	const struct choke_sched *q = qdisc_priv(sch);
+	const struct choke_arrival arrival = {
+		.skb = skb,
+		.tag = choke_skb_cb(skb)->tag,
+		.len = qdisc_pkt_len(skb),
+		.class = choke_skb_cb(skb)->class,
+	};
+
+	choke_accept(q->aqm.mode, sch, &arrival, verdict);
+}
+
 /* Admit an arrival after all, if victims made room or a mark will do. Returns
  * the final verdict.
  */
@@ -107,12 +121,6 @@ choke_reconsider(struct Qdisc *sch, struct sk_buff *skb,
 		 enum choke_verdict verdict)
 {
 	struct choke_sched *q = qdisc_priv(sch);
-	const struct choke_arrival arrival = {
-		.skb = skb,
-		.tag = choke_skb_cb(skb)->tag,
-		.len = qdisc_pkt_len(skb),
-		.class = choke_skb_cb(skb)->class,
-	};
 
 	if (!choke_has_room(sch, skb))
 		return verdict == CHOKE_ADMIT || choke_packet_is_ect(skb) ?
@@ -124,9 +132,9 @@ choke_reconsider(struct Qdisc *sch, struct sk_buff *skb,
 		if (verdict == CHOKE_EARLY)
 			qdisc_qstats_overlimit(sch);
 		verdict = CHOKE_MARKED;
-		q->counters[arrival.class].verdicts[verdict]++;
+		q->counters[choke_skb_cb(skb)->class].verdicts[verdict]++;
 	}
-	choke_accept(q->aqm.mode, sch, &arrival, verdict);
+	choke_accept_labelled(sch, skb, verdict);
 	return verdict;
 }
 
@@ -142,6 +150,14 @@ static noinline int choke_conclude(struct sk_buff *skb, struct Qdisc *sch,
 		verdict = choke_reconsider(sch, skb, verdict);
 	if (verdict == CHOKE_ADMIT || verdict == CHOKE_MARKED)
 		return NET_XMIT_SUCCESS;
+
+	/* netem enqueues here while it is asked for a packet, and a qfq above
+	 * it crashes if it then turns out to have none.
+	 */
+	if (unlikely(q->under_netem) && !sch->q.qlen) {
+		choke_accept_labelled(sch, skb, CHOKE_ADMIT);
+		return NET_XMIT_SUCCESS;
+	}
 
 	choke_drop(skb, sch, to_free, verdict, choke_skb_cb(skb)->class,
 		   choke_is_watched(q));

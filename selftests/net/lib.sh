@@ -220,6 +220,22 @@ jq_agrees()
 	jq --exit-status "$@" >/dev/null
 }
 
+# An older qfq logs a WARNING when a child holds a packet back, whatever the
+# leaf. Stable kernels differ, so look for its text.
+require_quiet_qfq()
+{
+	local module unpack=cat
+
+	module=$(modinfo -n sch_qfq 2>/dev/null)
+	case $module in
+	*.xz)	unpack=xzcat ;;
+	*.zst)	unpack=zstdcat ;;
+	esac
+	if [[ -f $module ]] && grep -qa 'non-workconserving leaf' < <($unpack "$module"); then
+		skip "this qfq warns of any shaper beneath it"
+	fi
+}
+
 # Keeps neighbour discovery off the devices made from now on.
 disable_ipv6()
 {

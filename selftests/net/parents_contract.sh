@@ -12,6 +12,8 @@ ALL_TESTS="
 	peeked_packet_is_safe
 	segments_evict_older_packets
 	segments_evict_each_other
+	netem_keeps_a_packet:drr
+	netem_keeps_a_packet:qfq
 	netem_comes_up_empty
 	limit_falls
 	change_keeps_class_active
@@ -184,20 +186,48 @@ segments_evict_each_other()
 	done
 }
 
-# netem hands packets down only when it is asked for one. If all are dropped,
-# its parent gives up on the neighbour too, until the qdisc is run again.
+# netem hands packets down only when it is asked for one. If that leaves it
+# empty, a qfq that has another weight to serve follows a NULL pointer.
+netem_keeps_a_packet()
+{
+	local chain neighbour=("$1")
+
+	if [[ $1 == qfq ]]; then
+		require_quiet_qfq
+		neighbour+=(weight 2)
+	fi
+	for chain in "$1"/{netem,netem/prio,prio/netem}; do
+		stalled_under "$chain" "${HEAD_MATCH[@]}" nosplit_gso
+		run_tc class add dev $DEV parent 3: classid 3:2 "${neighbour[@]}"
+		send pair: count=2 ip udp  neighbour: priority=0x30002 ip udp
+		pause 0.01
+		drain
+		expect "stat[victims] == 1" "stat[matched] == 0" \
+			"got[pair.received] == 1" "got[neighbour.received] == 1"
+		change memory_limit 4096
+		send large: segments=8 size=1000 ip tcp
+		pause 0.01
+		check_drains_and_forwards
+		expect "stat[pdrop] == 0"
+	done
+}
+
+# A filter's drops can still empty it. Its parent then gives up on the
+# neighbour too, until the qdisc is run again.
 netem_comes_up_empty()
 {
 	local chain
 
 	for chain in drr/netem drr/netem/prio drr/prio/netem; do
-		stalled_under "$chain" "${HEAD_MATCH[@]}"
+		stalled_under "$chain"
 		run_tc class add dev $DEV parent 3: classid 3:2 drr
+		run_tc filter add dev $DEV parent 10: matchall action drop
 		send pair: count=2 ip udp  neighbour: priority=0x30002 ip udp
 		pause 0.01
 		release
 		burst report 1
 		expect "got[neighbour.received] == 1"
+		run_tc filter del dev $DEV parent 10:
 		check_drains_and_forwards
 	done
 }

@@ -32,29 +32,15 @@ under()
 	local chains=("$1") inner
 
 	for inner in $INNER_PARENTS; do
-		[[ $1/$inner == qfq/@(tbf|netem) ]] || chains+=("$1/$inner")
+		[[ $1/$inner == qfq/@(htb|hfsc|tbf|netem) ]] || chains+=("$1/$inner")
 	done
 	run_chains "${chains[@]}"
 }
 
-# An older qfq logs a WARNING when a child holds a packet back, whatever the
-# leaf. Stable kernels differ, so look for its text.
-qfq_warns_of_shapers()
-{
-	local module unpack=cat
-
-	module=$(modinfo -n sch_qfq 2>/dev/null)
-	case $module in
-	*.xz)	unpack=xzcat ;;
-	*.zst)	unpack=zstdcat ;;
-	esac
-	[[ -f $module ]] && grep -qa 'non-workconserving leaf' < <($unpack "$module")
-}
-
 shapers_under_qfq()
 {
-	! qfq_warns_of_shapers || skip "this qfq warns of any shaper beneath it"
-	run_chains qfq/tbf qfq/netem
+	require_quiet_qfq
+	run_chains qfq/{htb,hfsc,tbf,netem}
 }
 
 run_tests "$@"
