@@ -67,8 +67,8 @@ qemu_hardware()
 	      -append "$BOOT_ARGUMENTS $QEMU_BOOT_ARGUMENTS ${boot_arguments[*]}")
 	if [[ -z $realtime ]]; then
 		qemu+=(-accel tcg -icount "shift=0,sleep=off" -rtc clock=vm)
-	elif [[ -w /dev/kvm && $(uname -m) == x86_64 ]]; then
-		qemu+=(-accel kvm -accel tcg -smp 2)
+	elif [[ $kvm ]] || "$TOP/tools/vm/has-kvm"; then
+		qemu+=(-accel kvm -smp 2)
 	else
 		qemu+=(-accel "tcg,thread=multi" -smp 2)
 	fi
@@ -101,12 +101,15 @@ save_when_booted()
 
 take_snapshot()
 {
+	local limit=1800
+
+	[[ -z $kvm ]] || limit=$timeout
 	say "booting ${kernel##*/} once, for a snapshot that later runs resume"
 	rm -f console ram state stopped
 	write_initramfs
 	qemu_files . . . on
 	save_when_booted | {
-		timeout --foreground 1800 "${qemu[@]}" "${files[@]}" -serial file:console \
+		timeout --foreground "$limit" "${qemu[@]}" "${files[@]}" -serial file:console \
 			-monitor stdio &>monitor || true
 		touch stopped
 	}
