@@ -24,14 +24,13 @@ unpack_foreign_headers()
 
 foreign_headers()
 {
-	local flavour=$1 kernel_arch=$1 headers
+	local flavour=$1 kernel_arch=$1 release
 
 	[[ $1 != armhf ]] || flavour=armmp kernel_arch=arm
 	use_archive bookworm "$1"
-	headers=$(package_depends "linux-headers-6.12-$flavour" '^linux-headers-')
-	[[ $headers ]] || die "Debian's archive has no linux-headers-6.12-$flavour"
-	dir=$CACHE/kernels/${headers#linux-headers-}
-	cached "$dir" unpack_foreign_headers "$headers" "$kernel_arch"
+	release=$(newest_release 6.12 "$flavour")
+	dir=$CACHE/kernels/$release
+	cached "$dir" unpack_foreign_headers "linux-headers-$release" "$kernel_arch"
 	unset APT_CONFIG
 }
 

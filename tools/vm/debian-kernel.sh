@@ -8,6 +8,35 @@ KEPT_MODULES='^kernel/(net/(sched|core|ipv[46]|netfilter|bridge|8021q|9p|xfrm|mp
 KEPT_MODULES+='|net/netlink/|crypto/|fs/(9p|overlayfs|ext4|autofs)/|drivers/virtio/'
 KEPT_MODULES+='|drivers/block/(loop|virtio)|drivers/net/(wireguard/|vxlan/|netdevsim/|[^/]*$))'
 
+# Print the package that holds a release's kernel, or nothing.
+image_package()
+{
+	local package
+
+	for package in "linux-image-$1"{,-unsigned}; do
+		[[ $(package_field "$package" Version) ]] || continue
+		echo "$package"
+		break
+	done
+}
+
+# newest_release SERIES FLAVOUR: print the newest that has headers and a kernel.
+# Meta packages will not do. They wait for a kernel to be signed, and meanwhile
+# name one whose headers have left the archive.
+newest_release()
+{
+	local release
+
+	for release in $(apt-cache pkgnames linux-headers- | sed 's/^linux-headers-//' |
+			 grep -Ex "$1[.+].*[0-9]-$2" | sort -rV); do
+		[[ $(package_field "linux-headers-$release" Version) &&
+		   $(image_package "$release") ]] || continue
+		echo "$release"
+		return
+	done
+	die "Debian's archive has no $2 kernel with headers that matches '$1'"
+}
+
 # unpack_headers PACKAGE: leave a usable KDIR in ./build.
 unpack_headers()
 {
@@ -55,17 +84,18 @@ keep_modules()
 
 unpack_kernel()
 {
-	local release=$1 parts
+	local release=$1 image parts
 
 	say "fetching Linux $release, once"
 	need binutils kmod xz-utils zstd
 	unpack_headers "linux-headers-$release"
-	mapfile -t parts < <(package_depends "linux-image-$release" \
-			     '^linux-(base|binary|modules)-[0-9]')
+	image=$(image_package "$release")
+	mapfile -t parts < <(package_depends "$image" \
+			     '^linux-(base|binary|modules)-(unsigned-)?[0-9]')
 	rm -rf image
 	mkdir -p image/usr/lib
 	ln -s usr/lib image/lib
-	unpack_packages image "linux-image-$release" "${parts[@]}"
+	unpack_packages image "$image" "${parts[@]}"
 	extract_vmlinux "$(find image -type f -name 'vmlinuz*' -print -quit)"
 	keep_modules image "$release"
 	rm -r image
@@ -73,15 +103,15 @@ unpack_kernel()
 	echo x86_64 >arch
 }
 
-# Set $dir to the kernel that a meta package stands for today.
+# debian_kernel SERIES FLAVOUR: set $dir to Debian 12's newest such kernel.
 debian_kernel()
 {
-	local image
+	local release
 
-	need_package_lists "$1"
-	image=$(package_depends "$1" '^linux-image-')
-	dir=$CACHE/kernels/${image#linux-image-}
-	cached "$dir" unpack_kernel "${image#linux-image-}"
+	need_package_lists "linux-source-$1"
+	release=$(newest_release "$1" "$2")
+	dir=$CACHE/kernels/$release
+	cached "$dir" unpack_kernel "$release"
 }
 
 # The headers of a newer Debian need its compiler and its C library.
@@ -101,11 +131,11 @@ unpack_newest()
 
 newest_kernel()
 {
-	local image
+	local release
 
 	need binutils kmod patchelf xz-utils zstd
 	use_archive trixie amd64
-	image=$(package_depends linux-image-amd64 '^linux-image-')
-	dir=$CACHE/kernels/${image#linux-image-}
-	cached "$dir" unpack_newest "${image#linux-image-}"
+	release=$(newest_release '[0-9]+\.[0-9]+' amd64)
+	dir=$CACHE/kernels/$release
+	cached "$dir" unpack_newest "$release"
 }
