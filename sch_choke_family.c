@@ -108,17 +108,36 @@ static void choke_drop_other(struct sk_buff *skb, struct Qdisc *sch,
 	choke_drop(skb, sch, to_free, CHOKE_OTHER, class, true);
 }
 
+/* A split that fails can leave the packet unfit to send. A clone spares it. */
+static struct sk_buff *choke_split(struct sk_buff *skb, bool spare_original)
+{
+	netdev_features_t features = netif_skb_features(skb) & ~NETIF_F_GSO_MASK;
+	struct sk_buff *clone, *segments;
+
+	if (!spare_original)
+		return skb_gso_segment(skb, features);
+
+	clone = skb_clone(skb, GFP_ATOMIC);
+	if (!clone)
+		return ERR_PTR(-ENOMEM);
+	segments = skb_gso_segment(clone, features);
+	consume_skb(clone);
+	return segments;
+}
+
 static noinline int choke_offer_segments(struct sk_buff *skb, struct Qdisc *sch,
 					 struct sk_buff **to_free, u32 class)
 {
-	netdev_features_t features = netif_skb_features(skb) & ~NETIF_F_GSO_MASK;
 	struct choke_backlog before = choke_backlog_of(sch);
 	struct sk_buff *segments, *segment, *next;
+	bool must_admit = choke_must_admit(sch);
 	u32 len = qdisc_pkt_len(skb);
 	int status = NET_XMIT_DROP;
 
-	segments = skb_gso_segment(skb, features);
+	segments = choke_split(skb, must_admit);
 	if (IS_ERR_OR_NULL(segments)) {
+		if (must_admit)
+			return choke_offer_in_any_mode(skb, sch, to_free, class, false);
 		choke_drop_other(skb, sch, to_free, class);
 		return NET_XMIT_DROP;
 	}

@@ -70,6 +70,16 @@ static __always_inline bool choke_has_room(struct Qdisc *sch,
 	       q->queue.memory + skb->truesize <= q->memory_limit;
 }
 
+/* netem enqueues here while it is asked for a packet, and a qfq above it crashes
+ * if it then turns out to have none.
+ */
+static bool choke_must_admit(struct Qdisc *sch)
+{
+	const struct choke_sched *q = qdisc_priv(sch);
+
+	return unlikely(q->under_netem) && !sch->q.qlen;
+}
+
 static __always_inline void choke_accept(u32 mode, struct Qdisc *sch,
 					 const struct choke_arrival *arrival,
 					 enum choke_verdict verdict)
@@ -151,10 +161,7 @@ static noinline int choke_conclude(struct sk_buff *skb, struct Qdisc *sch,
 	if (verdict == CHOKE_ADMIT || verdict == CHOKE_MARKED)
 		return NET_XMIT_SUCCESS;
 
-	/* netem enqueues here while it is asked for a packet, and a qfq above
-	 * it crashes if it then turns out to have none.
-	 */
-	if (unlikely(q->under_netem) && !sch->q.qlen) {
+	if (choke_must_admit(sch)) {
 		choke_accept_labelled(sch, skb, CHOKE_ADMIT);
 		return NET_XMIT_SUCCESS;
 	}

@@ -28,7 +28,7 @@ struct choke_sched {
 	u64 memory_limit;
 	u8 classes;				/* in this mode */
 	bool split_gso;
-	bool under_netem;			/* one that is not the root */
+	bool under_netem;			/* one that has a parent */
 	struct choke_delay delay;
 	struct choke_aqm aqm;
 

@@ -13,6 +13,7 @@ ALL_TESTS="
 	each_in_largest_init
 	each_in_change
 	each_in_split
+	each_in_split_under_netem
 	no_memory_at_all
 	refusal_allocates_nothing
 	packets_allocate_nothing
@@ -179,6 +180,29 @@ each_in_split()
 	done
 	log "$((n - 1)) allocations, $lost packets lost"
 	expect "lost >= 4"
+}
+
+# Here the packet leaves whole instead: a qfq crashes if its netem comes up
+# empty. Nothing delays it, so it is split while burst is sending.
+each_in_split_under_netem()
+{
+	local n=0
+
+	find_process burst
+	link_reset
+	run_tc qdisc add dev $DEV root handle 1: drr
+	run_tc class add dev $DEV parent 1: classid 1:1 drr
+	run_tc filter add dev $DEV parent 1: matchall classid 1:1
+	run_tc qdisc add dev $DEV parent 1:1 handle 2: netem
+	run_tc qdisc add dev $DEV parent 2:1 handle 10: choke_family limit 100 min 50 max 60
+	while failing $((++n)) send gso: segments=4 ip tcp; do
+		settle
+		expect "stat[drops] == 0" "stat[memory_used] == 0" "got[gso.received] == 4 * n"
+		HANDLE=1: read_stats
+		expect "stat[qlen] == 0" "stat[backlog] == 0"
+	done
+	log "$((n - 1)) allocations"
+	expect "n > 4"
 }
 
 # refused_for WORDS OPTION...
