@@ -263,7 +263,9 @@ under_wireguard()
 
 not_ip()
 {
-	local mode
+	local streams="arp: $ROUTE arp tagged: $ROUTE vlan arp unknown: $ROUTE unknown
+		mpls: $ROUTE mpls ip udp"
+	local mode queued
 
 	comparing
 	apart "ip udp" arp
@@ -276,11 +278,18 @@ not_ip()
 	for mode in $ALL_MODES; do
 		context=$mode
 		stalled mode "$mode" limit 40 offenders
-		send rounds=30 arp: $ROUTE arp tagged: $ROUTE vlan arp unknown: $ROUTE unknown \
-			mpls: $ROUTE mpls ip udp
+		send "$streams"
+		drain
+		expect "got[received] == 4"
+
+		# Among so few flows, matches may leave nothing in the queue.
+		stall
+		send rounds=30 "$streams"
+		read_stats
+		queued=${stat[qlen]}
 		drain
 		check_accounts
-		expect "got[received] > 0" "stat[drops] > 0"
+		expect "got[received] == 4 + $queued" "stat[drops] >= 120 - 40"
 	done
 }
 
