@@ -3,8 +3,8 @@
 #
 # 'make install' and 'make uninstall' with a DESTDIR, which needs no root.
 
-# shellcheck source=packaging/tests/tap.sh
-. "${0%/*}/tap.sh"
+# shellcheck source=selftests/lib/check.sh
+. "${0%/*}/../../selftests/lib/check.sh"
 
 cd "${0%/*}/../.." || exit
 unset MAKEFLAGS KDIR KVER PREFIX DKMS TC_LIB_DIR
@@ -124,7 +124,6 @@ mkdir -p "$root"/usr/local/{bin,share/man/man8}
 touch "$root/usr/local/bin/other"
 original=$(listing)
 
-echo "KTAP version 1"
 check "install puts every part in place, readable by all" files_are_in_place
 check "the plugin is in tc's directory, and loads" tc_loads_the_plugin
 check "a refusal names its cause and changes nothing" refusals_change_nothing

@@ -6,8 +6,8 @@
 # What an operator does on a machine that machines.sh has installed: on its
 # first boot, and on the next, which is that of a newer kernel.
 
-# shellcheck source=packaging/tests/tap.sh
-. "${0%/*}/tap.sh"
+# shellcheck source=selftests/lib/check.sh
+. "${0%/*}/check.sh"
 
 # wait_for COMMAND...
 wait_for()

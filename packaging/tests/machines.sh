@@ -11,8 +11,8 @@ set -u
 
 # shellcheck source=tools/dev/lib.sh
 . "${0%/*}/../../tools/dev/lib.sh"
-# shellcheck source=packaging/tests/tap.sh
-. "$TOP/packaging/tests/tap.sh"
+# shellcheck source=selftests/lib/check.sh
+. "$TOP/selftests/lib/check.sh"
 # shellcheck source=packaging/tests/machine.sh
 . "$TOP/packaging/tests/machine.sh"
 
@@ -25,7 +25,8 @@ clone()
 	in_machine apt-get -qq update
 
 	mkdir "$ROOT/srv/test"
-	cp "$TOP"/packaging/tests/{guest,tap}.sh "$BUILD/choke-experiment" "$ROOT/srv/test"
+	cp "$TOP/packaging/tests/guest.sh" "$TOP"/selftests/lib/{check,ktap}.sh \
+		"$BUILD/choke-experiment" "$ROOT/srv/test"
 	cp "$TOP/packaging/tests/guest.service" "$ROOT/$unit"
 	in_machine systemctl -q enable guest.service
 	in_machine sh -c 'find /usr/local | sort >/srv/test/usr-local'
@@ -94,14 +95,14 @@ boot()
 
 	while read -r line; do
 		case $line in
-		"ok "*)		report 0 "$way, $1: ${line#ok * }" ;;
-		"not ok "*)	report 1 "$way, $1: ${line#not ok * }" ;;
+		"ok "*)		ktap_result 0 "$way, $1: ${line#ok * }" ;;
+		"not ok "*)	ktap_result 1 "$way, $1: ${line#not ok * }" ;;
 		1..*)		ended=0 ;;
-		*)		echo "# ${line#\# }" ;;
+		*)		ktap_log "${line#\# }" ;;
 		esac
 	done < <(boot_machine "$1" "$2")
-	((ended == 0)) || tail -n 30 "$MACHINE/console" | sed 's/^/# /'
-	report $ended "$way, $1: the guest ran to its end"
+	((ended == 0)) || ktap_log "$(tail -n 30 "$MACHINE/console")"
+	ktap_result $ended "$way, $1: the guest ran to its end"
 }
 
 # step DESCRIPTION COMMAND...: a check on which the later ones depend.
@@ -161,7 +162,6 @@ need mmdebstrap e2fsprogs git lintian qemu-system-x86 || exit
 work=$(mktemp -d "$CACHE/machines/run.XXXXXX") || exit
 trap clean_up EXIT
 
-echo "KTAP version 1"
 for way; do
 	test_way
 done

@@ -5,8 +5,8 @@
 # What choke-protect does to an interface. What it saves, and the unit that
 # applies that, need a boot: see machines.sh.
 
-# shellcheck source=selftests/net/lib.sh
-source "${0%/*}/../../selftests/net/lib.sh"
+# shellcheck source=selftests/net/lib/base.sh
+source "${0%/*}/../../selftests/net/lib/base.sh"
 
 ALL_TESTS="changes_shape refuses_and_keeps spares_other_qdiscs says_what_it_leaves"
 PROTECT=${0%/*}/../choke-protect

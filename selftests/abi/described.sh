@@ -7,8 +7,8 @@ set -uo pipefail
 
 # shellcheck source=tools/dev/lib.sh
 . "${0%/*}/../../tools/dev/lib.sh"
-# shellcheck source=selftests/plugin/tap.sh
-. "$TOP/selftests/plugin/tap.sh"
+# shellcheck source=selftests/lib/check.sh
+. "$TOP/selftests/lib/check.sh"
 
 SPEC=$TOP/Documentation/netlink/specs/choke_family.yaml
 HEADER=$TOP/include/uapi/linux/pkt_sched_choke_family.h

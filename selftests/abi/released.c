@@ -193,5 +193,5 @@ int main(void)
 	      statistics[ARRAY_SIZE(statistics) - 1].type + 1 == TCA_CHOKE_FAMILY_STATS_MAX &&
 	      offender[ARRAY_SIZE(offender) - 1].type == TCA_CHOKE_FAMILY_OFFENDER_MAX,
 	      "header", "its newest attributes are listed here");
-	return finish();
+	return ktap_finish();
 }

@@ -1,24 +1,23 @@
 # SPDX-License-Identifier: GPL-2.0
 #
-# For a kernel tree: copy this directory to tools/testing/selftests/choke_family
-# and the uapi header to include/uapi/linux. The project itself uses rules.mk.
+# For a kernel tree: copy this directory and ../lib to
+# tools/testing/selftests/choke_family/, and the uapi header to
+# include/uapi/linux. The project itself uses rules.mk.
 
-LIB_MK := $(firstword $(wildcard ../lib.mk ../../lib.mk))
+LIB_MK := $(wildcard ../../lib.mk)
 ifeq ($(LIB_MK),)
 $(error This Makefile works under tools/testing/selftests; here, run make at the top)
 endif
 
 CFLAGS += -O2 -Wall $(KHDR_INCLUDES) -idirafter $(top_srcdir)/include/uapi
 
-HELPERS := $(basename $(wildcard *.c))
-
-TEST_PROGS := $(filter-out lib%,$(wildcard *.sh))
-TEST_FILES := $(wildcard lib*.sh)
-TEST_GEN_FILES := burst $(HELPERS)
+TEST_PROGS := $(wildcard *.sh)
+TEST_INCLUDES := $(wildcard lib/*.sh) ../lib/ktap.sh
+TEST_GEN_FILES := $(filter-out frame,$(basename $(notdir $(wildcard helpers/*.c))))
 
 include $(LIB_MK)
 
-$(addprefix $(OUTPUT)/,$(HELPERS)): LDLIBS += -lmnl
+$(OUTPUT)/burst: helpers/frame.c
 
-$(OUTPUT)/burst: $(wildcard packets/*)
-	$(LINK.c) $(filter %.c,$^) -o $@
+$(TEST_GEN_FILES): $(OUTPUT)/%: helpers/%.c $(wildcard helpers/*.h)
+	$(LINK.c) $(filter %.c,$^) -lmnl -o $@

@@ -4,10 +4,10 @@
 # Mode auto against real TCP. These are short forms of the scenarios in
 # tools/compare; selftests/unit/auto_sim_test.c covers many more in simulation.
 
-# shellcheck source=selftests/net/lib.sh
-source "${0%/*}/lib.sh"
-# shellcheck source=selftests/net/lib_papers.sh
-source "${0%/*}/lib_papers.sh"
+# shellcheck source=selftests/net/lib/base.sh
+source "${0%/*}/lib/base.sh"
+# shellcheck source=selftests/net/lib/experiment.sh
+source "${0%/*}/lib/experiment.sh"
 
 ALL_TESTS="flood swarm slow_link lone_flow rivals ecn weights capacity_falls changing_port"
 

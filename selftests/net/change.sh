@@ -3,8 +3,8 @@
 #
 # "change" and "replace" on a qdisc that holds packets.
 
-# shellcheck source=selftests/net/lib_tcp.sh
-source "${0%/*}/lib_tcp.sh"
+# shellcheck source=selftests/net/lib/tcp.sh
+source "${0%/*}/lib/tcp.sh"
 
 ALL_TESTS="
 	to_every_mode:${ALL_MODES// / to_every_mode:}

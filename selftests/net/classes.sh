@@ -3,8 +3,8 @@
 #
 # How a packet finds its class, and what "tc -s class show" says of it.
 
-# shellcheck source=selftests/net/lib_link.sh
-source "${0%/*}/lib_link.sh"
+# shellcheck source=selftests/net/lib/link.sh
+source "${0%/*}/lib/link.sh"
 
 ALL_TESTS="
 	dscp:choker

@@ -3,8 +3,8 @@
 #
 # Every counter and live value of "tc -s", against a known cause.
 
-# shellcheck source=selftests/net/lib_link.sh
-source "${0%/*}/lib_link.sh"
+# shellcheck source=selftests/net/lib/link.sh
+source "${0%/*}/lib/link.sh"
 
 ALL_TESTS="
 	each_counter

@@ -3,8 +3,8 @@
 #
 # ECN and harddrop in the RED modes.
 
-# shellcheck source=selftests/net/lib_link.sh
-source "${0%/*}/lib_link.sh"
+# shellcheck source=selftests/net/lib/link.sh
+source "${0%/*}/lib/link.sh"
 
 ALL_TESTS="
 	marks_instead_of_drops
@@ -99,7 +99,7 @@ ect_flood_gains_nothing()
 			passed[ecn]=${got[flood.received]}
 			expect "stat[matched] > 0" "got[light.received] == 50" "got[marked] == 0"
 		done
-		expect "passed[2] == passed[0]"
+		expect "${passed[2]} == ${passed[0]}"
 
 		# Above max too, where RED marks whatever does not match.
 		stalled mode "$mode" "$CONGESTED" ecn

@@ -3,8 +3,8 @@
 #
 # "key flow" tells flows apart in the traffic that routers carry.
 
-# shellcheck source=selftests/net/lib_flows.sh
-source "${0%/*}/lib_flows.sh"
+# shellcheck source=selftests/net/lib/flows.sh
+source "${0%/*}/lib/flows.sh"
 
 ALL_TESTS="
 	five_tuple:ip

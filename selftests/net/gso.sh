@@ -3,8 +3,8 @@
 #
 # Super-packets, from a local sender (GSO) or merged on reception (GRO).
 
-# shellcheck source=selftests/net/lib_link.sh
-source "${0%/*}/lib_link.sh"
+# shellcheck source=selftests/net/lib/link.sh
+source "${0%/*}/lib/link.sh"
 
 ALL_TESTS="
 	split:ip

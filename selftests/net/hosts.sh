@@ -7,8 +7,8 @@
 #	2001:db8:a::/64                          |                 2001:db8:b::/64
 #	                                ingress: ifb9
 
-# shellcheck source=selftests/net/lib_flows.sh
-source "${0%/*}/lib_flows.sh"
+# shellcheck source=selftests/net/lib/flows.sh
+source "${0%/*}/lib/flows.sh"
 
 ALL_TESTS="
 	nat_without_conntrack

@@ -4,8 +4,8 @@
 # The edges: memory, the largest values, counters that wrap, and secrets.
 # With LIMITS_LONG set, it also fills the longest queue.
 
-# shellcheck source=selftests/net/lib_link.sh
-source "${0%/*}/lib_link.sh"
+# shellcheck source=selftests/net/lib/link.sh
+source "${0%/*}/lib/link.sh"
 
 ALL_TESTS="
 	ring_is_charged

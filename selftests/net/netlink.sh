@@ -4,8 +4,8 @@
 # Bad netlink requests, sent by netlink_probe.c to a qdisc that holds packets.
 # NETLINK_SEED and NETLINK_ROUNDS set the random part; a round is 250 requests.
 
-# shellcheck source=selftests/net/lib_link.sh
-source "${0%/*}/lib_link.sh"
+# shellcheck source=selftests/net/lib/link.sh
+source "${0%/*}/lib/link.sh"
 
 ALL_TESTS="sweep:lengths sweep:ranges sweep:modes sweep:framing sweep:newer sweep:twins random"
 

@@ -4,8 +4,8 @@
 # tc, the plugin and the module together: what is printed can be typed back,
 # what people type works or is refused by name, and the JSON parses.
 
-# shellcheck source=selftests/net/lib_link.sh
-source "${0%/*}/lib_link.sh"
+# shellcheck source=selftests/net/lib/link.sh
+source "${0%/*}/lib/link.sh"
 
 ALL_TESTS="type_back typed_values refusals same_as_choke json_parses"
 

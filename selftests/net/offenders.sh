@@ -3,8 +3,8 @@
 #
 # "offenders" names the flows that lose most.
 
-# shellcheck source=selftests/net/lib_tcp.sh
-source "${0%/*}/lib_tcp.sh"
+# shellcheck source=selftests/net/lib/tcp.sh
+source "${0%/*}/lib/tcp.sh"
 
 ALL_TESTS="
 	off_by_default

@@ -10,10 +10,10 @@
 # Shares and goodputs are in percent of the link.
 # shellcheck disable=SC2034 # "expect" reads variables by name
 
-# shellcheck source=selftests/net/lib.sh
-source "${0%/*}/lib.sh"
-# shellcheck source=selftests/net/lib_papers.sh
-source "${0%/*}/lib_papers.sh"
+# shellcheck source=selftests/net/lib/base.sh
+source "${0%/*}/lib/base.sh"
+# shellcheck source=selftests/net/lib/experiment.sh
+source "${0%/*}/lib/experiment.sh"
 
 ALL_TESTS="
 	unprotected

@@ -3,8 +3,8 @@
 #
 # What parents expect of a child, each point in the one state that tries it.
 
-# shellcheck source=selftests/net/lib_link.sh
-source "${0%/*}/lib_link.sh"
+# shellcheck source=selftests/net/lib/link.sh
+source "${0%/*}/lib/link.sh"
 
 ALL_TESTS="
 	arrival_evicts_all

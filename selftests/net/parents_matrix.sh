@@ -4,8 +4,8 @@
 # Every parent, one and two levels deep; parents.c says what a case is. Each
 # chain runs PARENT_CASES of its 108 cases, and PARENT_SEED picks which.
 
-# shellcheck source=selftests/net/lib.sh
-source "${0%/*}/lib.sh"
+# shellcheck source=selftests/net/lib/base.sh
+source "${0%/*}/lib/base.sh"
 
 INNER_PARENTS="htb hfsc drr qfq ets prio tbf netem"
 PARENT_CASES=${PARENT_CASES:-3}

@@ -3,8 +3,8 @@
 #
 # The qdisc works wherever qdiscs go.
 
-# shellcheck source=selftests/net/lib_flows.sh
-source "${0%/*}/lib_flows.sh"
+# shellcheck source=selftests/net/lib/flows.sh
+source "${0%/*}/lib/flows.sh"
 
 ALL_TESTS="
 	as_root

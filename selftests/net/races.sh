@@ -4,8 +4,8 @@
 # Reconfiguration under a flood, on two CPUs; races.c says what it does. The
 # variables below make a longer run, or another one.
 
-# shellcheck source=selftests/net/lib.sh
-source "${0%/*}/lib.sh"
+# shellcheck source=selftests/net/lib/base.sh
+source "${0%/*}/lib/base.sh"
 
 ALL_TESTS="under_flood"
 

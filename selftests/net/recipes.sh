@@ -4,8 +4,8 @@
 # The recipes of Documentation/operating.rst, read from that page, do what it
 # says. Their eth0 is one end of a veth pair.
 
-# shellcheck source=selftests/net/lib_link.sh
-source "${0%/*}/lib_link.sh"
+# shellcheck source=selftests/net/lib/link.sh
+source "${0%/*}/lib/link.sh"
 
 ALL_TESTS="
 	uplink

@@ -3,8 +3,8 @@
 #
 # "limit" and "memory_limit" hold in every mode.
 
-# shellcheck source=selftests/net/lib_link.sh
-source "${0%/*}/lib_link.sh"
+# shellcheck source=selftests/net/lib/link.sh
+source "${0%/*}/lib/link.sh"
 
 ALL_TESTS="
 	tiny_limit:1

@@ -1,25 +1,25 @@
 # SPDX-License-Identifier: GPL-2.0
 #
-# Every selftests/net/NAME.sh but lib*.sh is a test, and every NAME.c a helper
-# that tests find on their PATH. A NAME.mk beside them may add a test to
-# DEBUG_TESTS, or take it out of the ordinary run by adding it to
-# VM_REALTIME_TESTS or NET_SPECIAL_TESTS.
+# Every selftests/net/NAME.sh is a test, and every helpers/NAME.c a program that
+# tests find on their PATH. lib/ has the shell functions that tests share.
 
 NET_BUILD := $(BUILD)/selftests/net
-NET_HELPERS := $(patsubst selftests/net/%.c,$(NET_BUILD)/%,$(wildcard selftests/net/*.c))
-NET_TESTS := $(filter-out selftests/net/lib%,$(sort $(wildcard selftests/net/*.sh)))
-NET_CC = $(CC) $(CPPFLAGS) -D_GNU_SOURCE= -Iinclude/uapi $(CFLAGS) $(WARNINGS) $(LDFLAGS)
+NET_HELPERS := $(patsubst selftests/net/helpers/%.c,$(NET_BUILD)/%, \
+	$(filter-out %/frame.c,$(wildcard selftests/net/helpers/*.c)))
+net_tests = $(patsubst %,selftests/net/%.sh,$(1))
 
-include $(filter-out %/rules.mk,$(wildcard selftests/net/*.mk))
+PROGRAMS += $(NET_HELPERS)
+# Only the debug kernel can inject faults.
+VM_TESTS += $(filter-out $(call net_tests,faults races),$(sort $(wildcard selftests/net/*.sh)))
+VM_REALTIME_TESTS += $(call net_tests,races)
+DEBUG_TESTS += $(call net_tests,change classes ecn faults flows gso hosts limits netlink \
+	parents_contract parents_matrix races room)
+TEST_PACKAGES += ethtool iperf3 iproute2 jq kmod libmnl-dev linux-perf nftables wireguard-tools
 
-PROGRAMS += $(NET_BUILD)/burst $(NET_HELPERS)
-VM_TESTS += $(filter-out $(VM_REALTIME_TESTS) $(NET_SPECIAL_TESTS),$(NET_TESTS))
-TEST_PACKAGES += iproute2 jq libmnl-dev
+$(NET_BUILD)/burst: selftests/net/helpers/frame.c
 
-$(NET_BUILD)/burst: $(wildcard selftests/net/packets/*)
+$(NET_HELPERS): $(NET_BUILD)/%: selftests/net/helpers/%.c \
+		$(wildcard selftests/net/helpers/*.h include/uapi/linux/*)
 	@mkdir -p $(@D)
-	$(NET_CC) $(filter %.c,$^) -o $@
-
-$(NET_HELPERS): $(NET_BUILD)/%: selftests/net/%.c $(wildcard selftests/net/*.h include/uapi/linux/*)
-	@mkdir -p $(@D)
-	$(NET_CC) $< -lmnl -o $@
+	$(CC) $(CPPFLAGS) -D_GNU_SOURCE= -Iinclude/uapi $(CFLAGS) $(WARNINGS) $(LDFLAGS) \
+		$(filter %.c,$^) -lmnl -o $@

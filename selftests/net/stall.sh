@@ -4,8 +4,8 @@
 # A link stalls under a flood, and resumes. Each victim leaves a marked slot
 # behind that no departure clears, so the flood turns the ring over many times.
 
-# shellcheck source=selftests/net/lib_link.sh
-source "${0%/*}/lib_link.sh"
+# shellcheck source=selftests/net/lib/link.sh
+source "${0%/*}/lib/link.sh"
 
 for mode in $ALL_MODES; do
 	ALL_TESTS+=" slow_shaper:$mode"

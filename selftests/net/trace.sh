@@ -3,8 +3,8 @@
 #
 # The verdict tracepoint, and the reasons that drops carry.
 
-# shellcheck source=selftests/net/lib_link.sh
-source "${0%/*}/lib_link.sh"
+# shellcheck source=selftests/net/lib/link.sh
+source "${0%/*}/lib/link.sh"
 
 ALL_TESTS="
 	every_verdict

@@ -1,21 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* TAP output and hand-made kernel replies, for the tests that use fake_tc. */
+/* Checks and hand-made kernel replies, for the tests that use fake_tc. */
 #ifndef CHECK_H
 #define CHECK_H
 
 #include <string.h>
 
+#include "../lib/ktap.h"
 #include "fake_tc.h"
-
-static int checks, failures;
 
 static inline bool check(bool passed, const char *group, const char *name)
 {
-	if (!checks)
-		puts("TAP version 13");
-	printf("%sok %d %s: %s\n", passed ? "" : "not ", ++checks, group, name);
-	failures += !passed;
-	return passed;
+	char both[512];
+
+	snprintf(both, sizeof(both), "%s: %s", group, name);
+	return ktap_result(passed, both);
 }
 
 static inline void check_text(const char *got, const char *expected,
@@ -23,12 +21,6 @@ static inline void check_text(const char *got, const char *expected,
 {
 	if (!check(!strcmp(got, expected), group, name))
 		printf("# expected '%s'\n# got      '%s'\n", expected, got);
-}
-
-static inline int finish(void)
-{
-	printf("1..%d\n", checks);
-	return !!failures;
 }
 
 /* Put attributes into the message, then take them as one nest. */

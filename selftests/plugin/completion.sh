@@ -3,12 +3,13 @@
 #
 # The bash completion, on top of the system's own for tc.
 
+# shellcheck source=selftests/lib/check.sh
+. "${0%/*}/../lib/check.sh"
 # shellcheck source=/dev/null
 . /usr/share/bash-completion/bash_completion || exit
 # shellcheck source=tc/completion.bash
 . tc/completion.bash
 PATH=$PATH:/usr/sbin:/sbin
-number=0 status=0
 
 # offers LINE WORDS: pressing Tab at the end of LINE offers just WORDS.
 offers()
@@ -23,15 +24,9 @@ offers()
 	"$handler" tc "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"
 
 	got=$(printf '%s\n' "${COMPREPLY[@]}" | LC_ALL=C sort -u | xargs)
-	if [[ $got != "$2" ]]; then
-		echo "# got '$got'"
-		printf 'not '
-		status=1
-	fi
-	echo "ok $((++number)) '$1' offers '$2'"
+	check "'$1' offers '$2'" same "$got" "$2"
 }
 
-echo "TAP version 13"
 add="tc qdisc add dev lo root"
 offers "tc qd" qdisc
 offers "$add cho" "choke choke_family"
@@ -44,5 +39,4 @@ offers "$add choke_family limit " ""
 offers "$add choke_family h" "harddrop help high history"
 offers "$add choke_family mode back h" "harddrop history"
 offers "$add choke_family mode auto limit 9 in" interval
-echo "1..$number"
-exit "$status"
+finish

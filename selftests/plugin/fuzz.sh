@@ -7,8 +7,8 @@
 # for SECONDS each from a random seed. A failing input is kept beside them.
 set -u
 
-# shellcheck source=selftests/plugin/tap.sh
-. "${0%/*}/tap.sh"
+# shellcheck source=selftests/lib/check.sh
+. "${0%/*}/../lib/check.sh"
 
 dir=${BUILD:-build}/selftests/plugin
 work=$(mktemp -d)
@@ -77,7 +77,7 @@ fuzz()
 		tail -n 60 "$work/log"
 		return 1
 	fi
-	grep -E '^(INFO: Seed|#[0-9]+.DONE|Done)' "$work/log"
+	grep -E '^(INFO: Seed|#[0-9]+.DONE|Done)' "$work/log" >&3
 }
 
-run_checks "fuzz arguments" "fuzz replies"
+run_checks "fuzz arguments" "fuzz replies" 3>&2

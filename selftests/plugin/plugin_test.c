@@ -342,5 +342,5 @@ int main(void)
 	test_type_back();
 	test_newer_module();
 	test_statistics();
-	return finish();
+	return ktap_finish();
 }

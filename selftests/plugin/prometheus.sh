@@ -6,8 +6,8 @@ set -euo pipefail
 
 # shellcheck source=tools/dev/lib.sh
 . "${0%/*}/../../tools/dev/lib.sh"
-# shellcheck source=selftests/plugin/tap.sh
-. "$TOP/selftests/plugin/tap.sh"
+# shellcheck source=selftests/lib/check.sh
+. "$TOP/selftests/lib/check.sh"
 
 SCRIPT=$TOP/tools/prometheus/choke-prometheus
 OUT=$BUILD/prometheus

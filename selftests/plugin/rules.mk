@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 
 FAKE_TC := selftests/plugin/fake_tc.c $(filter %.c,$(wildcard tc/*))
-FAKE_TC_HEADERS := $(wildcard selftests/plugin/*.h tc/*.h tc/iproute2/*.h include/uapi/linux/*.h)
+FAKE_TC_HEADERS := selftests/lib/ktap.h \
+	$(wildcard selftests/plugin/*.h tc/*.h tc/iproute2/*.h include/uapi/linux/*.h)
 PLUGIN_SANITIZE ?= $(if $(EMULATOR),,-fsanitize=address,undefined,float-cast-overflow \
 	-fno-sanitize-recover=all)
 FUZZ_CC ?= clang

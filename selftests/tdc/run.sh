@@ -14,6 +14,8 @@ set -euo pipefail
 
 # shellcheck source=tools/dev/lib.sh
 . "${0%/*}/../../tools/dev/lib.sh"
+# shellcheck source=selftests/lib/ktap.sh
+. "$TOP/selftests/lib/ktap.sh"
 
 [[ ${1-} == --help ]] && { usage; exit; }
 ((EUID == 0)) || die "needs root; see --help"
@@ -58,7 +60,7 @@ if [[ ! -s results ]]; then
 	(($#)) || die "tdc.py left no results"
 	exit "$status"
 fi
-echo "TAP version 13"
+ktap_start
 sed -E '/^$/d; /^(1\.\.|ok |not ok )/!s/^/# /' results
 (($#)) || [[ $(<results) == "1..$cases"$'\n'* ]] || die "tdc.py did not run all $cases cases"
 exit "$status"

@@ -3,8 +3,10 @@
 # Every selftests/unit/NAME_test.c is a test of the shipped headers.
 
 # The shim comes first: it replaces two of the headers.
-SHIM_FLAGS := -Iselftests/unit/shim -Iinclude -Iinclude/uapi -Wno-missing-field-initializers
-SHIM_HEADERS := $(wildcard selftests/unit/*.h selftests/unit/shim/*.h selftests/unit/shim/*/*.h \
+SHIM_FLAGS := -Iselftests/unit/shim -Iselftests/lib -Iinclude -Iinclude/uapi \
+	-Wno-missing-field-initializers
+SHIM_HEADERS := selftests/lib/ktap.h \
+	$(wildcard selftests/unit/*.h selftests/unit/shim/*.h selftests/unit/shim/*/*.h \
 	include/choke/*.h include/uapi/linux/*.h)
 UNIT_SANITIZE ?= $(if $(EMULATOR),,-fsanitize=address,undefined -fno-sanitize-recover=all)
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard selftests/unit/*_test.c))

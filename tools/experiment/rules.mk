@@ -21,7 +21,7 @@ $(EXPERIMENT): $(wildcard tools/experiment/*.c) $(EXPERIMENT_HEADERS)
 	$(CC) $(EXPERIMENT_FLAGS) -o $@ $(filter %.c,$^) -lmnl -lm
 
 $(BUILD)/experiment-parser-test: tools/experiment/tests/parser.c $(EXPERIMENT_PARSER) \
-				 $(EXPERIMENT_HEADERS)
+				 $(EXPERIMENT_HEADERS) selftests/lib/ktap.h
 	@mkdir -p $(@D)
 	$(CC) $(EXPERIMENT_FLAGS) $(EXPERIMENT_SANITIZE) -o $@ $(filter %.c,$^) -lm
 

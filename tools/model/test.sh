@@ -4,8 +4,8 @@
 # choke-model against the values that its paper prints.
 # shellcheck disable=SC2317 # "check" calls the functions
 
-# shellcheck source=tools/experiment/tests/lib.sh
-. "${0%/*}/../experiment/tests/lib.sh"
+# shellcheck source=selftests/lib/check.sh
+. "${0%/*}/../../selftests/lib/check.sh"
 
 model()
 {

@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "harness.h"
+#include "ktap.h"
 
 #define FLOWS		5
 #define EVENTS		2000000
@@ -122,10 +123,10 @@ static void name_row(char *name, const struct row *row)
 
 int main(int argc, char **argv)
 {
-	bool csv = argc > 1 && !strcmp(argv[1], "--csv"), failed = false;
+	bool csv = argc > 1 && !strcmp(argv[1], "--csv");
 
 	if (!csv)
-		printf("KTAP version 1\n1..%zu\n", ARRAY_SIZE(rows));
+		ktap_start();
 	srand48(1);
 
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
@@ -147,8 +148,7 @@ int main(int argc, char **argv)
 				       throughput[flow], formula(row, flow));
 		}
 		if (!csv)
-			printf("%sok %zu %s\n", ok ? "" : "not ", i + 1, name);
-		failed |= !ok;
+			ktap_result(ok, name);
 	}
-	return failed && !csv;
+	return csv ? 0 : ktap_finish();
 }

@@ -3,13 +3,15 @@
 # The long forms of the robustness tests. Each is bounded by its time-out, and
 # SOAK_SEED repeats a run.
 
-SOAK_TARGETS += soak-parents soak-limits soak-races soak-debug soak-kcsan
+SOAK_TARGETS += soak-parents soak-limits soak-races soak-debug soak-kcsan soak-netlink
 
 ifndef SOAK_SEED
 SOAK_SEED := $(shell date +%s)
 endif
 
-SOAK_PROGRAMS = $(addprefix $(NET_BUILD)/,burst limits_dump parents races)
+NETLINK_ROUNDS ?= 200
+
+SOAK_PROGRAMS = $(NET_HELPERS)
 SOAK_RUN = tools/vm/run --timeout 7200
 
 # $(call soak_races,KERNEL,RECONFIGURATIONS,PACKETS)
@@ -17,7 +19,7 @@ soak_races = $(SOAK_RUN) --kernel $(1) --realtime --env RACE_SEED=$(SOAK_SEED) \
 	--env RACE_SECONDS=7000 --env RACE_RECONFIGURATIONS=$(2) --env RACE_PACKETS=$(3) \
 	selftests/net/races.sh
 
-.PHONY: soak-parents soak-limits soak-races soak-debug soak-kcsan
+.PHONY: soak-parents soak-limits soak-races soak-debug soak-kcsan soak-netlink
 
 soak-parents: $(SOAK_PROGRAMS) ## Run every case under every chain of parents
 	$(SOAK_RUN) --env PARENT_CASES=108 --env PARENT_SEED=$(SOAK_SEED) \
@@ -31,6 +33,10 @@ soak-races: $(SOAK_PROGRAMS) ## Audit 10 million packets across 10,000 reconfigu
 
 soak-debug: $(SOAK_PROGRAMS) ## Race for longer under KASAN, lockdep and kmemleak
 	$(call soak_races,debug,1500,100000)
+
+soak-netlink: $(SOAK_PROGRAMS) ## Send random netlink requests under KASAN
+	$(SOAK_RUN) --kernel debug --env NETLINK_ROUNDS=$(NETLINK_ROUNDS) \
+		--env NETLINK_SEED=$(SOAK_SEED) selftests/net/netlink.sh random
 
 soak-kcsan: $(SOAK_PROGRAMS) ## Race under the data race detector
 	tools/vm/tests/kcsan.sh

@@ -3,8 +3,8 @@
 #
 # Does make say what is wrong with a kernel's headers?
 
-# shellcheck source=tools/dev/tests/lib.sh
-. "${0%/*}/lib.sh"
+# shellcheck source=selftests/lib/check.sh
+. "${0%/*}/../../../selftests/lib/check.sh"
 
 kdir=$(mktemp -d)
 trap 'rm -r "$kdir"' EXIT

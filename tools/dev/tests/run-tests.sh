@@ -3,8 +3,8 @@
 #
 # Does run-tests fail what it should, and count right?
 
-# shellcheck source=tools/dev/tests/lib.sh
-. "${0%/*}/lib.sh"
+# shellcheck source=selftests/lib/check.sh
+. "${0%/*}/../../../selftests/lib/check.sh"
 
 work=$(mktemp -d)
 trap 'rm -r "$work"' EXIT

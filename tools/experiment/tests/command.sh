@@ -4,8 +4,8 @@
 # The command line of choke-experiment, and every scenario in the project.
 # shellcheck disable=SC2317 # "check" calls the functions
 
-# shellcheck source=tools/experiment/tests/lib.sh
-. "${0%/*}/lib.sh"
+# shellcheck source=selftests/lib/check.sh
+. "${0%/*}/../../../selftests/lib/check.sh"
 
 EXAMPLE=tools/experiment/examples/flood.scenario
 SMALL='link 1mbit; tcp a; qdisc pfifo'

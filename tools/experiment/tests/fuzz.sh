@@ -4,8 +4,8 @@
 # Fuzz the scenario parser: a fixed number of seeded inputs or, given a number
 # of seconds, new ones for that long.
 
-# shellcheck source=tools/experiment/tests/lib.sh
-. "${0%/*}/lib.sh"
+# shellcheck source=selftests/lib/check.sh
+. "${0%/*}/../../../selftests/lib/check.sh"
 
 work=$BUILD/experiment-fuzz
 limits=(-seed=1 -runs=5000)

@@ -6,10 +6,10 @@
 #
 #	sender --> router ==1 Mbit/s==> receiver --netem--> router --> sender
 
-# shellcheck source=selftests/net/lib.sh
-source "${0%/*}/../../../selftests/net/lib.sh"
-# shellcheck source=selftests/net/lib_papers.sh
-source "$TEST_DIR/lib_papers.sh"
+# shellcheck source=selftests/net/lib/base.sh
+source "${0%/*}/../../../selftests/net/lib/base.sh"
+# shellcheck source=selftests/net/lib/experiment.sh
+source "$TEST_DIR/lib/experiment.sh"
 
 ALL_TESTS="agrees_with_iperf3"
 

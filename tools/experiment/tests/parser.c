@@ -3,20 +3,14 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "../../../selftests/lib/ktap.h"
 #include "../histogram.h"
 #include "../scenario.h"
 
 #define BASE "link 10mbit\ntcp a\nqdisc pfifo\n"
-#define EXPECT(condition) report(condition, #condition)
+#define EXPECT(condition) ktap_result(condition, #condition)
 
 static struct plan plan;
-static int tests, failures;
-
-static void report(bool ok, const char *name)
-{
-	printf("%sok %d %s\n", ok ? "" : "not ", ++tests, name);
-	failures += !ok;
-}
 
 static bool parse(const char *text)
 {
@@ -92,7 +86,7 @@ static void expect_error(const char *text, const char *message)
 
 	if (!ok)
 		printf("# got: %s\n", plan.error);
-	report(ok, message);
+	ktap_result(ok, message);
 }
 
 static void test_errors(void)
@@ -185,7 +179,7 @@ static void test_percentiles(void)
 
 int main(void)
 {
-	puts("KTAP version 1");
+	ktap_start();
 	test_defaults();
 	test_values();
 	test_common_statements();
@@ -193,7 +187,6 @@ int main(void)
 	test_errors();
 	test_limits();
 	test_percentiles();
-	printf("1..%d\n", tests);
 	free(plan.scenarios);
-	return !!failures;
+	return ktap_finish();
 }

@@ -3,10 +3,10 @@
 #
 # choke-experiment sends what a scenario asks for, and measures it right.
 
-# shellcheck source=selftests/net/lib.sh
-source "${0%/*}/../../../selftests/net/lib.sh"
-# shellcheck source=selftests/net/lib_papers.sh
-source "$TEST_DIR/lib_papers.sh"
+# shellcheck source=selftests/net/lib/base.sh
+source "${0%/*}/../../../selftests/net/lib/base.sh"
+# shellcheck source=selftests/net/lib/experiment.sh
+source "$TEST_DIR/lib/experiment.sh"
 
 ALL_TESTS="underload overload cascade rtt marks spray dscp refusals"
 

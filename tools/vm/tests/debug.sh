@@ -3,8 +3,8 @@
 #
 # Do the debug kernel's checkers fail a run?
 
-# shellcheck source=tools/dev/tests/lib.sh
-. "${0%/*}/../../dev/tests/lib.sh"
+# shellcheck source=selftests/lib/check.sh
+. "${0%/*}/../../../selftests/lib/check.sh"
 
 commit()
 {

@@ -3,8 +3,8 @@
 #
 # Does the data race detector fail a run?
 
-# shellcheck source=tools/dev/tests/lib.sh
-. "${0%/*}/../../dev/tests/lib.sh"
+# shellcheck source=selftests/lib/check.sh
+. "${0%/*}/../../../selftests/lib/check.sh"
 
 expect "a data race fails" 123 'KCSAN: data-race in count_unlocked' \
 	tools/vm/run --kernel kcsan --realtime --module tools/vm/tests/faulty \

@@ -3,8 +3,8 @@
 #
 # Is KVM used only where it works? A wrapper around QEMU plays both kinds of host.
 
-# shellcheck source=tools/dev/tests/lib.sh
-. "${0%/*}/../../dev/tests/lib.sh"
+# shellcheck source=selftests/lib/check.sh
+. "${0%/*}/../../../selftests/lib/check.sh"
 
 cache=${XDG_CACHE_HOME:-~/.cache}/sch_choke_family
 scratch=$(mktemp -d)

@@ -3,8 +3,8 @@
 #
 # Which kernel is fetched while Debian's archive is between two releases?
 
-# shellcheck source=tools/dev/tests/lib.sh
-. "${0%/*}/../../dev/tests/lib.sh"
+# shellcheck source=selftests/lib/check.sh
+. "${0%/*}/../../../selftests/lib/check.sh"
 
 scratch=$(mktemp -d)
 trap 'rm -r "$scratch"' EXIT

@@ -4,8 +4,8 @@
 # Does tools/vm/run pass on what happened in the guest?
 # shellcheck disable=SC2016 # the guest's shell expands these
 
-# shellcheck source=tools/dev/tests/lib.sh
-. "${0%/*}/../../dev/tests/lib.sh"
+# shellcheck source=selftests/lib/check.sh
+. "${0%/*}/../../../selftests/lib/check.sh"
 
 run=tools/vm/run
 faulty=("$run" --module tools/vm/tests/faulty)

@@ -6,8 +6,8 @@
 #	iperf3 -c --> near0 --- far0 --> iperf3 -s
 #	198.51.100.1            198.51.100.2, in namespace "far"
 
-# shellcheck source=selftests/net/lib_link.sh
-source "${BASH_SOURCE[0]%/*}/lib_link.sh"
+# shellcheck source=selftests/net/lib/link.sh
+source "${BASH_SOURCE[0]%/*}/link.sh"
 
 is_listening()
 {

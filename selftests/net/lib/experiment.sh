@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 #
-# Checks on the results of choke-experiment. Source lib.sh first.
+# Checks on the results of choke-experiment. Source base.sh first.
 
 declare -A figures
 

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Run a table of test functions and print KTAP. A test ends at its first
- * failed expectation.
+/* KTAP output. Either call ktap_result() for each test and return
+ * ktap_finish(), or give ktap_run() a table of functions, each of which ends at
+ * its first failed expectation.
  */
-#ifndef _UNIT_KTAP_H
-#define _UNIT_KTAP_H
+#ifndef _SELFTESTS_KTAP_H
+#define _SELFTESTS_KTAP_H
 
 #include <math.h>
 #include <setjmp.h>
@@ -24,6 +25,35 @@ struct ktap_test {
 #define expect_equal(value, expected)	expect_near(value, expected, 0)
 
 static jmp_buf ktap_failure;
+static unsigned int ktap_count, ktap_failed;
+
+/* Needed only where a comment may come before the first result. */
+static inline void ktap_start(void)
+{
+	static bool started;
+
+	if (started)
+		return;
+	started = true;
+	setlinebuf(stdout);
+	puts("KTAP version 1");
+}
+
+static inline bool ktap_result(bool passed, const char *name)
+{
+	ktap_start();
+	ktap_failed += !passed;
+	printf("%sok %u %s\n", passed ? "" : "not ", ++ktap_count, name);
+	return passed;
+}
+
+/* The plan comes last, so a program that ends early has none, and fails. */
+static inline int ktap_finish(void)
+{
+	ktap_start();
+	printf("1..%u\n", ktap_count);
+	return !!ktap_failed;
+}
 
 static inline void ktap_expect(bool holds, const char *text, const char *file,
 			       int line)
@@ -61,18 +91,12 @@ static inline bool ktap_passes(const struct ktap_test *test)
 
 static inline int ktap_run(const struct ktap_test *tests, size_t count)
 {
-	bool all_passed = true;
 	size_t i;
 
-	setlinebuf(stdout);
-	printf("KTAP version 1\n1..%zu\n", count);
-	for (i = 0; i < count; i++) {
-		bool passed = ktap_passes(&tests[i]);
-
-		printf("%sok %zu %s\n", passed ? "" : "not ", i + 1, tests[i].name);
-		all_passed &= passed;
-	}
-	return !all_passed;
+	ktap_start();
+	for (i = 0; i < count; i++)
+		ktap_result(ktap_passes(&tests[i]), tests[i].name);
+	return ktap_finish();
 }
 
 #endif

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 #
-# A link to test a qdisc on, with one tc and one burst (packets/burst.c) that
-# serve the whole program. Source this instead of lib.sh, and call link_setup
+# A link to test a qdisc on, with one tc and one burst (helpers/burst.c) that
+# serve the whole program. Source this instead of base.sh, and call link_setup
 # from setup().
 #
 #	             1: ets --+-- 1:1 plug       the gate
@@ -11,8 +11,8 @@
 # While the gate holds a packet, ets serves no other band. So the link stalls
 # without a clock, and without a peek that would take a packet off the queue.
 
-# shellcheck source=selftests/net/lib.sh
-source "${BASH_SOURCE[0]%/*}/lib.sh"
+# shellcheck source=selftests/net/lib/base.sh
+source "${BASH_SOURCE[0]%/*}/base.sh"
 
 # The device and qdisc that the helpers work on. A test may name others.
 DEV=link0
@@ -87,7 +87,7 @@ run_tc()
 	try_tc "$@" || die "tc $*: $tc_output"
 }
 
-# burst COMMAND...: see packets/burst.c. A report goes to got[].
+# burst COMMAND...: see helpers/burst.c. A report goes to got[].
 burst()
 {
 	local request="$*" reply pair

@@ -5,8 +5,8 @@
 # an arrival if and only if the packet admitted before it was of its flow, so
 # the answer needs neither a queue nor chance.
 
-# shellcheck source=selftests/net/lib_link.sh
-source "${BASH_SOURCE[0]%/*}/lib_link.sh"
+# shellcheck source=selftests/net/lib/link.sh
+source "${BASH_SOURCE[0]%/*}/link.sh"
 
 # Stream options, such as "via=port0", for every packet of apart and same.
 ROUTE=

@@ -3,7 +3,7 @@
 #
 # The frame of every test program:
 #
-#	source "${0%/*}/lib.sh"
+#	source "${0%/*}/lib/base.sh"
 #	ALL_TESTS="first_test second_test"
 #	setup() { ...; }		# optional, runs once
 #	first_test() { ...; }
@@ -19,13 +19,13 @@
 # Starting a process costs a good part of a second in an emulated guest. That
 # is why the helpers use shell built-ins, and return results in variables.
 
-KSFT_FAIL=1
-KSFT_SKIP=4
+# shellcheck source=selftests/lib/ktap.sh
+source "${BASH_SOURCE[0]%/*}/../../lib/ktap.sh"
 
 # shellcheck disable=SC2034 # for the test programs
 ALL_MODES="choke multidrop selfadjust front back choker chokew ward auto"
 
-TEST_DIR=${BASH_SOURCE[0]%/*}
+TEST_DIR=${BASH_SOURCE[0]%/*}/..
 [[ $TEST_DIR == /* ]] || TEST_DIR=$PWD/$TEST_DIR
 
 # Helper programs lie beside the tests when installed, else under build/.
@@ -49,9 +49,7 @@ context=
 
 log()
 {
-	local text="$*"
-
-	echo "# ${text//$'\n'/$'\n'# }"
+	ktap_log "$@"
 }
 
 # fail MESSAGE: the test fails, and goes on.
@@ -73,11 +71,8 @@ die()
 skip()
 {
 	((failures)) && exit $KSFT_FAIL
-	if ((BASHPID == $$)); then
-		echo "1..0 # SKIP $*"
-	else
-		echo "$*" >"$TMP_DIR/skip-reason"
-	fi
+	((BASHPID != $$)) || ktap_skip_all "$@"
+	echo "$*" >"$TMP_DIR/skip-reason"
 	exit $KSFT_SKIP
 }
 
@@ -302,11 +297,11 @@ select_tests()
 isolate()
 {
 	if [[ ${CHOKE_TEST_ISOLATED:-} != "$$" ]]; then
-		((EUID == 0)) || { echo "KTAP version 1"; missing root; }
+		((EUID == 0)) || missing root
 		CHOKE_TEST_ISOLATED=$$ exec unshare --net --mount "$BASH" "$0" "$@"
 	fi
 
-	echo "KTAP version 1"
+	ktap_start
 	TMP_DIR=/run/netns/.tmp
 	[[ -d /run/netns ]] || must mkdir -p /run/netns
 	must mount -n -t tmpfs none /run/netns
@@ -317,7 +312,7 @@ isolate()
 
 run_tests()
 {
-	local selected=() name number=0 passed=0 failed=0 skipped=0
+	local selected=() name status
 
 	if [[ ${1:-} == -l ]]; then
 		select_tests
@@ -337,26 +332,14 @@ run_tests()
 		((failures)) && exit $KSFT_FAIL
 	fi
 
-	echo "1..${#selected[@]}"
 	for name in "${selected[@]}"; do
-		number=$((number + 1))
 		(run_one "$name")
-		case $? in
-		0)
-			echo "ok $number $name"
-			passed=$((passed + 1))
-			;;
-		"$KSFT_SKIP")
-			echo "ok $number $name # SKIP $(<$TMP_DIR/skip-reason)"
-			skipped=$((skipped + 1))
-			;;
-		*)
-			echo "not ok $number $name"
-			failed=$((failed + 1))
-			;;
-		esac
+		status=$?
+		if ((status == KSFT_SKIP)); then
+			ktap_result 0 "$name" "$(<$TMP_DIR/skip-reason)"
+		else
+			ktap_result $status "$name"
+		fi
 	done
-
-	log "Totals: pass:$passed fail:$failed xfail:0 xpass:0 skip:$skipped error:0"
-	return $((failed ? KSFT_FAIL : passed ? 0 : KSFT_SKIP))
+	ktap_finish
 }
