@@ -13,7 +13,7 @@ SCRIPT=$TOP/tools/prometheus/choke-prometheus
 OUT=$BUILD/prometheus
 
 # 50 packets meet a stalled queue of 10. hfsc is there because tc 6.1 prints
-# broken JSON for it, and the second device for the marks in its name.
+# broken JSON for it, and the other devices for the bytes in their names.
 in_guest()
 {
 	"$SCRIPT" "$OUT/none.prom"
@@ -27,6 +27,10 @@ in_guest()
 		class add dev a"b\c parent 1: classid 1:1 hfsc ls rate 1mbit
 		qdisc add dev a"b\c parent 1:1 handle 10: choke_family mode auto
 	EOF
+	for name in $'c\001d' "it's" $'\376' $'\377'; do
+		ip link add "$name" up type dummy
+		tc qdisc add dev "$name" root handle 1: choke_family limit 7
+	done
 	"$BUILD/selftests/net/burst" >/dev/null <<-'EOF'
 		watch link0
 		send gate: priority=0x10001 ip udp
@@ -86,6 +90,12 @@ labels_are_escaped()
 		"$OUT/qdiscs.prom"
 }
 
+odd_names_are_printed()
+{
+	same "$(sed -n 's/^choke_family_limit_packets{device="\(.*\)",handle="1:".* 7$/\1/p' \
+		"$OUT/qdiscs.prom")" $'c\001d\nit\'s\n\357\277\275'
+}
+
 a_missing_plugin_keeps_the_file()
 {
 	grep -q q_choke_family.so "$OUT/error" && grep -qx 'status 1' "$OUT/error" &&
@@ -110,4 +120,5 @@ mkdir -p "$OUT"
 "$TOP/tools/vm/run" --env BUILD="$BUILD" "$0" --in-guest >&2
 
 run_checks promtool_accepts every_metric_appears every_packet_is_counted the_flood_is_named \
-	labels_are_escaped a_missing_plugin_keeps_the_file only_a_regular_file_is_replaced
+	labels_are_escaped odd_names_are_printed a_missing_plugin_keeps_the_file \
+	only_a_regular_file_is_replaced
