@@ -51,6 +51,29 @@ clang_headers()
 	cached "$dir" prepare_with_clang "$source"
 }
 
+prepare_mips()
+{
+	need bc bison flex
+	echo mips >arch
+	kernel_make "$1" -s CROSS_COMPILE=mips-linux-gnu- ath79_defconfig
+	printf 'CONFIG_%s=y\n' CPU_BIG_ENDIAN MODULES NET_SCHED NET_CLS_ACT IPV6 NETFILTER \
+		NF_CONNTRACK | tee wanted.config >>build/.config
+	kernel_make "$1" -s CROSS_COMPILE=mips-linux-gnu- olddefconfig &>/dev/null
+	check_config
+	kernel_make "$1" -s -j"$JOBS" CROSS_COMPILE=mips-linux-gnu- modules_prepare
+	cp build/include/config/kernel.release release
+}
+
+# Debian has no big-endian MIPS kernel. ath79 is that of many OpenWrt routers.
+mips_headers()
+{
+	local source
+
+	source=$(tools/vm/kernel source)
+	dir=$CACHE/kernels/ath79-${source##*/source-}
+	cached "$dir" prepare_mips "$source"
+}
+
 foreign_libmnl()
 {
 	use_archive bookworm "$1"
