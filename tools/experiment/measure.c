@@ -2,7 +2,7 @@
 /* From a finished run's counts to its figures. Dividing by zero gives a value
  * that result_set() leaves out.
  */
-#include "run.h"
+#include "measure.h"
 
 /* The sum of one or more groups. */
 struct total {
@@ -35,21 +35,21 @@ static void add_group(struct total *total, const struct traffic *traffic)
 	total->groups++;
 	total->has_tcp |= group->kind == GROUP_TCP;
 	total->bytes += traffic->link_bytes[group->last_link];
+	total->offered += traffic->offered;
 	total->sent += traffic->segments;
 	total->lost += traffic->resent;
 	total->arrived += traffic->arrived;
 	total->marked += traffic->marked;
 
-	for (int i = 0; i < group->flows; i++) {
+	for (int i = 0; i < group_counted_flows(group); i++) {
 		const struct flow *flow = &traffic->flows[i];
 		double decided = later(flow->sent - flow->open, flow->arrived);
 		double payload = flow->payload;
 
-		total->offered += (double)flow->sent * (group->size + LINK_HEADER);
 		total->sent += decided;
 		total->lost += decided - flow->arrived;
 		total->payload += payload;
-		if (group->transfer)
+		if (group->transfer || group->kind == GROUP_FLOOD)
 			continue;
 		total->flow_sum += payload;
 		total->flow_squares += payload * payload;
@@ -85,8 +85,10 @@ static void put_times(struct result *result, const struct traffic *traffic)
 
 	if (traffic->group->transfer) {
 		result_set(result, name, "transfers", times->count);
+		result_set(result, name, "completed", times->count - traffic->unfinished);
 		result_set(result, name, "unfinished", traffic->unfinished);
 		result_set(result, name, "completion_p50", histogram_percentile(times, 50));
+		result_set(result, name, "completion_p90", histogram_percentile(times, 90));
 		result_set(result, name, "completion_p99", histogram_percentile(times, 99));
 	} else {
 		result_set(result, name, "delay_p50", histogram_percentile(times, 50));
@@ -123,13 +125,13 @@ static void put_group(const struct run *run, struct result *result, const struct
 	put_total(run, result, group->name, group->last_link, &total);
 	put_times(result, traffic);
 
-	for (int i = group->first_link; i <= group->last_link && scenario->link_count > 1; i++) {
+	for (int i = group->first_link; i <= group->last_link && scenario->forward_count > 1; i++) {
 		char subject[SUBJECT_SIZE];
 
 		snprintf(subject, sizeof(subject), "%s@%s", group->name, scenario->links[i].name);
 		put_share(run, result, subject, i, traffic->link_bytes[i]);
 	}
-	if (!group->transfer && group->kind != GROUP_PROBE) {
+	if (!group->transfer && (group->kind == GROUP_TCP || group->kind == GROUP_UDP)) {
 		double *flows = result_add_vector(result, group->name, "goodput", 0, group->flows);
 		int link = group->last_link;
 
@@ -202,11 +204,8 @@ static void put_link(const struct run *run, struct result *result, int link)
 	};
 	const char *name = run->scenario->links[link].name;
 	const struct hop *hop = &run->hops[link];
-	double bytes = 0;
 
-	for (int i = 0; i < run->scenario->group_count; i++)
-		bytes += run->traffic[i].link_bytes[link];
-	result_set(result, name, "utilisation", percent_of_link(run, link, bytes));
+	result_set(result, name, "utilisation", percent_of_link(run, link, hop->bytes));
 	result_set(result, name, "drops", hop->last.drops - hop->first.drops);
 	for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
 		if (counters[i] && hop->last.choke_family)
@@ -219,8 +218,8 @@ static void put_link(const struct run *run, struct result *result, int link)
 
 void run_measure(const struct run *run, struct result *result)
 {
-	int last_link = run->scenario->link_count - 1;
-	struct total tcp = {}, udp = {}, all = {};
+	int last_link = run->scenario->forward_count - 1;
+	struct total kinds[GROUP_FLOOD + 1] = {}, all = {};
 
 	for (int i = 0; i < run->scenario->group_count; i++) {
 		const struct traffic *traffic = &run->traffic[i];
@@ -228,14 +227,15 @@ void run_measure(const struct run *run, struct result *result)
 		put_group(run, result, traffic);
 		if (traffic->group->kind == GROUP_PROBE || traffic->group->last_link != last_link)
 			continue;
-		add_group(traffic->group->kind == GROUP_TCP ? &tcp : &udp, traffic);
+		add_group(&kinds[traffic->group->kind], traffic);
 		add_group(&all, traffic);
 	}
-	put_total(run, result, "tcp", last_link, &tcp);
-	put_total(run, result, "udp", last_link, &udp);
+	put_total(run, result, "tcp", last_link, &kinds[GROUP_TCP]);
+	put_total(run, result, "udp", last_link, &kinds[GROUP_UDP]);
+	put_total(run, result, "floods", last_link, &kinds[GROUP_FLOOD]);
 	put_total(run, result, "all", last_link, &all);
 	result_set(result, "all", "cpu", run->cpu);
-	for (int i = 0; i <= last_link; i++)
+	for (int i = 0; i < run->scenario->link_count; i++)
 		put_link(run, result, i);
 	result->runs++;
 }

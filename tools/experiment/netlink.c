@@ -20,6 +20,9 @@
 
 #define LOOPBACK	1
 #define CREATE		(NLM_F_CREATE | NLM_F_EXCL)
+#define REPLACE		(NLM_F_CREATE | NLM_F_REPLACE)
+#define INHERIT_TOS	1
+#define VXLAN_PORT	4789
 #define SHAPER		TC_H_MAKE(1 << 16, 0)
 #define SHAPER_LEAF	TC_H_MAKE(SHAPER, 1)
 #define SCHED_TICK	64	/* nanoseconds in the unit of htb's buffers */
@@ -97,7 +100,6 @@ static void put_device(struct nlmsghdr *message, int device, bool gso)
 
 	snprintf(name, sizeof(name), "veth%d", device);
 	mnl_attr_put_strz(message, IFLA_IFNAME, name);
-	mnl_attr_put(message, IFLA_ADDRESS, ETH_ALEN, DEVICE_ADDRESS);
 	mnl_attr_put_u32(message, IFLA_MTU, MAX_PACKET);
 	mnl_attr_put_u32(message, IFLA_NUM_TX_QUEUES, 1);
 	mnl_attr_put_u32(message, IFLA_NUM_RX_QUEUES, 1);
@@ -114,6 +116,7 @@ void veth_create(const struct node *node, int device, const struct node *peer_no
 	struct nlattr *link_info, *data, *peer_data;
 
 	put_device(message, device, gso);
+	mnl_attr_put(message, IFLA_ADDRESS, ETH_ALEN, DEVICE_ADDRESS);
 	link_info = mnl_attr_nest_start(message, IFLA_LINKINFO);
 	mnl_attr_put_strz(message, IFLA_INFO_KIND, "veth");
 	data = mnl_attr_nest_start(message, IFLA_INFO_DATA);
@@ -121,6 +124,7 @@ void veth_create(const struct node *node, int device, const struct node *peer_no
 	peer_info = mnl_nlmsg_put_extra_header(message, sizeof(*peer_info));
 	peer_info->ifi_index = peer;
 	put_device(message, peer, gso);
+	mnl_attr_put(message, IFLA_ADDRESS, ETH_ALEN, DEVICE_ADDRESS);
 	mnl_attr_put_u32(message, IFLA_NET_NS_FD, peer_node->namespace);
 	mnl_attr_nest_end(message, peer_data);
 	mnl_attr_nest_end(message, data);
@@ -131,33 +135,82 @@ void veth_create(const struct node *node, int device, const struct node *peer_no
 	device_up(peer_node, peer);
 }
 
-static struct nlmsghdr *route_request(uint32_t network, int prefix, int device)
+/* VXLAN drops frames that come from its own address, so the two ends differ. */
+static void put_tunnel_address(struct nlmsghdr *message, int type, struct address end)
+{
+	const uint8_t address[ETH_ALEN] = { 2, 1, [ETH_ALEN - 1] =
+					    is_sink(end.family == AF_INET6, end.words) };
+
+	mnl_attr_put(message, type, ETH_ALEN, address);
+}
+
+/* One end of a tunnel, which leads to the one host @inner_remote. */
+void vxlan_create(const struct node *node, int device, int id, struct address local,
+		  struct address remote, struct address inner_remote, bool gso)
+{
+	struct ndmsg neighbour = {
+		.ndm_family = inner_remote.family,
+		.ndm_ifindex = device,
+		.ndm_state = NUD_PERMANENT,
+	};
+	struct ifinfomsg info = { .ifi_index = device };
+	struct nlmsghdr *message = request(RTM_NEWLINK, CREATE, &info, sizeof(info));
+	bool ipv6 = local.family == AF_INET6;
+	struct nlattr *link_info, *data;
+
+	put_device(message, device, gso);
+	put_tunnel_address(message, IFLA_ADDRESS, local);
+	link_info = mnl_attr_nest_start(message, IFLA_LINKINFO);
+	mnl_attr_put_strz(message, IFLA_INFO_KIND, "vxlan");
+	data = mnl_attr_nest_start(message, IFLA_INFO_DATA);
+	mnl_attr_put_u32(message, IFLA_VXLAN_ID, id);
+	mnl_attr_put(message, ipv6 ? IFLA_VXLAN_LOCAL6 : IFLA_VXLAN_LOCAL, address_size(&local),
+		     local.words);
+	mnl_attr_put(message, ipv6 ? IFLA_VXLAN_GROUP6 : IFLA_VXLAN_GROUP, address_size(&remote),
+		     remote.words);
+	mnl_attr_put_u16(message, IFLA_VXLAN_PORT, htons(VXLAN_PORT));
+	mnl_attr_put_u8(message, IFLA_VXLAN_LEARNING, 0);
+	mnl_attr_put_u8(message, IFLA_VXLAN_TOS, INHERIT_TOS);
+	mnl_attr_nest_end(message, data);
+	mnl_attr_nest_end(message, link_info);
+	exchange(node, "create a VXLAN device (is vxlan there?)", NULL, NULL);
+	device_up(node, device);
+
+	message = request(RTM_NEWNEIGH, REPLACE, &neighbour, sizeof(neighbour));
+	mnl_attr_put(message, NDA_DST, address_size(&inner_remote), inner_remote.words);
+	put_tunnel_address(message, NDA_LLADDR, remote);
+	exchange(node, "add a neighbour", NULL, NULL);
+}
+
+/* Groups that share a network each ask for its route. */
+static struct nlmsghdr *route_request(struct address network, int device)
 {
 	struct rtmsg route = {
-		.rtm_family = AF_INET,
-		.rtm_dst_len = prefix,
+		.rtm_family = network.family,
+		.rtm_dst_len = network.prefix,
 		.rtm_table = device == LOOPBACK ? RT_TABLE_LOCAL : RT_TABLE_MAIN,
 		.rtm_protocol = RTPROT_STATIC,
 		.rtm_scope = device == LOOPBACK ? RT_SCOPE_HOST : RT_SCOPE_LINK,
 		.rtm_type = device == LOOPBACK ? RTN_LOCAL : RTN_UNICAST,
 	};
-	struct nlmsghdr *message = request(RTM_NEWROUTE, CREATE, &route, sizeof(route));
+	struct nlmsghdr *message = request(RTM_NEWROUTE, REPLACE, &route, sizeof(route));
 
-	mnl_attr_put_u32(message, RTA_DST, htonl(network));
+	mnl_attr_put(message, RTA_DST, address_size(&network), network.words);
 	mnl_attr_put_u32(message, RTA_OIF, device);
 	return message;
 }
 
-void route_add(const struct node *node, uint32_t network, int prefix, int device)
+void route_add(const struct node *node, struct address network, int device)
 {
-	route_request(network, prefix, device);
+	route_request(network, device);
 	exchange(node, "add a route", NULL, NULL);
 }
 
 /* Only a route can set these for some connections and not others. */
-void route_add_tcp(const struct node *node, uint32_t host, int device, bool ecn, int initcwnd)
+void route_add_tcp(const struct node *node, struct address network, int device, bool ecn,
+		   int initcwnd)
 {
-	struct nlmsghdr *message = route_request(host, 32, device);
+	struct nlmsghdr *message = route_request(network, device);
 	struct nlattr *metrics = mnl_attr_nest_start(message, RTA_METRICS);
 
 	mnl_attr_put_u32(message, RTAX_FEATURES, ecn ? RTAX_FEATURE_ECN : 0);
@@ -166,9 +219,9 @@ void route_add_tcp(const struct node *node, uint32_t host, int device, bool ecn,
 	exchange(node, "add a route", NULL, NULL);
 }
 
-void route_add_local(const struct node *node, uint32_t network, int prefix)
+void route_add_local(const struct node *node, struct address network)
 {
-	route_add(node, network, prefix, LOOPBACK);
+	route_add(node, network, LOOPBACK);
 }
 
 static struct nlmsghdr *tc_request(int type, int flags, int device, uint32_t parent,

@@ -10,6 +10,8 @@
 
 #include <linux/pkt_sched_choke_family.h>
 
+#include "address.h"
+
 /* Every device has this address, so none needs ARP. */
 #define DEVICE_ADDRESS	"\x02\0\0\0\0\x01"
 #define SHAPER_CLASS	"1:1"
@@ -33,9 +35,12 @@ int node_socket(const struct node *node, int domain, int type);
 void device_up(const struct node *node, int device);
 void veth_create(const struct node *node, int device, const struct node *peer_node, int peer,
 		 bool gso);
-void route_add(const struct node *node, uint32_t network, int prefix, int device);
-void route_add_tcp(const struct node *node, uint32_t host, int device, bool ecn, int initcwnd);
-void route_add_local(const struct node *node, uint32_t network, int prefix);
+void vxlan_create(const struct node *node, int device, int id, struct address local,
+		  struct address remote, struct address inner_remote, bool gso);
+void route_add(const struct node *node, struct address network, int device);
+void route_add_tcp(const struct node *node, struct address network, int device, bool ecn,
+		   int initcwnd);
+void route_add_local(const struct node *node, struct address network);
 
 void delay_add(const struct node *node, int device, int64_t delay);
 void shaper_add(const struct node *node, int device);

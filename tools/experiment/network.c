@@ -16,7 +16,8 @@
 /* Devices that are one of several add a link's or a group's number. */
 #define ENTRY_DEVICE	10	/* sender to router */
 #define EXIT_DEVICE	20	/* router to receiver */
-#define RETURN_DEVICE	30	/* receiver to sender */
+#define RETURN_DEVICE	30	/* from the receiver */
+#define TUNNEL_DEVICE	100
 
 static void set_sysctl(const char *name, const char *value)
 {
@@ -33,17 +34,24 @@ static void set_sysctl(const char *name, const char *value)
 	close(fd);
 }
 
-static void create_node(struct node *node)
+static void create_node(struct node *node, const struct scenario *scenario)
 {
+	bool ipv6 = false;
+
+	for (int i = 0; i < scenario->group_count; i++)
+		ipv6 |= scenario->groups[i].ipv6;
 	node_create(node);
-	set_sysctl("ipv6/conf/default/disable_ipv6", "1");
+	set_sysctl("ipv6/conf/default/disable_ipv6", ipv6 ? "0" : "1");
+	/* With no link-local address, a device has nothing to announce. */
+	set_sysctl("ipv6/conf/default/addr_gen_mode", "1");
 	set_sysctl("ipv4/conf/all/rp_filter", "0");
 	set_sysctl("ipv4/conf/default/rp_filter", "0");
 }
 
-static void create_host(struct node *node)
+static void create_host(struct node *node, const struct scenario *scenario)
 {
-	create_node(node);
+	create_node(node, scenario);
+	set_sysctl("ipv6/ip_nonlocal_bind", "1");
 	set_sysctl("ipv4/ip_forward", "0");
 	/* A socket's hash crosses veth; a real router would not see it change. */
 	set_sysctl("core/txrehash", "0");
@@ -54,9 +62,33 @@ static void create_host(struct node *node)
 	set_sysctl("ipv4/tcp_wmem", "4096 134217728 134217728");
 }
 
-/* Groups with the same RTT share a return path. */
-static int return_device(struct network *network, const struct scenario *scenario, int index)
+const struct node *node_behind(const struct network *network, const struct scenario *scenario,
+			       int link)
 {
+	if (link == scenario->forward_count)
+		return &network->sender;
+	if (link == scenario->forward_count - 1)
+		return &network->receiver;
+	return &network->routers[link + 1];
+}
+
+const struct node *source_node(const struct network *network, const struct scenario *scenario,
+			       const struct group *group)
+{
+	return group_is_reverse(scenario, group) ? &network->receiver : &network->sender;
+}
+
+const struct node *sink_node(const struct network *network, const struct scenario *scenario,
+			     const struct group *group)
+{
+	return group_is_reverse(scenario, group) ? &network->sender : &network->receiver;
+}
+
+/* Groups with the same RTT share a return path. */
+static int return_device(const struct network *network, const struct scenario *scenario, int index)
+{
+	const struct node *next = scenario->forward_count < scenario->link_count ?
+				  &network->routers[scenario->forward_count] : &network->sender;
 	const struct group *groups = scenario->groups;
 	int device = RETURN_DEVICE + index;
 
@@ -64,53 +96,97 @@ static int return_device(struct network *network, const struct scenario *scenari
 		if (groups[i].kind == GROUP_TCP && groups[i].rtt == groups[index].rtt)
 			return RETURN_DEVICE + i;
 
-	veth_create(network->receiver, device, &network->sender, device, true);
+	veth_create(&network->receiver, device, next, device, scenario->gso);
 	if (groups[index].rtt)
-		delay_add(network->receiver, device, groups[index].rtt);
+		delay_add(&network->receiver, device, groups[index].rtt);
 	return device;
 }
 
-/* UDP needs no more than the routers' routes: it is counted behind its last
- * link, and dropped there.
+static void route_over_links(const struct network *network, struct address to, int first, int last)
+{
+	for (int link = first; link <= last; link++)
+		route_add(&network->routers[link], to, LINK_DEVICE);
+}
+
+/* Gives a TCP group's hosts their addresses, and routes to each other. Inside
+ * a tunnel they are those of network @inner.
  */
-static void route_group(struct network *network, const struct scenario *scenario, int index)
+static void join_hosts(const struct network *network, const struct scenario *scenario,
+		       const struct group *group, int inner, int data_device, int ack_device)
+{
+	struct address sources = source_address(group->ipv6, inner ?: group->sources, 0);
+	struct address sinks = sink_address(group->ipv6, inner ?: group->sinks, 0);
+	const struct node *source = source_node(network, scenario, group);
+	const struct node *sink = sink_node(network, scenario, group);
+
+	route_add_local(source, sources);
+	route_add_local(sink, sinks);
+	route_add_tcp(source, sinks, data_device, group->ecn, group->initcwnd);
+	route_add(sink, sources, ack_device);
+}
+
+static void create_tunnel(const struct network *network, const struct scenario *scenario, int index)
 {
 	const struct group *group = &scenario->groups[index];
-	uint32_t sources = source_address(index, 0) - 1, sink = sink_address(index);
-	int after = group->last_link + 1;
+	struct address source = source_address(group->ipv6, group->sources, 1);
+	struct address sink = sink_address(group->ipv6, group->sinks, 1);
+	int device = TUNNEL_DEVICE + index, inner = INNER_NETWORK + index;
 
-	for (int link = group->first_link; link < after; link++)
-		route_add(&network->nodes[link], sink, 32, LINK_DEVICE);
+	vxlan_create(source_node(network, scenario, group), device, index + 1, source, sink,
+		     sink_address(group->ipv6, inner, 1), scenario->gso);
+	vxlan_create(sink_node(network, scenario, group), device, index + 1, sink, source,
+		     source_address(group->ipv6, inner, 1), scenario->gso);
+	join_hosts(network, scenario, group, inner, device, device);
+}
+
+/* Forged packets need no more than the routers' routes: they are counted behind
+ * their last link, and dropped there.
+ */
+static void route_group(const struct network *network, const struct scenario *scenario, int index)
+{
+	const struct group *group = &scenario->groups[index];
+	struct address sources = source_address(group->ipv6, group->sources, 0);
+	struct address sinks = sink_address(group->ipv6, group->sinks, 0);
+	int forward = scenario->forward_count, after = group->last_link + 1, back;
+
+	route_over_links(network, sinks, group->first_link, group->last_link);
 	if (group->kind != GROUP_TCP)
 		return;
 
-	route_add_local(&network->sender, sources, 16);
-	route_add_tcp(&network->sender, sink, ENTRY_DEVICE + group->first_link, group->ecn,
-		      group->initcwnd);
-	if (after < scenario->link_count)
-		route_add(&network->nodes[after], sink, 32, EXIT_DEVICE + after);
-	route_add_local(network->receiver, sink, 32);
-	route_add(network->receiver, sources, 16, return_device(network, scenario, index));
+	back = return_device(network, scenario, index);
+	if (group_is_reverse(scenario, group)) {
+		route_over_links(network, sources, 0, forward - 1);
+		join_hosts(network, scenario, group, 0, back, ENTRY_DEVICE);
+	} else {
+		if (after < forward)
+			route_add(&network->routers[after], sinks, EXIT_DEVICE + after);
+		route_over_links(network, sources, forward, scenario->link_count - 1);
+		join_hosts(network, scenario, group, 0, ENTRY_DEVICE + group->first_link, back);
+	}
+	if (group->vxlan)
+		create_tunnel(network, scenario, index);
 }
 
 void network_create(struct network *network, const struct scenario *scenario)
 {
-	network->receiver = &network->nodes[scenario->link_count];
-	create_host(&network->sender);
-	create_host(network->receiver);
+	create_host(&network->sender, scenario);
+	create_host(&network->receiver, scenario);
 	for (int i = 0; i < scenario->link_count; i++) {
-		create_node(&network->nodes[i]);
+		create_node(&network->routers[i], scenario);
 		set_sysctl("ipv4/ip_forward", "1");
+		set_sysctl("ipv6/conf/all/forwarding", "1");
 	}
 
-	for (int i = 0; i < scenario->link_count; i++) {
-		struct node *router = &network->nodes[i];
+	for (int i = 0; i < scenario->link_count; i++)
+		veth_create(&network->routers[i], LINK_DEVICE, node_behind(network, scenario, i),
+			    BEHIND_DEVICE, true);
+	for (int i = 0; i < scenario->forward_count; i++) {
+		const struct node *router = &network->routers[i];
 
 		veth_create(&network->sender, ENTRY_DEVICE + i, router, ENTRY_DEVICE + i,
 			    scenario->gso);
-		veth_create(router, LINK_DEVICE, router + 1, BEHIND_DEVICE, true);
 		if (i)
-			veth_create(router, EXIT_DEVICE + i, network->receiver, EXIT_DEVICE + i,
+			veth_create(router, EXIT_DEVICE + i, &network->receiver, EXIT_DEVICE + i,
 				    true);
 	}
 	for (int i = 0; i < scenario->group_count; i++)
@@ -145,7 +221,7 @@ bool network_shape(struct network *network, const struct scenario *scenario,
 		   const struct qdisc *qdisc)
 {
 	for (int i = 0; i < scenario->link_count; i++) {
-		const struct node *router = &network->nodes[i];
+		const struct node *router = &network->routers[i];
 
 		shaper_add(router, LINK_DEVICE);
 		shaper_set_rate(router, LINK_DEVICE, scenario->links[i].steps[0].rate);
@@ -158,6 +234,7 @@ bool network_shape(struct network *network, const struct scenario *scenario,
 void network_destroy(struct network *network, const struct scenario *scenario)
 {
 	node_destroy(&network->sender);
-	for (int i = 0; i <= scenario->link_count; i++)
-		node_destroy(&network->nodes[i]);
+	node_destroy(&network->receiver);
+	for (int i = 0; i < scenario->link_count; i++)
+		node_destroy(&network->routers[i]);
 }

@@ -5,9 +5,10 @@
  *     sender +--> router 0 ==> router 1 ==> receiver
  *        ^                      |            ^   |
  *        |                      +------------+   |
- *        +------- netem, one for each RTT -------+
+ *        +-- <== router -- netem for each RTT -+
  *
  * Link N leaves router N. Side paths let a group join and leave at any link.
+ * A reverse link, if there is one, carries all that the receiver sends.
  */
 #ifndef EXPERIMENT_NETWORK_H
 #define EXPERIMENT_NETWORK_H
@@ -19,28 +20,15 @@
 #define BEHIND_DEVICE	3	/* in the next node: its far end */
 
 struct network {
-	struct node sender;
-	/* The node after the last router is the receiver. */
-	struct node nodes[MAX_CASCADE + 1];
-	struct node *receiver;
+	struct node sender, receiver, routers[MAX_CASCADE];
 };
 
-/* Group G sends from 10.G.0.0/16 to 198.18.G.1. */
-static inline uint32_t source_address(int group, int host)
-{
-	return (10U << 24 | group << 16) + 1 + host;
-}
-
-static inline uint32_t sink_address(int group)
-{
-	return 198U << 24 | 18 << 16 | group << 8 | 1;
-}
-
-static inline unsigned int group_of_sink(uint32_t address)
-{
-	return (address - sink_address(0)) >> 8;
-}
-
+const struct node *node_behind(const struct network *network, const struct scenario *scenario,
+			       int link);
+const struct node *source_node(const struct network *network, const struct scenario *scenario,
+			       const struct group *group);
+const struct node *sink_node(const struct network *network, const struct scenario *scenario,
+			     const struct group *group);
 void network_create(struct network *network, const struct scenario *scenario);
 bool network_shape(struct network *network, const struct scenario *scenario,
 		   const struct qdisc *qdisc);

@@ -83,6 +83,17 @@ static bool take_choice(struct statement *s, const struct setting *setting, cons
 			 setting->allowed);
 }
 
+static bool take_choices(struct statement *s, const struct setting *setting, char *list,
+			 int64_t *bits)
+{
+	int64_t position;
+
+	for (*bits = 0; list; *bits |= BIT(position))
+		if (!take_choice(s, setting, strsep(&list, ","), &position))
+			return false;
+	return true;
+}
+
 /* Names end up in file names, CSV, JSON and gnuplot scripts. */
 static bool take_name(struct statement *s, const char *word, char *name)
 {
@@ -97,10 +108,11 @@ static bool take_name(struct statement *s, const char *word, char *name)
 	return true;
 }
 
-const struct setting *setting_find(const struct setting *table, const char *name)
+const struct setting *setting_find(const struct setting *table, const char *name,
+				   unsigned int kind)
 {
 	for (; table->name; table++)
-		if (!strcmp(table->name, name))
+		if (!strcmp(table->name, name) && (!kind || table->kinds & kind))
 			return table;
 	return NULL;
 }
@@ -109,7 +121,7 @@ const struct setting *setting_find(const struct setting *table, const char *name
 bool setting_take(struct statement *s, const struct setting *setting, void *object)
 {
 	void *field = (char *)object + setting->offset;
-	const char *word = *s->next;
+	char *word = *s->next;
 
 	if (setting->type == VALUE_FLAG) {
 		*(int64_t *)field = 1;
@@ -124,6 +136,8 @@ bool setting_take(struct statement *s, const struct setting *setting, void *obje
 		return take_dscp(s, word, field);
 	case VALUE_CHOICE:
 		return take_choice(s, setting, word, field);
+	case VALUE_CHOICES:
+		return take_choices(s, setting, word, field);
 	case VALUE_NAME:
 		return take_name(s, word, field);
 	default:

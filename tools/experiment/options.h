@@ -20,6 +20,7 @@ enum value_type {
 	VALUE_TIME,	/* int64_t */
 	VALUE_DSCP,	/* int64_t */
 	VALUE_CHOICE,	/* int64_t, the position in @allowed, which "|" divides */
+	VALUE_CHOICES,	/* int64_t, a bit for each of those that "," joins */
 	VALUE_RATE,	/* double */
 	VALUE_REAL,	/* double */
 	VALUE_NAME,	/* char[NAME_SIZE] */
@@ -34,7 +35,9 @@ struct setting {
 	const char *allowed;
 };
 
-const struct setting *setting_find(const struct setting *table, const char *name);
+/* Unless @kind is 0, only a setting with that bit in its kinds will do. */
+const struct setting *setting_find(const struct setting *table, const char *name,
+				   unsigned int kind);
 bool setting_take(struct statement *statement, const struct setting *setting, void *object);
 
 #endif

@@ -13,8 +13,12 @@
 #define TCP	BIT(GROUP_TCP)
 #define UDP	BIT(GROUP_UDP)
 #define PROBE	BIT(GROUP_PROBE)
+#define FLOOD	BIT(GROUP_FLOOD)
+#define FORGED	(UDP | FLOOD)
+#define LOAD	(TCP | FORGED)
 
 #define IN_SCENARIO(field)	offsetof(struct scenario, field)
+#define IN_LINK(field)		offsetof(struct link, field)
 #define IN_GROUP(field)		offsetof(struct group, field)
 
 static const struct setting scenario_settings[] = {
@@ -27,36 +31,55 @@ static const struct setting scenario_settings[] = {
 	{ "gso", VALUE_CHOICE, IN_SCENARIO(gso), .allowed = "off|on" },
 	{ "bin", VALUE_TIME, IN_SCENARIO(bin), "1ms", "1440min" },
 	{ "tick", VALUE_TIME, IN_SCENARIO(tick), "0", "10ms" },
+	{ "ip", VALUE_CHOICE, IN_SCENARIO(ipv6), .allowed = "4|6" },
+	{ "dst", VALUE_NAME, IN_SCENARIO(dst) },
 	{}
 };
 
 static const struct setting group_settings[] = {
 	{ "flows", VALUE_COUNT, IN_GROUP(flows), "1", "10000", TCP | UDP },
 	{ "hosts", VALUE_COUNT, IN_GROUP(hosts), "1", "10000", TCP | UDP },
-	{ "rate", VALUE_RATE, IN_GROUP(rate), "100bit", "100gbit", TCP | UDP },
-	{ "size", VALUE_SIZE, IN_GROUP(size), "44", "9000", TCP | UDP },
-	{ "dscp", VALUE_DSCP, IN_GROUP(dscp), .kinds = TCP | UDP | PROBE },
-	{ "ecn", VALUE_FLAG, IN_GROUP(ecn), .kinds = TCP | UDP },
-	{ "start", VALUE_TIME, IN_GROUP(start), "0", "1440min", TCP | UDP },
-	{ "stop", VALUE_TIME, IN_GROUP(stop), "0", "1440min", TCP | UDP },
-	{ "on", VALUE_TIME, IN_GROUP(on), "1ms", "1440min", TCP | UDP },
-	{ "off", VALUE_TIME, IN_GROUP(off), "1ms", "1440min", TCP | UDP },
-	{ "from", VALUE_NAME, IN_GROUP(from), .kinds = TCP | UDP },
-	{ "to", VALUE_NAME, IN_GROUP(to), .kinds = TCP | UDP },
-	{ "pareto", VALUE_REAL, IN_GROUP(pareto), "1.01", "100", TCP | UDP },
+	{ "flows", VALUE_COUNT, IN_GROUP(flows), "1", "1000000", FLOOD },
+	{ "hosts", VALUE_COUNT, IN_GROUP(hosts), "1", "1000000", FLOOD },
+	{ "dsts", VALUE_COUNT, IN_GROUP(dsts), "1", "254", LOAD },
+	{ "src", VALUE_NAME, IN_GROUP(src), .kinds = LOAD | PROBE },
+	{ "dst", VALUE_NAME, IN_GROUP(dst), .kinds = LOAD | PROBE },
+	{ "ip", VALUE_CHOICE, IN_GROUP(ipv6), .kinds = LOAD | PROBE, .allowed = "4|6" },
+	{ "rate", VALUE_RATE, IN_GROUP(rate), "100bit", "100gbit", LOAD },
+	{ "size", VALUE_SIZE, IN_GROUP(size), "44", "9000", LOAD },
+	{ "dscp", VALUE_DSCP, IN_GROUP(dscp), .kinds = LOAD | PROBE },
+	{ "ecn", VALUE_FLAG, IN_GROUP(ecn), .kinds = LOAD },
+	{ "start", VALUE_TIME, IN_GROUP(start), "0", "1440min", LOAD },
+	{ "stop", VALUE_TIME, IN_GROUP(stop), "0", "1440min", LOAD },
+	{ "on", VALUE_TIME, IN_GROUP(on), "1ms", "1440min", LOAD },
+	{ "off", VALUE_TIME, IN_GROUP(off), "1ms", "1440min", LOAD },
+	{ "from", VALUE_NAME, IN_GROUP(from), .kinds = LOAD },
+	{ "to", VALUE_NAME, IN_GROUP(to), .kinds = LOAD },
+	{ "pareto", VALUE_REAL, IN_GROUP(pareto), "1.01", "100", LOAD },
 	{ "cc", VALUE_NAME, IN_GROUP(cc), .kinds = TCP },
 	{ "rtt", VALUE_TIME, IN_GROUP(rtt), "0", "5s", TCP },
 	{ "initcwnd", VALUE_COUNT, IN_GROUP(initcwnd), "1", "1000", TCP },
 	{ "transfer", VALUE_SIZE, IN_GROUP(transfer), "1", "1024mb", TCP },
 	{ "every", VALUE_TIME, IN_GROUP(every), "100us", "1440min", TCP | PROBE },
-	{ "offrate", VALUE_RATE, IN_GROUP(offrate), "100bit", "100gbit", UDP },
-	{ "spacing", VALUE_CHOICE, IN_GROUP(spacing), .kinds = UDP,
+	{ "tunnel", VALUE_CHOICE, IN_GROUP(vxlan), .kinds = TCP, .allowed = "none|vxlan" },
+	{ "offrate", VALUE_RATE, IN_GROUP(offrate), "100bit", "100gbit", FORGED },
+	{ "spacing", VALUE_CHOICE, IN_GROUP(spacing), .kinds = FORGED,
 	  .allowed = "jitter|even|poisson" },
-	{ "vary", VALUE_CHOICE, IN_GROUP(vary), .kinds = UDP, .allowed = "port|source" },
+	{ "vary", VALUE_CHOICES, IN_GROUP(vary), .kinds = FORGED,
+	  .allowed = "port|source|dport|destination|size" },
+	{ "sport", VALUE_COUNT, IN_GROUP(sport), "1", "65535", FORGED },
+	{ "dport", VALUE_COUNT, IN_GROUP(dport), "1", "65535", FORGED },
+	{ "type", VALUE_CHOICE, IN_GROUP(type), .kinds = FLOOD,
+	  .allowed = "udp|icmp|fragments|syn|ack" },
 	{}
 };
 
-static const char *const kind_names[] = { "tcp", "udp", "probe" };
+static const struct setting link_settings[] = {
+	{ "reverse", VALUE_FLAG, IN_LINK(reverse) },
+	{}
+};
+
+static const char *const kind_names[] = { "tcp", "udp", "probe", "flood" };
 
 struct parser {
 	struct statement statement;
@@ -98,30 +121,42 @@ static bool take_word(struct statement *s, const char *word)
 	return true;
 }
 
+static const struct setting link_rate = { "link rate", VALUE_RATE, 0, "1kbit", "100gbit" };
+
+static bool parse_step(struct statement *s, struct link *link)
+{
+	static const struct setting at = { "at", VALUE_TIME, 0, "1ms", "1440min" };
+	struct step *step = &link->steps[link->step_count];
+
+	if (link->step_count++ == MAX_STEPS)
+		return plan_fail(s->plan, s->place, "more than %d changes of rate", MAX_STEPS - 1);
+	if (!setting_take(s, &at, &step->at) || !setting_take(s, &link_rate, &step->rate))
+		return false;
+	if (step->at <= step[-1].at)
+		return plan_fail(s->plan, s->place, "at %s is not after the change before",
+				 s->next[-2]);
+	return true;
+}
+
 static bool parse_link(struct statement *s, struct scenario *scenario)
 {
-	static const struct setting rate = { "link rate", VALUE_RATE, 0, "1kbit", "100gbit" };
-	static const struct setting at = { "at", VALUE_TIME, 0, "1ms", "1440min" };
 	struct link link = { .name = "link", .place = s->place, .step_count = 1 };
 
 	if (scenario->link_count == MAX_CASCADE)
 		return plan_fail(s->plan, s->place, "more than %d links", MAX_CASCADE);
 	if (*s->next && isalpha((unsigned char)**s->next) && !take_name(s, "link", link.name))
 		return false;
-	if (!setting_take(s, &rate, &link.steps[0].rate))
+	if (!setting_take(s, &link_rate, &link.steps[0].rate))
 		return false;
 
-	while (take_word(s, "at")) {
-		struct step *step = &link.steps[link.step_count];
+	while (*s->next) {
+		const char *word = *s->next++;
+		const struct setting *setting = setting_find(link_settings, word, 0);
 
-		if (link.step_count++ == MAX_STEPS)
-			return plan_fail(s->plan, s->place, "more than %d changes of rate",
-					 MAX_STEPS - 1);
-		if (!setting_take(s, &at, &step->at) || !setting_take(s, &rate, &step->rate))
+		if (!setting && strcmp(word, "at"))
+			return plan_fail(s->plan, s->place, "link has no option \"%s\"", word);
+		if (setting ? !setting_take(s, setting, &link) : !parse_step(s, &link))
 			return false;
-		if (step->at <= step[-1].at)
-			return plan_fail(s->plan, s->place, "at %s is not after the change before",
-					 s->next[-2]);
 	}
 	scenario->links[scenario->link_count++] = link;
 	return true;
@@ -130,8 +165,9 @@ static bool parse_link(struct statement *s, struct scenario *scenario)
 static struct group default_group(enum group_kind kind, struct place place)
 {
 	return (struct group){
-		.place = place, .kind = kind, .flows = 1, .hosts = 1, .size = UNSET,
-		.stop = NEVER, .cc = "cubic", .rtt = UNSET, .vary = UNSET,
+		.place = place, .kind = kind, .flows = kind == GROUP_FLOOD ? UNSET : 1,
+		.hosts = 1, .dsts = 1, .size = UNSET, .ipv6 = UNSET, .stop = NEVER,
+		.cc = "cubic", .rtt = UNSET,
 	};
 }
 
@@ -139,9 +175,10 @@ static bool parse_group_options(struct statement *s, struct group *group)
 {
 	while (*s->next) {
 		const char *word = *s->next++;
-		const struct setting *setting = setting_find(group_settings, word);
+		const struct setting *setting = setting_find(group_settings, word,
+							     BIT(group->kind));
 
-		if (!setting || !(setting->kinds & BIT(group->kind)))
+		if (!setting)
 			return plan_fail(s->plan, s->place, "%s has no option \"%s\"",
 					 kind_names[group->kind], word);
 		if (!setting_take(s, setting, group))
@@ -150,17 +187,24 @@ static bool parse_group_options(struct statement *s, struct group *group)
 	return true;
 }
 
+/* A group may be named like an option, so that a new option breaks no file.
+ * Only a flag could then be mistaken for a name and go unnoticed.
+ */
 static bool parse_group(struct statement *s, struct scenario *scenario, enum group_kind kind)
 {
+	const struct setting *option = *s->next ? setting_find(group_settings, *s->next, 0) : NULL;
 	struct group *group = &scenario->groups[scenario->group_count];
 
 	if (scenario->group_count++ == MAX_GROUPS)
 		return plan_fail(s->plan, s->place, "more than %d groups", MAX_GROUPS);
 	*group = default_group(kind, s->place);
-	if (*s->next && setting_find(group_settings, *s->next))
+	if (!take_name(s, kind_names[kind], group->name))
+		return false;
+	if (option && (option->type == VALUE_FLAG ||
+		       (*s->next && !setting_find(group_settings, *s->next, 0))))
 		return plan_fail(s->plan, s->place, "%s needs a name before \"%s\"",
-				 kind_names[kind], *s->next);
-	return take_name(s, kind_names[kind], group->name) && parse_group_options(s, group);
+				 kind_names[kind], option->name);
+	return parse_group_options(s, group);
 }
 
 static bool parse_probe(struct statement *s, struct scenario *scenario)
@@ -252,7 +296,7 @@ static bool start_scenario(struct parser *parser)
 
 static bool parse_keyword(struct parser *parser, const char *keyword)
 {
-	const struct setting *setting = setting_find(scenario_settings, keyword);
+	const struct setting *setting = setting_find(scenario_settings, keyword, 0);
 	struct scenario *scenario = &parser->current;
 	struct statement *s = &parser->statement;
 
@@ -266,6 +310,8 @@ static bool parse_keyword(struct parser *parser, const char *keyword)
 		return parse_group(s, scenario, GROUP_TCP);
 	if (!strcmp(keyword, "udp"))
 		return parse_group(s, scenario, GROUP_UDP);
+	if (!strcmp(keyword, "flood"))
+		return parse_group(s, scenario, GROUP_FLOOD);
 	if (!strcmp(keyword, "probe"))
 		return parse_probe(s, scenario);
 	if (!strcmp(keyword, "qdisc"))

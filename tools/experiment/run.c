@@ -5,7 +5,11 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "forge.h"
+#include "measure.h"
 #include "run.h"
+#include "tap.h"
+#include "tcp.h"
 
 #define MAX_SLEEP	(20 * MSEC)	/* the taps' rings must not fill */
 #define MAX_LAG		(100 * MSEC)
@@ -43,7 +47,7 @@ static void switch_group(struct run *run, struct traffic *traffic)
 	if (group->kind == GROUP_TCP)
 		tcp_switch(run, traffic, time);
 	else
-		udp_switch(run, traffic, time);
+		forge_switch(run, traffic, time);
 }
 
 /* Does what is due by @now, in order of time. Returns when more will be. */
@@ -74,7 +78,7 @@ static int64_t serve_groups(struct run *run, int64_t now)
 			first->next_send = now;
 			run->lagged |= run->measuring;
 		} else {
-			udp_send(run, first);
+			forge_send(run, first);
 		}
 	}
 }
@@ -84,7 +88,7 @@ static void sample_queues(struct run *run)
 	for (int i = 0; i < run->scenario->link_count; i++) {
 		struct queue_state state;
 
-		queue_read(&run->network.nodes[i], LINK_DEVICE, &state);
+		queue_read(&run->network.routers[i], LINK_DEVICE, &state);
 		run->hops[i].samples[run->sample_count] = (struct sample){
 			.packets = state.packets,
 			.bytes = state.bytes,
@@ -118,7 +122,7 @@ static int64_t serve_links(struct run *run, int64_t now)
 				due = earlier(due, step->at);
 				break;
 			}
-			shaper_set_rate(&run->network.nodes[i], LINK_DEVICE, step->rate);
+			shaper_set_rate(&run->network.routers[i], LINK_DEVICE, step->rate);
 		}
 	}
 	return due;
@@ -142,7 +146,7 @@ static void run_until(struct run *run, int64_t end)
 static void set_measuring(struct run *run, bool measuring)
 {
 	for (int i = 0; i < run->scenario->link_count; i++)
-		queue_read(&run->network.nodes[i], LINK_DEVICE,
+		queue_read(&run->network.routers[i], LINK_DEVICE,
 			   measuring ? &run->hops[i].first : &run->hops[i].last);
 	for (int i = 0; i < run->scenario->group_count; i++)
 		if (run->traffic[i].group->kind == GROUP_TCP)
@@ -180,7 +184,7 @@ static void drain(struct run *run)
 		struct queue_state state;
 
 		do {
-			queue_read(&run->network.nodes[link], LINK_DEVICE, &state);
+			queue_read(&run->network.routers[link], LINK_DEVICE, &state);
 			usleep(MAX_SLEEP / USEC);
 			for (int i = 0; i < run->scenario->link_count; i++)
 				tap_read(run, i);
@@ -199,16 +203,16 @@ static bool open_groups(struct run *run)
 
 		traffic->group = group;
 		traffic->index = i;
-		/* Each repeat meets other hash collisions. */
-		traffic->port = FIRST_PORT + random_below(run, 20000);
+		/* Each repeat meets other hash collisions, and no two groups share a port. */
+		traffic->port = FIRST_SINK_PORT + random_below(run, 256) * PORT_STRIDE + i;
 		traffic->next_switch = group->start;
 		traffic->next_send = NEVER;
-		traffic->flows = allocate(group->flows, sizeof(*traffic->flows));
+		traffic->flows = allocate(group_counted_flows(group), sizeof(*traffic->flows));
 		traffic->bins = allocate(run->bin_count, sizeof(*traffic->bins));
 		if (group->kind == GROUP_TCP)
 			ok &= tcp_open(run, traffic);
 		else
-			udp_open(run, traffic);
+			forge_open(run, traffic);
 	}
 	return ok;
 }
@@ -219,7 +223,7 @@ static void close_groups(struct run *run)
 		if (run->traffic[i].group->kind == GROUP_TCP)
 			tcp_close(run, &run->traffic[i]);
 		else
-			udp_close(&run->traffic[i]);
+			forge_close(&run->traffic[i]);
 	}
 }
 

@@ -13,6 +13,7 @@
 #define MAX_GROUPS	64
 #define MAX_QDISCS	32
 #define MAX_FLOWS	10000
+#define MAX_SINKS	254
 #define MAX_BINS	1000000
 #define MAX_PACKET	9000
 #define MAX_WORDS	128
@@ -32,6 +33,7 @@ struct place {
 struct link {
 	char name[NAME_SIZE];
 	struct place place;
+	int64_t reverse;
 	int step_count;
 	struct step {
 		int64_t at;
@@ -39,22 +41,32 @@ struct link {
 	} steps[MAX_STEPS];
 };
 
-enum group_kind { GROUP_TCP, GROUP_UDP, GROUP_PROBE };
+enum group_kind { GROUP_TCP, GROUP_UDP, GROUP_PROBE, GROUP_FLOOD };
+enum packet_type { TYPE_UDP, TYPE_ICMP, TYPE_FRAGMENTS, TYPE_SYN, TYPE_ACK };
 enum spacing { SPACING_JITTER, SPACING_EVEN, SPACING_POISSON };
-enum vary { VARY_PORT, VARY_SOURCE };
+
+enum vary {
+	VARY_PORT = BIT(0),
+	VARY_SOURCE = BIT(1),
+	VARY_DPORT = BIT(2),
+	VARY_DESTINATION = BIT(3),
+	VARY_SIZE = BIT(4),
+};
 
 struct group {
 	char name[NAME_SIZE];
 	struct place place;
 	enum group_kind kind;
-	int64_t flows, hosts, size, dscp, ecn;
+	int64_t flows, hosts, dsts, size, dscp, ecn, ipv6;
 	int64_t start, stop, on, off;
 	double rate, offrate, pareto;
 	char from[NAME_SIZE], to[NAME_SIZE];
 	int first_link, last_link;
+	char src[NAME_SIZE], dst[NAME_SIZE];
+	int sources, sinks;	/* the numbers of the networks that those name */
 	char cc[NAME_SIZE];
-	int64_t rtt, initcwnd, transfer, every;
-	int64_t spacing, vary;
+	int64_t rtt, initcwnd, transfer, every, vxlan;
+	int64_t spacing, vary, type, sport, dport;
 };
 
 struct qdisc {
@@ -66,11 +78,13 @@ struct qdisc {
 struct scenario {
 	char name[NAME_SIZE];
 	struct place place;
-	int64_t duration, warmup, repeats, seed, rtt, size, gso, bin, tick;
+	int64_t duration, warmup, repeats, seed, rtt, size, gso, bin, tick, ipv6;
+	char dst[NAME_SIZE];
 	int link_count, group_count, qdisc_count;
+	int forward_count;	/* of links; a reverse one follows them */
 	struct link links[MAX_CASCADE];
-	/* The probe, if there is one, becomes the last group. */
-	struct group groups[MAX_GROUPS + 1];
+	/* The probe, if there is one, becomes a last group in each direction. */
+	struct group groups[MAX_GROUPS + 2];
 	struct qdisc qdiscs[MAX_QDISCS];
 	struct group probe;
 };
@@ -95,5 +109,26 @@ bool plan_parse(struct plan *plan, const struct source *source, const struct sou
 __printf(3, 4) bool plan_fail(struct plan *plan, struct place place, const char *format, ...);
 bool scenario_complete(struct plan *plan, struct scenario *scenario);
 double link_capacity(const struct link *link, int64_t from, int64_t to);
+int group_headers(const struct group *group);
+int group_least_size(const struct group *group);
+
+static inline bool group_is_reverse(const struct scenario *scenario, const struct group *group)
+{
+	return group->first_link == scenario->forward_count;
+}
+
+/* A flood, like short transfers, is measured as a whole. */
+static inline int group_counted_flows(const struct group *group)
+{
+	return group->kind == GROUP_FLOOD ? 1 : group->flows;
+}
+
+static inline bool scenario_has_flood(const struct scenario *scenario)
+{
+	for (int i = 0; i < scenario->group_count; i++)
+		if (scenario->groups[i].kind == GROUP_FLOOD)
+			return true;
+	return false;
+}
 
 #endif

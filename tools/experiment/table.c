@@ -5,7 +5,7 @@
 #include "result.h"
 
 #define CELL_SIZE	64
-#define MAX_COLUMNS	(2 * MAX_GROUPS + 4)
+#define MAX_COLUMNS	(3 * MAX_GROUPS + 8)
 
 struct column {
 	const char *subject, *metric, *heading;
@@ -15,27 +15,41 @@ struct column {
 static int choose_columns(const struct scenario *scenario, struct column *columns)
 {
 	struct column *next = columns;
+	bool flooded = scenario_has_flood(scenario);
 	int tcp_flows = 0;
 
 	for (int i = 0; i < scenario->group_count; i++) {
 		const struct group *group = &scenario->groups[i];
 		const char *name = group->name;
 
-		if (group->kind == GROUP_UDP) {
+		if (group->kind == GROUP_UDP && flooded) {
+			*next++ = (struct column){ name, "loss", "loss %", 1, 0 };
+		} else if (group->transfer && flooded) {
+			*next++ = (struct column){ name, "completed", "completed", 0, 0 };
+			*next++ = (struct column){ name, "unfinished", "unfinished", 0, 0 };
+			*next++ = (struct column){ name, "completion_p90", "90% ms", 0, 0 };
+		} else if (group->kind == GROUP_UDP ||
+			   (group->kind == GROUP_FLOOD && group_is_reverse(scenario, group))) {
 			*next++ = (struct column){ name, "share", "share %", 1, 0 };
 		} else if (group->transfer) {
 			*next++ = (struct column){ name, "completion_p50", "median ms", 0, 0 };
 			*next++ = (struct column){ name, "completion_p99", "99% ms", 0, 0 };
 		} else if (group->kind == GROUP_TCP) {
 			*next++ = (struct column){ name, "goodput", "goodput %", 1, 0 };
-			tcp_flows += group->flows;
+			tcp_flows += group_is_reverse(scenario, group) ? 0 : group->flows;
 		}
 	}
+	if (flooded)
+		*next++ = (struct column){ "floods", "share", "share %", 1, 0 };
 	if (tcp_flows > 1)
 		*next++ = (struct column){ "tcp", "jain", "Jain index", 3, 0 };
-	if (scenario->probe.flows) {
-		*next++ = (struct column){ "probe", "delay_p50", "delay ms", 1, 0 };
-		*next++ = (struct column){ "probe", "delay_p99", "99% ms", 1, 0 };
+	for (int i = 0; i < scenario->group_count; i++) {
+		const char *name = scenario->groups[i].name;
+
+		if (scenario->groups[i].kind != GROUP_PROBE)
+			continue;
+		*next++ = (struct column){ name, "delay_p50", "delay ms", 1, 0 };
+		*next++ = (struct column){ name, "delay_p99", "99% ms", 1, 0 };
 	}
 	return next - columns;
 }

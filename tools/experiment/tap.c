@@ -4,15 +4,15 @@
  */
 #include <arpa/inet.h>
 #include <net/ethernet.h>
-#include <netinet/ip.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include <linux/if_packet.h>
 
-#include "run.h"
+#include "packet.h"
+#include "tap.h"
 
-#define SLOT_SIZE	128	/* the kernel's header, then ours up to the stamp */
+#define SLOT_SIZE	256	/* the kernel's header, then ours up to the stamp */
 #define SLOT_COUNT	16384
 #define RING_SIZE	(SLOT_SIZE * SLOT_COUNT)
 #define RING_BLOCK	65536
@@ -32,7 +32,8 @@ void tap_open(struct run *run, int link)
 	};
 	struct hop *hop = &run->hops[link];
 
-	hop->tap = node_socket(&run->network.nodes[link + 1], AF_PACKET, SOCK_RAW);
+	hop->tap = node_socket(node_behind(&run->network, run->scenario, link), AF_PACKET,
+			       SOCK_RAW);
 	set_option(hop->tap, SOL_PACKET, PACKET_VERSION, TPACKET_V2);
 	must(setsockopt(hop->tap, SOL_PACKET, PACKET_RX_RING, &ring, sizeof(ring)),
 	     "make a packet ring");
@@ -46,15 +47,17 @@ void tap_open(struct run *run, int link)
 /* A super-packet stands for several segments, each with its own headers. */
 static unsigned int count_segments(const struct group *group, unsigned int bytes)
 {
-	unsigned int segment = group->size - TCP_HEADERS;
+	unsigned int headers, segment;
 
 	if (bytes <= group->size + LINK_HEADER)
 		return 1;
-	return (bytes - LINK_HEADER - TCP_HEADERS + segment - 1) / segment;
+	headers = group_headers(group);
+	segment = group->size - headers;
+	return (bytes - LINK_HEADER - headers + segment - 1) / segment;
 }
 
-static void count_udp(struct run *run, struct traffic *traffic, const struct stamp *stamp,
-		      int64_t time, struct bin *bin)
+static void count_forged(struct run *run, struct traffic *traffic, const struct stamp *stamp,
+			 int bytes, int64_t time, struct bin *bin)
 {
 	struct flow *flow = &traffic->flows[stamp->flow];
 
@@ -62,27 +65,46 @@ static void count_udp(struct run *run, struct traffic *traffic, const struct sta
 		flow->open = later(flow->open, flow->sent - stamp->earlier);
 	} else if (time >= run->scenario->warmup) {
 		flow->arrived += run_measures(run, stamp->sent);
-		flow->payload += traffic->group->size - UDP_HEADERS;
+		flow->payload += bytes - LINK_HEADER - group_headers(traffic->group);
 		histogram_add(&traffic->times, time - stamp->sent);
 	}
 	if (bin)
 		bin->delay += time - stamp->sent;
 }
 
+/* Returns NULL for what the kernel sent unasked. */
+static struct traffic *find_traffic(const struct run *run, const struct origin *origin)
+{
+	int index = UNSET;
+
+	if (origin->stamp)
+		index = origin->stamp->group;
+	else if (origin->tunnel)
+		index = origin->tunnel - 1;
+	else if (origin->port)
+		index = origin->port % PORT_STRIDE;
+	return index >= 0 && index < run->scenario->group_count ? &run->traffic[index] : NULL;
+}
+
 static void count_packet(struct run *run, int link, const struct tpacket2_hdr *slot)
 {
-	const struct iphdr *ip = (const void *)((const char *)slot + slot->tp_net);
+	struct origin origin = packet_origin((const char *)slot + slot->tp_net);
 	int64_t time = slot->tp_sec * SEC + slot->tp_nsec - run->wall_epoch;
-	unsigned int index = group_of_sink(ntohl(ip->daddr)), segments, bytes;
+	struct traffic *traffic = find_traffic(run, &origin);
 	const struct scenario *scenario = run->scenario;
-	struct traffic *traffic;
+	unsigned int segments, bytes = slot->tp_len;
 	struct bin *bin = NULL;
 
-	if (index >= (unsigned int)scenario->group_count || time < 0)
+	if (!traffic || time < 0)
 		return;
-	traffic = &run->traffic[index];
-	segments = count_segments(traffic->group, slot->tp_len);
-	bytes = slot->tp_len + (segments - 1) * (LINK_HEADER + TCP_HEADERS);
+	segments = count_segments(traffic->group, bytes);
+	if (segments > 1)
+		bytes += (segments - 1) * (LINK_HEADER + group_headers(traffic->group));
+	if (run_measures(run, time))
+		run->hops[link].bytes += bytes;
+	/* An ACK uses the link, but is no part of its group's share. */
+	if (!origin.to_sink)
+		return;
 	if (run_measures(run, time))
 		traffic->link_bytes[link] += bytes;
 	if (link != traffic->group->last_link)
@@ -90,7 +112,7 @@ static void count_packet(struct run *run, int link, const struct tpacket2_hdr *s
 
 	if (run_measures(run, time)) {
 		traffic->arrived += segments;
-		if (IPTOS_ECN(ip->tos) == IPTOS_ECN_CE)
+		if (origin.marked)
 			traffic->marked += segments;
 	}
 	if (time < run->bin_count * scenario->bin) {
@@ -98,8 +120,8 @@ static void count_packet(struct run *run, int link, const struct tpacket2_hdr *s
 		bin->bytes += bytes;
 		bin->packets += segments;
 	}
-	if (ip->protocol == IPPROTO_UDP)
-		count_udp(run, traffic, (const void *)((const char *)ip + UDP_HEADERS), time, bin);
+	if (origin.stamp)
+		count_forged(run, traffic, origin.stamp, bytes, time, bin);
 }
 
 void tap_read(struct run *run, int link)

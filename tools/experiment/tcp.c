@@ -13,14 +13,20 @@
 
 #include <linux/tcp.h>
 
-#include "run.h"
+#include "tcp.h"
 
 #define OPEN_TRANSFERS	4096	/* then the oldest is given up as unfinished */
 #define START_SPREAD	(100 * MSEC)
 #define CONNECT_TIMEOUT	(60 * SEC)
-#define BARE_HEADERS	40
+#define TIMESTAMPS_SIZE	12
 
 enum role { ROLE_LISTENER, ROLE_SENDER, ROLE_RECEIVER, ROLE_BITS = 2 };
+
+union endpoint {
+	struct sockaddr any;
+	struct sockaddr_in ipv4;	/* has its family and port where the next has */
+	struct sockaddr_in6 ipv6;
+};
 
 struct connection {
 	int sender, receiver;	/* 0 while closed */
@@ -41,26 +47,26 @@ static void watch(struct run *run, int operation, int socket, uint32_t events,
 	must(epoll_ctl(run->epoll, operation, socket, &event), "poll a socket");
 }
 
-static struct sockaddr_in endpoint(uint32_t address, int port)
+static union endpoint endpoint(struct address address, int port)
 {
-	return (struct sockaddr_in){
-		.sin_family = AF_INET,
-		.sin_addr.s_addr = htonl(address),
-		.sin_port = htons(port),
-	};
+	union endpoint result = { .ipv6 = { address.family, htons(port) } };
+
+	memcpy(address.family == AF_INET6 ? (void *)&result.ipv6.sin6_addr : &result.ipv4.sin_addr,
+	       address.words, address_size(&address));
+	return result;
 }
 
 /* It closes with a reset, so that nothing lingers into the next run. */
-static int bound_socket(const struct node *node, const struct group *group,
-			struct sockaddr_in address)
+static int bound_socket(const struct node *node, const struct group *group, union endpoint address)
 {
+	int socket = node_socket(node, address.any.sa_family, SOCK_STREAM);
 	const struct linger linger = { .l_onoff = 1 };
-	int socket = node_socket(node, AF_INET, SOCK_STREAM);
 
 	must(setsockopt(socket, SOL_SOCKET, SO_LINGER, &linger, sizeof(linger)), "set SO_LINGER");
 	set_option(socket, SOL_SOCKET, SO_REUSEADDR, 1);
-	set_option(socket, IPPROTO_TCP, TCP_MAXSEG, group->size - BARE_HEADERS);
-	must(bind(socket, (struct sockaddr *)&address, sizeof(address)), "bind a TCP socket");
+	set_option(socket, IPPROTO_TCP, TCP_MAXSEG,
+		   group->size - group_headers(group) + TIMESTAMPS_SIZE);
+	must(bind(socket, &address.any, sizeof(address)), "bind a TCP socket");
 	return socket;
 }
 
@@ -75,22 +81,29 @@ static bool set_congestion_control(int socket, const struct group *group)
 
 static void connect_flow(struct run *run, struct traffic *traffic, int flow, int64_t bytes)
 {
-	struct sockaddr_in sink = endpoint(sink_address(traffic->index), traffic->port);
 	const struct group *group = traffic->group;
-	uint32_t source = source_address(traffic->index, flow % group->hosts);
-	int socket = bound_socket(&run->network.sender, group, endpoint(source, FIRST_PORT + flow));
+	int inner = group->vxlan ? INNER_NETWORK + traffic->index : 0;
+	union endpoint source = endpoint(source_address(group->ipv6, inner ?: group->sources,
+							1 + flow % group->hosts),
+					 FIRST_PORT + flow);
+	union endpoint sink = endpoint(sink_address(group->ipv6, inner ?: group->sinks,
+						    1 + flow % group->dsts), traffic->port);
+	int socket = bound_socket(source_node(&run->network, run->scenario, group), group, source);
 
 	set_congestion_control(socket, group);
-	set_option(socket, IPPROTO_IP, IP_TOS, group->dscp << 2);
+	if (group->ipv6)
+		set_option(socket, IPPROTO_IPV6, IPV6_TCLASS, group->dscp << 2);
+	else
+		set_option(socket, IPPROTO_IP, IP_TOS, group->dscp << 2);
 	set_option(socket, IPPROTO_TCP, TCP_NOTSENT_LOWAT, traffic->chunk);
 	if (group->transfer)
 		set_option(socket, IPPROTO_TCP, TCP_NODELAY, 1);
 	/* The kernel paces payload, and our rates count headers. */
 	if (group->rate)
 		set_option(socket, SOL_SOCKET, SO_MAX_PACING_RATE,
-			   fmin(group->rate / 8 * (group->size - TCP_HEADERS) /
+			   fmin(group->rate / 8 * (group->size - group_headers(group)) /
 				(group->size + LINK_HEADER), INT_MAX));
-	if (connect(socket, (struct sockaddr *)&sink, sizeof(sink)) && errno != EINPROGRESS)
+	if (connect(socket, &sink.any, sizeof(sink)) && errno != EINPROGRESS)
 		err(1, "cannot connect for group \"%s\"", group->name);
 
 	traffic->connections[flow] = (struct connection){
@@ -129,12 +142,13 @@ static int chunk_size(const struct scenario *scenario, const struct group *group
 bool tcp_open(struct run *run, struct traffic *traffic)
 {
 	const struct group *group = traffic->group;
+	struct address any = { .family = group->ipv6 ? AF_INET6 : AF_INET };
 
 	traffic->chunk = chunk_size(run->scenario, group);
 	traffic->connection_count = group->transfer ? OPEN_TRANSFERS : group->flows;
 	traffic->connections = allocate(traffic->connection_count, sizeof(struct connection));
-	traffic->socket = bound_socket(run->network.receiver, group,
-				       endpoint(sink_address(traffic->index), traffic->port));
+	traffic->socket = bound_socket(sink_node(&run->network, run->scenario, group), group,
+				       endpoint(any, traffic->port));
 	/* The receiver needs it too, for DCTCP's way of echoing marks. */
 	if (!set_congestion_control(traffic->socket, group))
 		return false;
@@ -238,11 +252,10 @@ void tcp_send(struct run *run, struct traffic *traffic)
 
 static void on_connection(struct run *run, struct traffic *traffic)
 {
-	struct sockaddr_in peer = {};
+	union endpoint peer = {};
 	socklen_t size = sizeof(peer);
-	int socket = accept4(traffic->socket, (struct sockaddr *)&peer, &size,
-			     SOCK_NONBLOCK | SOCK_CLOEXEC);
-	int flow = ntohs(peer.sin_port) - FIRST_PORT;
+	int socket = accept4(traffic->socket, &peer.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+	int flow = ntohs(peer.ipv4.sin_port) - FIRST_PORT;
 
 	if (socket < 0 && (errno == EAGAIN || errno == ECONNABORTED))
 		return;
