@@ -3,7 +3,6 @@
 #ifndef TC_CHOKE_FAMILY_H
 #define TC_CHOKE_FAMILY_H
 
-#include <libmnl/libmnl.h>
 #include <linux/pkt_sched_choke_family.h>
 
 #include "utils.h"
@@ -41,6 +40,11 @@ struct choke_family_option {
 	const char *expected;		/* for error messages */
 };
 
+/* Only the plugin has a use for this call: see iproute2/fallback.c. */
+#ifndef HAVE_FALLBACK
+static inline void fallback_start(bool after_keys) {}
+#endif
+
 extern struct qdisc_util choke_family_qdisc_util;
 
 /* choke_family_options.c: in the order of printing, ending in an empty one */
@@ -48,17 +52,21 @@ extern const struct choke_family_option choke_family_options[];
 
 void choke_family_explain(void);
 
+/* choke_family_hints.c */
+void choke_family_refuse_word(const char *word);
+
 /* choke_family_parse.c */
 int choke_family_parse(int argc, char **argv, struct nlmsghdr *n,
 		       const char *dev);
 
 /* choke_family_print.c */
-void choke_family_print_options(const struct nlattr *nest);
-void choke_family_print_stats(const struct nlattr *nest);
+void choke_family_print_options(const struct rtattr *nest);
+void choke_family_print_stats(const struct rtattr *nest);
 
 /* choke_family_units.c */
 bool choke_family_read_number(enum choke_family_quantity quantity,
 			      const char *text, __u64 *value);
+void choke_family_warn_of_bytes(const char *name, const char *text, __u64 rate);
 void choke_family_print_number(enum choke_family_quantity quantity,
 			       const char *key, __u64 value, bool exact);
 int choke_family_dscp_code(const char *name);

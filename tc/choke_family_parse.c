@@ -59,7 +59,11 @@ static bool read_number(const struct choke_family_option *option,
 {
 	if (option->quantity == CHOKE_FAMILY_RATE && strchr(word, '%'))
 		return read_percent_rate(word, dev, value);
-	return choke_family_read_number(option->quantity, word, value);
+	if (!choke_family_read_number(option->quantity, word, value))
+		return false;
+	if (option->quantity == CHOKE_FAMILY_RATE)
+		choke_family_warn_of_bytes(option->name, word, *value);
+	return true;
 }
 
 static bool read_choice(const char *const *choices, const char *word,
@@ -213,9 +217,7 @@ static int parse_words(int argc, char **argv, const char *dev,
 		word = *argv++;
 		option = find_option(word);
 		if (!option) {
-			if (strcmp(word, "help"))
-				fprintf(stderr, "What is \"%s\"?\n", word);
-			choke_family_explain();
+			choke_family_refuse_word(word);
 			return -1;
 		}
 
@@ -245,7 +247,7 @@ static void put_label(struct nlmsghdr *n,
 			 option->choices[value]);
 	else
 		snprintf(label, sizeof(label), "%s", option->name);
-	mnl_attr_put_strz(n, TCA_CHOKE_FAMILY_LABEL, label);
+	addattr_l(n, MAX_MSG, TCA_CHOKE_FAMILY_LABEL, label, strlen(label) + 1);
 }
 
 static void put_option(struct nlmsghdr *n,
@@ -253,18 +255,19 @@ static void put_option(struct nlmsghdr *n,
 		       const struct request *request)
 {
 	__u64 value = request->value[option->type];
+	__u32 narrow = value;
 
 	put_label(n, option, value);
 	if (option->syntax == CHOKE_FAMILY_WEIGHTS)
-		mnl_attr_put(n, option->type, value * sizeof(*request->weights),
-			     request->weights);
+		addattr_l(n, MAX_MSG, option->type, request->weights,
+			  value * sizeof(*request->weights));
 	else if (option->syntax == CHOKE_FAMILY_DSCP_MAP)
-		mnl_attr_put(n, option->type, sizeof(request->dscp),
-			     request->dscp);
+		addattr_l(n, MAX_MSG, option->type, request->dscp,
+			  sizeof(request->dscp));
 	else if (option->quantity == CHOKE_FAMILY_RATE)
-		mnl_attr_put_u64(n, option->type, value);
+		addattr_l(n, MAX_MSG, option->type, &value, sizeof(value));
 	else
-		mnl_attr_put_u32(n, option->type, value);
+		addattr_l(n, MAX_MSG, option->type, &narrow, sizeof(narrow));
 }
 
 int choke_family_parse(int argc, char **argv, struct nlmsghdr *n,
@@ -272,18 +275,18 @@ int choke_family_parse(int argc, char **argv, struct nlmsghdr *n,
 {
 	const struct choke_family_option *option;
 	struct request request = {};
-	struct nlattr *nest;
+	struct rtattr *nest;
 
 	if (parse_words(argc, argv, dev, &request))
 		return -1;
 
-	nest = mnl_attr_nest_start(n, TCA_OPTIONS);
+	nest = addattr_nest(n, MAX_MSG, TCA_OPTIONS | NLA_F_NESTED);
 	/* The kernel hands "change" and "replace" to a qdisc alike. */
 	if (n->nlmsg_type == RTM_NEWQDISC && (n->nlmsg_flags & NLM_F_REPLACE))
-		mnl_attr_put(n, TCA_CHOKE_FAMILY_REPLACE, 0, "");
+		addattr_l(n, MAX_MSG, TCA_CHOKE_FAMILY_REPLACE, NULL, 0);
 	for (option = choke_family_options; option->name; option++)
 		if (request.given[option->type])
 			put_option(n, option, &request);
-	mnl_attr_nest_end(n, nest);
+	addattr_nest_end(n, nest);
 	return 0;
 }

@@ -5,37 +5,53 @@
  * size is passed over and the rest is printed.
  */
 #include <arpa/inet.h>
-#include <net/ethernet.h>
+#include <linux/if_ether.h>
+#include <string.h>
 
 #include "choke_family.h"
 
-static const struct nlattr *find(const struct nlattr *nest, unsigned int type)
+/* The attribute after @attr in @nest, or the first after NULL. */
+static const struct rtattr *next_in(const struct rtattr *nest,
+				    const struct rtattr *attr)
 {
-	const struct nlattr *attr;
+	const char *start = (const char *)nest;
+	int offset = RTA_LENGTH(0);
 
-	mnl_attr_for_each_nested(attr, nest)
-		if (mnl_attr_get_type(attr) == type)
+	if (attr)
+		offset = (const char *)attr - start + RTA_ALIGN(attr->rta_len);
+	if (offset >= nest->rta_len)
+		return NULL;
+	attr = (const void *)(start + offset);
+	return RTA_OK(attr, nest->rta_len - offset) ? attr : NULL;
+}
+
+static const struct rtattr *find(const struct rtattr *nest, unsigned int type)
+{
+	const struct rtattr *attr;
+
+	for (attr = next_in(nest, NULL); attr; attr = next_in(nest, attr))
+		if ((attr->rta_type & NLA_TYPE_MASK) == type)
 			return attr;
 	return NULL;
 }
 
-static const struct nlattr *find_sized(const struct nlattr *nest,
+static const struct rtattr *find_sized(const struct rtattr *nest,
 				       unsigned int type, size_t size)
 {
-	const struct nlattr *attr = find(nest, type);
+	const struct rtattr *attr = find(nest, type);
 
-	return attr && mnl_attr_get_payload_len(attr) == size ? attr : NULL;
+	return attr && RTA_PAYLOAD(attr) == size ? attr : NULL;
 }
 
-static bool find_number(const struct nlattr *nest, unsigned int type,
+static bool find_number(const struct rtattr *nest, unsigned int type,
 			__u64 *value)
 {
-	const struct nlattr *attr = find(nest, type);
+	const struct rtattr *attr = find(nest, type);
 
-	if (attr && mnl_attr_get_payload_len(attr) == sizeof(__u32))
-		*value = mnl_attr_get_u32(attr);
-	else if (attr && mnl_attr_get_payload_len(attr) == sizeof(__u64))
-		*value = mnl_attr_get_u64(attr);
+	if (attr && RTA_PAYLOAD(attr) == sizeof(__u32))
+		*value = *(__u32 *)RTA_DATA(attr);
+	else if (attr && RTA_PAYLOAD(attr) == sizeof(__u64))
+		memcpy(value, RTA_DATA(attr), sizeof(*value));
 	else
 		return false;
 	return true;
@@ -59,16 +75,16 @@ static void print_choice(const struct choke_family_option *option, __u64 value)
 	print_string(PRINT_ANY, option->name, " %s", *choice ?: number);
 }
 
-static bool print_weights(const struct nlattr *attr)
+static bool print_weights(const struct rtattr *attr)
 {
-	size_t size = attr ? mnl_attr_get_payload_len(attr) : 0;
+	size_t size = attr ? RTA_PAYLOAD(attr) : 0;
 	const __u32 *weights;
 	size_t i;
 
 	if (!size || size % sizeof(*weights))
 		return false;
 
-	weights = mnl_attr_get_payload(attr);
+	weights = RTA_DATA(attr);
 	open_json_array(PRINT_ANY, "weights");
 	for (i = 0; i < size / sizeof(*weights); i++)
 		print_uint(PRINT_ANY, NULL, " %u", weights[i]);
@@ -76,7 +92,7 @@ static bool print_weights(const struct nlattr *attr)
 	return true;
 }
 
-static bool print_dscp_map(const struct nlattr *attr)
+static bool print_dscp_map(const struct rtattr *attr)
 {
 	const char *separator = " ";
 	unsigned int code;
@@ -85,7 +101,7 @@ static bool print_dscp_map(const struct nlattr *attr)
 	if (!attr)
 		return false;
 
-	map = mnl_attr_get_payload(attr);
+	map = RTA_DATA(attr);
 	open_json_array(PRINT_ANY, "dscp");
 	for (code = 0; code < TC_CHOKE_FAMILY_DSCP_CODES; code++) {
 		const char *name = choke_family_dscp_name(code);
@@ -107,7 +123,7 @@ static bool print_dscp_map(const struct nlattr *attr)
 }
 
 static bool print_option(const struct choke_family_option *option,
-			 const struct nlattr *nest)
+			 const struct rtattr *nest)
 {
 	__u64 value;
 
@@ -135,7 +151,7 @@ static bool print_option(const struct choke_family_option *option,
 	return true;
 }
 
-void choke_family_print_options(const struct nlattr *nest)
+void choke_family_print_options(const struct rtattr *nest)
 {
 	const struct choke_family_option *option;
 	bool ecn_leads;
@@ -182,7 +198,7 @@ static const struct statistic gauges[] = {
 };
 
 static void print_stats_line(const struct statistic *statistic,
-			     const struct nlattr *nest, bool first_line)
+			     const struct rtattr *nest, bool first_line)
 {
 	bool started = false;
 	__u64 value;
@@ -199,28 +215,28 @@ static void print_stats_line(const struct statistic *statistic,
 	}
 }
 
-static void print_address(const char *key, const struct nlattr *attr)
+static void print_address(const char *key, const struct rtattr *attr)
 {
-	size_t size = attr ? mnl_attr_get_payload_len(attr) : 0;
+	size_t size = attr ? RTA_PAYLOAD(attr) : 0;
 	char text[INET6_ADDRSTRLEN];
 
 	if (size != sizeof(struct in_addr) && size != sizeof(struct in6_addr))
 		return;
 	inet_ntop(size == sizeof(struct in_addr) ? AF_INET : AF_INET6,
-		  mnl_attr_get_payload(attr), text, sizeof(text));
+		  RTA_DATA(attr), text, sizeof(text));
 	print_string(PRINT_FP, NULL, " %s", key);
 	print_string(PRINT_ANY, key, " %s", text);
 }
 
-static void print_port(const char *key, const struct nlattr *flow,
+static void print_port(const char *key, const struct rtattr *flow,
 		       unsigned int type)
 {
-	const struct nlattr *attr = find_sized(flow, type, sizeof(__be16));
+	const struct rtattr *attr = find_sized(flow, type, sizeof(__be16));
 
 	if (!attr)
 		return;
 	print_string(PRINT_FP, NULL, " %s", key);
-	print_uint(PRINT_ANY, key, " %u", ntohs(mnl_attr_get_u16(attr)));
+	print_uint(PRINT_ANY, key, " %u", ntohs(*(__be16 *)RTA_DATA(attr)));
 }
 
 static void print_protocol(__u8 protocol)
@@ -241,15 +257,15 @@ static void print_protocol(__u8 protocol)
 
 static void print_ethertype(__u16 type)
 {
-	bool obvious = type == ETHERTYPE_IP || type == ETHERTYPE_IPV6;
+	bool obvious = type == ETH_P_IP || type == ETH_P_IPV6;
 
 	print_uint(obvious ? PRINT_JSON : PRINT_ANY, "ethertype",
 		   " ethertype 0x%04x", type);
 }
 
-static void print_offender(const struct nlattr *flow)
+static void print_offender(const struct rtattr *flow)
 {
-	const struct nlattr *attr;
+	const struct rtattr *attr;
 	__u64 drops;
 
 	print_nl();
@@ -259,12 +275,12 @@ static void print_offender(const struct nlattr *flow)
 	attr = find_sized(flow, TCA_CHOKE_FAMILY_OFFENDER_ETHERTYPE,
 			  sizeof(__be16));
 	if (attr)
-		print_ethertype(ntohs(mnl_attr_get_u16(attr)));
+		print_ethertype(ntohs(*(__be16 *)RTA_DATA(attr)));
 	print_address("src", find(flow, TCA_CHOKE_FAMILY_OFFENDER_SRC));
 	print_address("dst", find(flow, TCA_CHOKE_FAMILY_OFFENDER_DST));
 	attr = find_sized(flow, TCA_CHOKE_FAMILY_OFFENDER_PROTOCOL, sizeof(__u8));
 	if (attr)
-		print_protocol(mnl_attr_get_u8(attr));
+		print_protocol(*(__u8 *)RTA_DATA(attr));
 	print_port("sport", flow, TCA_CHOKE_FAMILY_OFFENDER_SPORT);
 	print_port("dport", flow, TCA_CHOKE_FAMILY_OFFENDER_DPORT);
 	if (find_number(flow, TCA_CHOKE_FAMILY_OFFENDER_DROPS, &drops)) {
@@ -276,9 +292,9 @@ static void print_offender(const struct nlattr *flow)
 }
 
 /* Serves the qdisc and its classes. */
-void choke_family_print_stats(const struct nlattr *nest)
+void choke_family_print_stats(const struct rtattr *nest)
 {
-	const struct nlattr *offenders, *flow;
+	const struct rtattr *offenders, *flow;
 
 	print_stats_line(counters, nest, true);
 	print_stats_line(gauges, nest, false);
@@ -287,8 +303,8 @@ void choke_family_print_stats(const struct nlattr *nest)
 	if (!offenders)
 		return;
 	open_json_array(PRINT_JSON, "offenders");
-	mnl_attr_for_each_nested(flow, offenders)
-		if (mnl_attr_get_type(flow))	/* ranks start at 1 */
+	for (flow = next_in(offenders, NULL); flow; flow = next_in(offenders, flow))
+		if (flow->rta_type & NLA_TYPE_MASK)	/* ranks start at 1 */
 			print_offender(flow);
 	close_json_array(PRINT_JSON, NULL);
 }

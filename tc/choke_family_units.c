@@ -160,6 +160,22 @@ static const struct unit *best_unit(const struct unit *unit, __u64 value,
 	return best;
 }
 
+/* To tc, "95Mbps" is megabytes. Only a "Bps" shows that those were meant. */
+void choke_family_warn_of_bytes(const char *name, const char *text, __u64 rate)
+{
+	size_t length = strlen(text);
+	const struct unit *unit;
+
+	if (length < 3 || strcasecmp(text + length - 3, "bps") ||
+	    !strcmp(text + length - 3, "Bps"))
+		return;
+	unit = best_unit(rate_units, rate * 8, false);
+	fprintf(stderr,
+		"Warning: \"%s %s\" means %.6g%s to tc; for bits write \"%.*sbit\"\n",
+		name, text, 8.0 * rate / unit->scale, unit->suffix,
+		(int)length - 3, text);
+}
+
 /* JSON gets a plain number. Text gets a unit and, unless exact, four digits. */
 void choke_family_print_number(enum choke_family_quantity quantity,
 			       const char *key, __u64 value, bool exact)

@@ -19,16 +19,18 @@ static int parse_class(const struct qdisc_util *qu, int argc, char **argv,
 static int print_options(const struct qdisc_util *qu, FILE *f,
 			 struct rtattr *options)
 {
+	fallback_start(false);
 	if (options)
-		choke_family_print_options((struct nlattr *)options);
+		choke_family_print_options(options);
 	return 0;
 }
 
 static int print_stats(const struct qdisc_util *qu, FILE *f,
 		       struct rtattr *stats)
 {
+	fallback_start(true);
 	if (stats)
-		choke_family_print_stats((struct nlattr *)stats);
+		choke_family_print_stats(stats);
 	return 0;
 }
 

@@ -1,19 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
 
-PLUGIN_SOURCES := tc/q_choke_family.c $(sort $(wildcard tc/choke_family_*.c))
+PLUGIN_SOURCES := tc/q_choke_family.c $(sort $(wildcard tc/choke_family_*.c)) tc/iproute2/fallback.c
 PLUGIN_HEADERS := tc/choke_family.h $(wildcard tc/iproute2/*.h) \
 	include/uapi/linux/pkt_sched_choke_family.h
 PLUGIN_FLAGS := -Iinclude/uapi -Itc/iproute2 $(WARNINGS) -Wno-missing-field-initializers
-MNL_LIBS ?= -lmnl
-
-TEST_PACKAGES += libmnl-dev
 
 tc/q_choke_family.so: $(PLUGIN_SOURCES) $(PLUGIN_HEADERS) tc/q_choke_family.map
-	@echo '#include <libmnl/libmnl.h>' | $(CC) $(CPPFLAGS) -E - >/dev/null 2>&1 || \
-		{ echo "The tc plugin needs libmnl's headers (libmnl-dev or libmnl-devel)." >&2; exit 1; }
 	$(CC) $(PLUGIN_FLAGS) $(CPPFLAGS) $(CFLAGS) -fPIC -shared \
 		-Wl,--version-script=tc/q_choke_family.map $(LDFLAGS) \
-		-o $@ $(PLUGIN_SOURCES) $(MNL_LIBS)
+		-o $@ $(PLUGIN_SOURCES)
 
 .PHONY: iproute2-patch
 iproute2-patch: $(BUILD)/iproute2-choke_family.patch ## Make the patch that builds choke_family into tc

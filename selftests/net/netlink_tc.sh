@@ -148,7 +148,7 @@ refusals()
 		mode choker low 200|low 200 must be below high 140
 		mode choker increment 0|increment 0
 		mode codel|"mode" value "codel"
-		quantum 1514|What is "quantum"?
+		quanta 1514|What is "quanta"?
 	EOF
 }
 

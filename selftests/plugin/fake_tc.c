@@ -164,6 +164,31 @@ int print_color_string(enum output_type type, enum color_attr color,
 	return print_value(type, key, format, "\"%s\"", value);
 }
 
+void fallback_start(bool after_keys)
+{
+}
+
+int addattr_l(struct nlmsghdr *n, int maxlen, int type, const void *data,
+	      int length)
+{
+	mnl_attr_put(n, type, length, length ? data : "");
+	return 0;
+}
+
+struct rtattr *addattr_nest(struct nlmsghdr *n, int maxlen, int type)
+{
+	struct rtattr *nest = mnl_nlmsg_get_payload_tail(n);
+
+	addattr_l(n, maxlen, type, NULL, 0);
+	return nest;
+}
+
+int addattr_nest_end(struct nlmsghdr *n, struct rtattr *nest)
+{
+	mnl_attr_nest_end(n, (struct nlattr *)nest);
+	return n->nlmsg_len;
+}
+
 int get_percent_rate64(__u64 *rate, const char *text, const char *dev)
 {
 	*rate = strtod(text, NULL) * FAKE_LINK_RATE / 100;
@@ -197,8 +222,11 @@ const struct nlattr *fake_parse(const char *line, unsigned int verb)
 	free(copy);
 
 	assert(request->nlmsg_len <= REQUEST_SIZE);
-	/* A refusal says why and writes nothing. Success is silent. */
-	assert(error ? size && request->nlmsg_len == MNL_NLMSG_HDRLEN : !size);
+	/* A refusal says why and writes nothing. Success at most warns. */
+	if (error)
+		assert(size && request->nlmsg_len == MNL_NLMSG_HDRLEN);
+	else
+		assert(!size || !strncmp(errors, "Warning: ", 9));
 	return error ? NULL : mnl_nlmsg_get_payload(request);
 }
 

@@ -3,6 +3,8 @@
 #ifndef FAKE_TC_H
 #define FAKE_TC_H
 
+#include <libmnl/libmnl.h>
+
 #include "../../tc/choke_family.h"
 
 #define VERB_ADD	(NLM_F_CREATE | NLM_F_EXCL)

@@ -36,6 +36,7 @@ static const struct {
 	{ "bandwidth 100", "bandwidth 96bit " },
 	{ "bandwidth 4.1Mbit", "bandwidth 4100Kbit " },
 	{ "bandwidth 1MBps", "bandwidth 8Mbit " },
+	{ "bandwidth 95Mbps", "bandwidth 760Mbit " },
 	{ "bandwidth 1mibit", "bandwidth 1048576bit " },
 	{ "bandwidth 9000tbit", "bandwidth 9000Tbit " },
 	{ "bandwidth 50%", "bandwidth 500Mbit " },
@@ -120,6 +121,26 @@ static const struct {
 	{ "limit 5 help", "Usage: ... choke_family" },
 };
 
+/* All that is said, whether the command is then refused or not. */
+static const struct {
+	const char *typed, *message;
+} hints[] = {
+	{ "LIMIT 5", "choke_family spells \"LIMIT\" as \"limit\"\n" },
+	{ "split-gso", "choke_family spells \"split-gso\" as \"split_gso\"\n" },
+	{ "no-split-gso", "choke_family spells \"no-split-gso\" as \"nosplit_gso\"\n" },
+	{ "NoECN", "choke_family spells \"NoECN\" as \"noecn\"\n" },
+	{ "memlimit 4m", "choke_family has no \"memlimit\"; use \"memory_limit\"\n" },
+	{ "RTT 50ms", "choke_family has no \"RTT\"; use \"interval\"\n" },
+	{ "auto", "choke_family has no \"auto\"; use \"mode auto\"\n" },
+	{ "srchost", "choke_family has no \"srchost\"; use \"key srchost\"\n" },
+	{ "ack-filter", "choke_family has no \"ack-filter\", and nothing in its place\n" },
+	{ "nowash", "choke_family has no \"nowash\" and needs none; leave it out\n" },
+	{ "bandwidth 95Mbps",
+	  "Warning: \"bandwidth 95Mbps\" means 760Mbit to tc; for bits write \"95Mbit\"\n" },
+	{ "bandwidth 95MBps", "" },
+	{ "bandwidth 95mbit", "" },
+};
+
 static const char *echo(const char *line)
 {
 	const struct nlattr *request = fake_parse(line, VERB_ADD);
@@ -154,6 +175,11 @@ static void test_arguments(void)
 
 	for (i = 0; i < ARRAY_SIZE(refused); i++)
 		check_refusal(refused[i].typed, refused[i].message);
+
+	for (i = 0; i < ARRAY_SIZE(hints); i++) {
+		fake_parse(hints[i].typed, VERB_ADD);
+		check_text(fake_errors(), hints[i].message, "hints", hints[i].typed);
+	}
 }
 
 static const struct nlattr *find(const struct nlattr *nest, unsigned int type)

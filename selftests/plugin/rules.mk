@@ -6,6 +6,7 @@ FAKE_TC_HEADERS := selftests/lib/ktap.h \
 PLUGIN_SANITIZE ?= $(if $(EMULATOR),,-fsanitize=address,undefined,float-cast-overflow \
 	-fno-sanitize-recover=all)
 FUZZ_CC ?= clang
+MNL_LIBS ?= -lmnl
 
 PLUGIN_TESTS := $(BUILD)/selftests/plugin/plugin_test $(BUILD)/selftests/abi/released
 PLUGIN_FUZZERS := $(addprefix $(BUILD)/selftests/plugin/fuzz_,arguments replies)
@@ -13,7 +14,7 @@ PLUGIN_FUZZERS := $(addprefix $(BUILD)/selftests/plugin/fuzz_,arguments replies)
 PROGRAMS += $(PLUGIN_TESTS) $(PLUGIN_FUZZERS)
 HOST_TESTS += $(PLUGIN_TESTS) $(addprefix selftests/plugin/,fuzz.sh completion.sh prometheus.sh)
 SOAK_TARGETS += soak-plugin
-TEST_PACKAGES += clang libclang-rt-dev bash-completion jq
+TEST_PACKAGES += clang libclang-rt-dev bash-completion jq libmnl-dev
 
 $(PLUGIN_TESTS): $(BUILD)/%: %.c $(FAKE_TC) $(FAKE_TC_HEADERS)
 	@mkdir -p $(@D)

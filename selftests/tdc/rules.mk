@@ -14,3 +14,8 @@ $(BUILD)/selftests/tdc/tc-testing:
 .PHONY: test-iproute2
 test-iproute2: $(BUILD)/iproute2-choke_family.patch $(BUILD)/selftests/tdc/tc-testing ## Patch and build Debian's tc, and run the tdc cases with it
 	BUILD=$(BUILD) selftests/tdc/patched-tc.sh $< $(IPROUTE2_SOURCE)
+
+.PHONY: test-openwrt-tc
+test-openwrt-tc: $(BUILD)/selftests/tdc/tc-testing ## Try the plugin in a tc that is linked as OpenWrt's, with glibc and musl
+	BUILD=$(BUILD) selftests/tdc/openwrt-tc.sh glibc
+	BUILD=$(BUILD) selftests/tdc/openwrt-tc.sh musl

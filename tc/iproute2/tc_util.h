@@ -5,6 +5,8 @@
 
 #include "utils.h"
 
+#define MAX_MSG 16384
+
 struct qdisc_util {
 	struct qdisc_util *next;
 	const char *id;

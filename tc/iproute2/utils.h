@@ -2,6 +2,9 @@
 /* iproute2 installs no headers. This one and tc_util.h declare what the plugin
  * takes from the tc that loads it, all unchanged from iproute2 5.15 to 7.1.
  * Inside an iproute2 tree the real headers take their place.
+ *
+ * Of these, OpenWrt's tc exports only print_nl() and the addattr functions.
+ * Anything else that is added here needs a definition in fallback.c.
  */
 #ifndef IPROUTE2_UTILS_H
 #define IPROUTE2_UTILS_H
@@ -23,6 +26,14 @@ enum output_type {
 enum color_attr {
 	COLOR_NONE = 6,
 };
+
+#define HAVE_FALLBACK
+void fallback_start(bool after_keys);
+
+int addattr_l(struct nlmsghdr *n, int maxlen, int type, const void *data,
+	      int length);
+struct rtattr *addattr_nest(struct nlmsghdr *n, int maxlen, int type);
+int addattr_nest_end(struct nlmsghdr *n, struct rtattr *nest);
 
 struct json_writer;
 

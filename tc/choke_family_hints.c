@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What to say of a word that is no option: people type what they know from
+ * cake and fq_codel, and in either letter case.
+ */
+#include <ctype.h>
+#include <string.h>
+
+#include "choke_family.h"
+
+#define USE(ours)	"; use \"" ours "\""
+#define NEEDLESS	" and needs none; leave it out"
+#define LACKING		", and nothing in its place"
+#define CLASSES		"; make classes with \"weights\" and \"dscp\""
+
+static const struct {
+	const char *word, *advice;
+} foreign_words[] = {
+	{ "memlimit",		USE("memory_limit") },
+	{ "rtt",		USE("interval") },
+	{ "datacentre",		USE("interval 100us") },
+	{ "lan",		USE("interval 1ms") },
+	{ "metro",		USE("interval 10ms") },
+	{ "regional",		USE("interval 30ms") },
+	{ "internet",		USE("interval 100ms") },
+	{ "oceanic",		USE("interval 300ms") },
+	{ "satellite",		USE("interval 1s") },
+	{ "interplanetary",	USE("interval 10s") },
+	{ "flows",		USE("key flow") },
+	{ "dual-srchost",	USE("key srchost") },
+	{ "dual-dsthost",	USE("key dsthost") },
+	{ "triple-isolate",	USE("key hosts") },
+	{ "diffserv3",		CLASSES },
+	{ "diffserv4",		CLASSES },
+	{ "diffserv8",		CLASSES },
+	{ "precedence",		CLASSES },
+	{ "fwmark",		"; choose classes with a tc filter" },
+	{ "besteffort",		NEEDLESS },
+	{ "nowash",		NEEDLESS },
+	{ "no-ack-filter",	NEEDLESS },
+	{ "quantum",		NEEDLESS },
+	{ "drop_batch",		NEEDLESS },
+	{ "wash",		LACKING },
+	{ "flowblind",		LACKING },
+	{ "ack-filter",		LACKING },
+	{ "ack-filter-aggressive", LACKING },
+	{ "autorate-ingress",	LACKING },
+	{ "ce_threshold",	LACKING },
+};
+
+/* Whether @word is @prefix and @name, but for letter case, "-" and "_". */
+static bool resembles(const char *word, const char *prefix, const char *name)
+{
+	const char **next;
+
+	for (;; word++, ++*next) {
+		word += strspn(word, "-_");
+		name += strspn(name, "-_");
+		next = *prefix ? &prefix : &name;
+		if (tolower((unsigned char)*word) != **next)
+			return false;
+		if (!*word)
+			return true;
+	}
+}
+
+static bool respell(const char *word, const char *prefix, const char *name)
+{
+	if (!resembles(word, prefix, name))
+		return false;
+	fprintf(stderr, "choke_family spells \"%s\" as \"%s%s\"\n", word, prefix,
+		name);
+	return true;
+}
+
+static bool suggest_option(const char *word,
+			   const struct choke_family_option *option)
+{
+	const char *const *choice;
+
+	if (respell(word, "", option->name))
+		return true;
+	if (option->syntax == CHOKE_FAMILY_FLAG)
+		return respell(word, "no", option->name);
+
+	for (choice = option->choices; choice && *choice; choice++) {
+		if (!resembles(word, "", *choice))
+			continue;
+		fprintf(stderr, "choke_family has no \"%s\"; use \"%s %s\"\n",
+			word, option->name, *choice);
+		return true;
+	}
+	return false;
+}
+
+void choke_family_refuse_word(const char *word)
+{
+	const struct choke_family_option *option;
+	size_t i;
+
+	for (option = choke_family_options; option->name; option++)
+		if (suggest_option(word, option))
+			return;
+
+	for (i = 0; i < ARRAY_SIZE(foreign_words); i++) {
+		if (!resembles(word, "", foreign_words[i].word))
+			continue;
+		fprintf(stderr, "choke_family has no \"%s\"%s\n", word,
+			foreign_words[i].advice);
+		return;
+	}
+
+	if (!resembles(word, "", "help"))
+		fprintf(stderr, "What is \"%s\"?\n", word);
+	choke_family_explain();
+}
