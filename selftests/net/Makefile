@@ -9,15 +9,13 @@ ifeq ($(LIB_MK),)
 $(error This Makefile works under tools/testing/selftests; here, run make at the top)
 endif
 
-CFLAGS += -O2 -Wall $(KHDR_INCLUDES) -idirafter $(top_srcdir)/include/uapi
+CFLAGS += -O2 -Wall -I../lib $(KHDR_INCLUDES) -idirafter $(top_srcdir)/include/uapi
 
 TEST_PROGS := $(wildcard *.sh)
 TEST_INCLUDES := $(wildcard lib/*.sh) ../lib/ktap.sh
-TEST_GEN_FILES := $(filter-out frame,$(basename $(notdir $(wildcard helpers/*.c))))
+TEST_GEN_FILES := $(basename $(notdir $(wildcard helpers/*.c)))
 
 include $(LIB_MK)
 
-$(OUTPUT)/burst: helpers/frame.c
-
-$(TEST_GEN_FILES): $(OUTPUT)/%: helpers/%.c $(wildcard helpers/*.h)
+$(TEST_GEN_FILES): $(OUTPUT)/%: helpers/%.c ../lib/frame.c $(wildcard helpers/*.h ../lib/*.h)
 	$(LINK.c) $(filter %.c,$^) -lmnl -o $@

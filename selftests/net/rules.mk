@@ -5,7 +5,7 @@
 
 NET_BUILD := $(BUILD)/selftests/net
 NET_HELPERS := $(patsubst selftests/net/helpers/%.c,$(NET_BUILD)/%, \
-	$(filter-out %/frame.c,$(wildcard selftests/net/helpers/*.c)))
+	$(wildcard selftests/net/helpers/*.c))
 net_tests = $(patsubst %,selftests/net/%.sh,$(1))
 
 PROGRAMS += $(NET_HELPERS)
@@ -16,10 +16,8 @@ DEBUG_TESTS += $(call net_tests,change classes ecn faults flows gso hosts limits
 	parents_contract parents_matrix races room)
 TEST_PACKAGES += ethtool iperf3 iproute2 jq kmod libmnl-dev linux-perf nftables wireguard-tools
 
-$(NET_BUILD)/burst: selftests/net/helpers/frame.c
-
-$(NET_HELPERS): $(NET_BUILD)/%: selftests/net/helpers/%.c \
-		$(wildcard selftests/net/helpers/*.h include/uapi/linux/*)
+$(NET_HELPERS): $(NET_BUILD)/%: selftests/net/helpers/%.c selftests/lib/frame.c \
+		$(wildcard selftests/lib/*.h selftests/net/helpers/*.h include/uapi/linux/*)
 	@mkdir -p $(@D)
-	$(CC) $(CPPFLAGS) -D_GNU_SOURCE= -Iinclude/uapi $(CFLAGS) $(WARNINGS) $(LDFLAGS) \
-		$(filter %.c,$^) -lmnl -o $@
+	$(CC) $(CPPFLAGS) -D_GNU_SOURCE= -Iselftests/lib -Iinclude/uapi $(CFLAGS) $(WARNINGS) \
+		$(LDFLAGS) $(filter %.c,$^) -lmnl -o $@

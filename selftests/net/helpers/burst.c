@@ -17,8 +17,8 @@
  *
  *   send rounds=10 flood: count=9 ip udp  web: size=1500 ip6 tcp sport=1..50
  *
- * frame.c lists the headers and their fields. An Ethernet device gets its
- * header without asking. One field of a stream may cycle through a range.
+ * selftests/lib/frame.c lists the headers and their fields. An Ethernet device
+ * gets its header without asking. One field of a stream may cycle through a range.
  *
  *   count=N      packets in each round (1)
  *   size=BYTES   of a frame on the wire (200)
@@ -37,32 +37,26 @@
  *   foreign      frames that left and bear no label
  */
 #include <arpa/inet.h>
-#include <err.h>
-#include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
 #include <net/if.h>
 #include <net/if_arp.h>
 #include <poll.h>
 #include <stdint.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
-#include <sys/socket.h>
 #include <time.h>
 #include <unistd.h>
 #include <linux/if_packet.h>
 #include <linux/if_tun.h>
-#include <linux/virtio_net.h>
 
 #include "frame.h"
+#include "util.h"
 
 #define MAX_STREAMS	32
 #define LABEL_MAGIC	0xc40cefa3
 #define PATIENCE_MS	10000
 #define NSEC_PER_SEC	1000000000LL
-#define TCP_CHECK_AT	16
 
 /* The last bytes of every packet, and of every segment of a GSO packet. */
 struct label {
@@ -81,8 +75,7 @@ struct stream {
 	struct tally *tally;
 	__u32 count, size, segments, cut, priority, mark;
 	char device[IFNAMSIZ];
-	int socket;
-	struct sockaddr_ll to;
+	int socket, ifindex;
 	struct frame frame;
 };
 
@@ -108,33 +101,13 @@ static void copy_name(char *to, size_t size, const char *name)
 	memcpy(to, name, strlen(name) + 1);
 }
 
-static void set_option(int fd, int level, int name, int value)
-{
-	if (setsockopt(fd, level, name, &value, sizeof(value)))
-		err(1, "socket option %d", name);
-}
-
-/* Without room for all, a long queue would push back on the sender. */
-static int packet_socket(void)
-{
-	int fd = socket(AF_PACKET, SOCK_RAW, 0);
-
-	if (fd < 0)
-		err(1, "packet socket");
-	set_option(fd, SOL_SOCKET, SO_SNDBUFFORCE, INT_MAX / 4);
-	set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, INT_MAX / 4);
-	return fd;
-}
-
 /* Closing a packet socket waits for RCU, so the sockets are kept. */
 static int stream_socket(unsigned int index)
 {
 	static int sockets[MAX_STREAMS];
 
-	if (!sockets[index]) {
-		sockets[index] = packet_socket();
-		set_option(sockets[index], SOL_PACKET, PACKET_VNET_HDR, 1);
-	}
+	if (!sockets[index])
+		sockets[index] = frame_socket();
 	return sockets[index];
 }
 
@@ -339,26 +312,9 @@ static char *parse_stream(struct stream *stream, char *name)
 static void open_stream(struct stream *stream, unsigned int index)
 {
 	stream->socket = stream_socket(index);
-	set_option(stream->socket, SOL_SOCKET, SO_PRIORITY, stream->priority);
-	set_option(stream->socket, SOL_SOCKET, SO_MARK, stream->mark);
-	stream->to.sll_family = AF_PACKET;
-	stream->to.sll_protocol = htons(frame_ethertype(&stream->frame));
-	stream->to.sll_ifindex = ask_device(stream->device, SIOCGIFINDEX).ifr_ifindex;
-}
-
-static struct virtio_net_hdr gso_header(struct stream *stream)
-{
-	struct virtio_net_hdr header = {
-		.flags = VIRTIO_NET_HDR_F_NEEDS_CSUM,
-		.hdr_len = stream->frame.header_size,
-		.gso_size = payload_size(stream),
-		.csum_offset = TCP_CHECK_AT,
-	};
-	bool ipv6;
-
-	header.csum_start = frame_offload_tcp(&stream->frame, packet_size(stream), &ipv6);
-	header.gso_type = ipv6 ? VIRTIO_NET_HDR_GSO_TCPV6 : VIRTIO_NET_HDR_GSO_TCPV4;
-	return header;
+	set_socket_option(stream->socket, SOL_SOCKET, SO_PRIORITY, stream->priority);
+	set_socket_option(stream->socket, SOL_SOCKET, SO_MARK, stream->mark);
+	stream->ifindex = ask_device(stream->device, SIOCGIFINDEX).ifr_ifindex;
 }
 
 static void write_labels(struct stream *stream)
@@ -378,26 +334,10 @@ static void write_labels(struct stream *stream)
 
 static void send_packet(struct stream *stream)
 {
-	struct virtio_net_hdr header = {};
-	struct iovec parts[] = {
-		{ &header, sizeof(header) },
-		{ stream->frame.data, stream->cut ?: packet_size(stream) },
-	};
-	struct msghdr message = {
-		.msg_name = &stream->to,
-		.msg_namelen = sizeof(stream->to),
-		.msg_iov = parts,
-		.msg_iovlen = ARRAY_SIZE(parts),
-	};
-
 	if (!stream->cut)
 		write_labels(stream);
-	frame_finish(&stream->frame, packet_size(stream));
-	if (stream->segments > 1)
-		header = gso_header(stream);
-
-	/* ENOBUFS is how a qdisc's drop comes back. */
-	if (sendmsg(stream->socket, &message, MSG_DONTWAIT) < 0 && errno != ENOBUFS)
+	if (frame_send(&stream->frame, stream->socket, stream->ifindex, payload_size(stream),
+		       stream->segments, stream->cut))
 		err(1, "send %s", stream->tally->name);
 }
 
@@ -489,7 +429,10 @@ int main(int argc, char **argv)
 
 	if (argc > 1)
 		errx(1, "\"%s\": commands come on standard input; see burst.c", argv[1]);
-	capture = packet_socket();
+	capture = socket(AF_PACKET, SOCK_RAW, 0);
+	if (capture < 0)
+		err(1, "packet socket");
+	set_socket_option(capture, SOL_SOCKET, SO_RCVBUFFORCE, INT_MAX / 4);
 
 	while (getline(&line, &line_size, stdin) > 0) {
 		const char *command = strtok(line, " \t\n");

@@ -5,7 +5,7 @@
  *
  * Run it in a network namespace of its own.
  */
-#include "rig_qdiscs.h"
+#include "qdiscs.h"
 
 #define LEAF	(0x10 << 16)
 
@@ -19,25 +19,19 @@ static struct traffic traffic;
 
 static void append(struct image *image, const struct nlattr *attr)
 {
-	size_t size = MNL_ALIGN(attr->nla_len);
+	size_t size = attr ? MNL_ALIGN(attr->nla_len) : 0;
 
 	if (size > sizeof(image->bytes) - image->size)
 		errx(1, "a dump is too long");
-	memcpy(image->bytes + image->size, attr, size);
+	if (attr)
+		memcpy(image->bytes + image->size, attr, size);
 	image->size += size;
 }
 
-static int append_reply(const struct nlmsghdr *message, void *image)
+static void append_reply(const struct nlmsghdr *reply, void *image)
 {
-	const struct tcmsg *tc = mnl_nlmsg_get_payload(message);
-	const struct nlattr *attr;
-
-	if (tc->tcm_ifindex != device.index)
-		return MNL_CB_OK;
-	mnl_attr_for_each(attr, message, sizeof(*tc))
-		if (mnl_attr_get_type(attr) == TCA_OPTIONS || mnl_attr_get_type(attr) == TCA_STATS2)
-			append(image, attr);
-	return MNL_CB_OK;
+	append(image, tc_attr(reply, TCA_OPTIONS));
+	append(image, tc_attr(reply, TCA_STATS2));
 }
 
 /* One GSO packet overfills the queue, which makes an offender without a clock.

@@ -10,10 +10,6 @@
  * was asked for and no packet is unaccounted for; every dump obeys
  * netlink_rules.h. It prints its counts, or the first fault and the request.
  */
-#include <linux/gen_stats.h>
-#include <net/if.h>
-#include <stdlib.h>
-
 #include "netlink_rules.h"
 
 #define HANDLE		0x100000
@@ -29,15 +25,14 @@ struct state {
 	struct gnet_stats_queue queue;
 };
 
-static struct place standing = { .handle = HANDLE };
-static struct place spare = { .handle = HANDLE, .parent = TC_H_ROOT };
+static struct device standing, spare;
 
 /* The request being built or judged. */
 static struct message buffer;
 static struct nlmsghdr *request = &buffer.header;
 static struct nlattr *options;
-static const struct place *place;
-static struct answer answer;
+static const struct device *place;
+static int error;	/* the answer: a positive errno, or 0 */
 
 static unsigned long accepted, refused;
 static __u64 random_state;
@@ -46,8 +41,7 @@ static void require(bool condition, const char *fault)
 {
 	if (condition)
 		return;
-	printf("%s\nanswer: %s, \"%s\"\nrequest:", fault, strerror(answer.error),
-	       answer.text);
+	printf("%s\nanswer: %s, \"%s\"\nrequest:", fault, strerror(error), netlink_extack);
 	for (__u32 i = 0; i < request->nlmsg_len; i++)
 		printf("%s%02x", i % 4 ? "" : " ", (__u8)buffer.bytes[i]);
 	putchar('\n');
@@ -61,21 +55,27 @@ static void require_no(const char *fault)
 
 static const struct nlattr *find_stats(const struct nlmsghdr *header, int type)
 {
-	const struct nlattr *all = find_in_message(header, TCA_STATS2);
-	const struct nlattr *attr = all ? find_in_nest(all, type) : NULL;
+	const struct nlattr *attr = find_in_nest(tc_attr(header, TCA_STATS2), type);
 
 	require(attr, "the dump lacks statistics");
 	return attr;
+}
+
+static bool is_probed(const struct nlmsghdr *header)
+{
+	return TC_H_MAJ(((struct tcmsg *)mnl_nlmsg_get_payload(header))->tcm_handle) == HANDLE;
 }
 
 static void visit_qdisc(const struct nlmsghdr *header, void *data)
 {
 	struct state *state = data;
 
+	if (!is_probed(header))
+		return;
 	require(header->nlmsg_len <= sizeof(state->dump), "the dump is too long");
 	header = memcpy(&state->dump, header, header->nlmsg_len);
 	state->exists = true;
-	state->options = find_in_message(header, TCA_OPTIONS);
+	state->options = tc_attr(header, TCA_OPTIONS);
 	state->stats = find_stats(header, TCA_STATS_APP);
 	memcpy(&state->queue, mnl_attr_get_payload(find_stats(header, TCA_STATS_QUEUE)),
 	       sizeof(state->queue));
@@ -86,13 +86,19 @@ static void visit_qdisc(const struct nlmsghdr *header, void *data)
 
 static void visit_class(const struct nlmsghdr *header, void *data)
 {
-	require_no(fault_in_stats(find_stats(header, TCA_STATS_APP)));
+	if (is_probed(header))
+		require_no(fault_in_stats(find_stats(header, TCA_STATS_APP)));
 }
 
-static void read_state(struct state *state, const struct place *where)
+static void visit_stray(const struct nlmsghdr *header, void *data)
+{
+	require_no("expected an acknowledgment");
+}
+
+static void read_state(struct state *state, const struct device *where)
 {
 	state->exists = false;
-	dump(RTM_GETQDISC, where, visit_qdisc, state);
+	dump(where, RTM_GETQDISC, visit_qdisc, state);
 }
 
 static bool same_attr(const struct nlattr *a, const struct nlattr *b)
@@ -109,11 +115,17 @@ static bool same_options(const struct nlattr *a, const struct nlattr *b)
 	return true;
 }
 
-static void begin(const struct place *where)
+static void begin(const struct device *where)
 {
+	const struct tcmsg tc = {
+		.tcm_ifindex = where->index,
+		.tcm_parent = where == &spare ? TC_H_ROOT : 0,
+		.tcm_handle = HANDLE,
+	};
+
 	place = where;
-	start_message(&buffer, RTM_NEWQDISC,
-		      place == &spare ? NLM_F_CREATE | NLM_F_EXCL : 0, place);
+	memset(&buffer, 0, sizeof(buffer));
+	netlink_request(&buffer, RTM_NEWQDISC, where == &spare ? CREATE : 0, &tc, sizeof(tc));
 	mnl_attr_put_strz(request, TCA_KIND, "choke_family");
 	options = mnl_attr_nest_start(request, TCA_OPTIONS);
 }
@@ -123,7 +135,7 @@ static void put_replace(void)
 	mnl_attr_put(request, OPT(REPLACE), 0, "");
 }
 
-static void begin_mode(const struct place *where, __u32 mode)
+static void begin_mode(const struct device *where, __u32 mode)
 {
 	begin(where);
 	put_replace();
@@ -176,14 +188,14 @@ static void judge_success(const struct state *before, const struct state *after)
 	require(!before->exists || before->queue.qlen + before->queue.drops ==
 				   after->queue.qlen + after->queue.drops,
 		"a packet is unaccounted for");
-	dump(RTM_GETTCLASS, place, visit_class, NULL);
+	dump(place, RTM_GETTCLASS, visit_class, NULL);
 }
 
 static void judge_refusal(const struct state *before, const struct state *after)
 {
-	require(answer.error == EINVAL || answer.error == ERANGE ||
-		answer.error == EOPNOTSUPP, "an unexpected error");
-	require(answer.text[0], "a refusal has no message");
+	require(error == EINVAL || error == ERANGE ||
+		error == EOPNOTSUPP, "an unexpected error");
+	require(netlink_extack[0], "a refusal has no message");
 	require(before->exists == after->exists, "a refusal made or removed a qdisc");
 	require(!before->exists ||
 		(same_options(before->options, after->options) &&
@@ -192,18 +204,17 @@ static void judge_refusal(const struct state *before, const struct state *after)
 }
 
 /* Sends the request as it stands, and returns the state that it left. */
-static const struct state *submit_raw(enum verdict verdict)
+static const struct state *ask_raw(enum verdict verdict)
 {
 	static struct state before, after;
-	struct message removal;
 
 	read_state(&before, place);
-	answer = ask(request);
+	error = -talk(place, request, visit_stray, NULL);
 	read_state(&after, place);
 
-	require(verdict != REFUSE || answer.error, "a bad request was accepted");
-	require(verdict != ACCEPT || !answer.error, "a good request was refused");
-	if (answer.error) {
+	require(verdict != REFUSE || error, "a bad request was accepted");
+	require(verdict != ACCEPT || !error, "a good request was refused");
+	if (error) {
 		judge_refusal(&before, &after);
 		refused++;
 		return &after;
@@ -212,20 +223,19 @@ static const struct state *submit_raw(enum verdict verdict)
 	judge_success(&before, &after);
 	accepted++;
 	if (place == &spare)
-		require(!ask(start_message(&removal, RTM_DELQDISC, 0, place)).error,
-			"the qdisc cannot be deleted");
+		qdisc_delete(place, TC_H_ROOT);
 	return &after;
 }
 
-static const struct state *submit(enum verdict verdict)
+static const struct state *ask(enum verdict verdict)
 {
 	mnl_attr_nest_end(request, options);
-	return submit_raw(verdict);
+	return ask_raw(verdict);
 }
 
 static void require_named(const char *word)
 {
-	require(strstr(answer.text, word), "the message does not name the cause");
+	require(strstr(netlink_extack, word), "the message does not name the cause");
 }
 
 static __u32 first_mode(int type)
@@ -248,22 +258,22 @@ static void probe_lengths(void)
 			begin_mode(&standing, first_mode(type));
 			put_elements(type, type == OPT(LOW) || type == OPT(HIGH) ?
 					   300 : rule->lowest, size);
-			submit(fits ? ACCEPT : REFUSE);
+			ask(fits ? ACCEPT : REFUSE);
 		}
 	}
 }
 
 /* A value in range may still clash with another option. */
-static void probe_value(const struct place *where, int type, __u64 value,
+static void probe_value(const struct device *where, int type, __u64 value,
 			enum verdict verdict)
 {
 	begin_mode(where, first_mode(type));
 	put_value(type, value);
-	submit(verdict);
-	if (answer.error)
+	ask(verdict);
+	if (error)
 		require_named(rules[type].name);
-	if (answer.error && verdict == EITHER)
-		require(!strstr(answer.text, "must be from"), "a range is too narrow");
+	if (error && verdict == EITHER)
+		require(!strstr(netlink_extack, "must be from"), "a range is too narrow");
 }
 
 static void probe_ranges(void)
@@ -273,7 +283,7 @@ static void probe_ranges(void)
 		__u64 widest = UINT64_MAX >> (64 - 8 * rule->width);
 
 		for (int add = 0; add < 2; add++) {
-			const struct place *where = add ? &spare : &standing;
+			const struct device *where = add ? &spare : &standing;
 
 			if (rule->lowest)
 				probe_value(where, type, rule->lowest - 1, REFUSE);
@@ -296,12 +306,12 @@ static void probe_modes(void)
 				continue;
 			begin_mode(&standing, mode);
 			put_value(type, rules[type].lowest);
-			submit(REFUSE);
+			ask(REFUSE);
 			require_named(rules[type].name);
 			require_named("mode");
 		}
 		begin_mode(&standing, mode);
-		submit(ACCEPT);
+		ask(ACCEPT);
 	}
 }
 
@@ -313,7 +323,7 @@ static void refuse_attr(int type, size_t size, int fill)
 	begin(&standing);
 	mnl_attr_put_u32(request, OPT(LIMIT), 1);
 	mnl_attr_put(request, type, size, payload);
-	submit(REFUSE);
+	ask(REFUSE);
 }
 
 static void refuse_length(__u16 length)
@@ -325,7 +335,7 @@ static void refuse_length(__u16 length)
 	attr = mnl_nlmsg_get_payload_tail(request);
 	mnl_attr_put_u32(request, OPT(SEED), 1);
 	attr->nla_len = length;
-	submit(REFUSE);
+	ask(REFUSE);
 }
 
 static void probe_framing(void)
@@ -347,21 +357,21 @@ static void probe_framing(void)
 
 	begin(&standing);
 	options->nla_type &= ~NLA_F_NESTED;
-	submit(REFUSE);
+	ask(REFUSE);
 
 	begin(&standing);
-	submit(ACCEPT);
+	ask(ACCEPT);
 
 	begin_mode(&standing, TC_CHOKE_FAMILY_MODE_WARD);
 	for (__u32 limit = 100; limit < 600; limit++)
 		mnl_attr_put_u32(request, OPT(LIMIT), limit);
-	submit(ACCEPT);
+	ask(ACCEPT);
 
 	/* As default_qdisc does it. */
 	begin(&spare);
 	mnl_attr_nest_cancel(request, options);
 	options->nla_len = MNL_ATTR_HDRLEN;
-	submit_raw(ACCEPT);
+	ask_raw(ACCEPT);
 }
 
 /* What a plugin would send that knows more than the module. */
@@ -384,9 +394,9 @@ static void probe_newer(void)
 		mnl_attr_put_u32(request, OPT(LIMIT), 1);
 		mnl_attr_put_strz(request, OPT(LABEL), requests[i].label);
 		mnl_attr_put_u32(request, requests[i].type, requests[i].value);
-		submit(REFUSE);
+		ask(REFUSE);
 		require_named(requests[i].label);
-		require(answer.error == EOPNOTSUPP, "expected EOPNOTSUPP");
+		require(error == EOPNOTSUPP, "expected EOPNOTSUPP");
 	}
 }
 
@@ -401,8 +411,8 @@ static void probe_twins(void)
 	for (__u32 mode = 0; mode <= TC_CHOKE_FAMILY_MODE_MAX; mode++) {
 		begin_mode(&spare, mode);
 		mnl_attr_put_u32(request, OPT(OFFENDERS), 1);
-		visit_qdisc(&submit(ACCEPT)->dump.header, &first);
-		second = submit(ACCEPT);
+		visit_qdisc(&ask(ACCEPT)->dump.header, &first);
+		second = ask(ACCEPT);
 		require(same_attr(first.options, second->options) &&
 			same_attr(first.stats, second->stats),
 			"two equal qdiscs have different dumps");
@@ -493,7 +503,7 @@ static void send_back(const struct state *state)
 	mnl_attr_for_each_nested(attr, original.options)
 		mnl_attr_put(request, attr->nla_type, mnl_attr_get_payload_len(attr),
 			     mnl_attr_get_payload(attr));
-	require(same_options(original.options, submit(ACCEPT)->options),
+	require(same_options(original.options, ask(ACCEPT)->options),
 		"a dump that was sent back made another qdisc");
 }
 
@@ -517,29 +527,19 @@ static void probe_random(unsigned long count)
 			if ((rules[type].modes >> mode & 1) || !random_below(32))
 				put_random_value(type);
 		}
-		state = submit_raw(spoil());
-		if (!answer.error && !random_below(8))
+		state = ask_raw(spoil());
+		if (!error && !random_below(8))
 			send_back(state);
 	}
 }
 
-static unsigned int ifindex_of(const char *name)
+static struct device device_named(const char *name)
 {
-	unsigned int ifindex = if_nametoindex(name);
+	struct device device = { netlink_open(), if_nametoindex(name) };
 
-	if (!ifindex)
+	if (!device.index)
 		err(2, "%s", name);
-	return ifindex;
-}
-
-static unsigned long long number_of(const char *text)
-{
-	char *end;
-	unsigned long long number = strtoull(text, &end, 0);
-
-	if (end == text || *end)
-		errx(2, "'%s' is not a number", text);
-	return number;
+	return device;
 }
 
 int main(int argc, char **argv)
@@ -555,13 +555,12 @@ int main(int argc, char **argv)
 
 	if (argc < 4)
 		errx(2, "usage: DEV SPARE PROBE, or DEV SPARE random SEED COUNT");
-	standing.ifindex = ifindex_of(argv[1]);
-	spare.ifindex = ifindex_of(argv[2]);
-	client_open();
+	standing = device_named(argv[1]);
+	spare = device_named(argv[2]);
 
 	if (argc == 6 && !strcmp(argv[3], "random")) {
-		random_state = number_of(argv[4]);
-		probe_random(number_of(argv[5]));
+		random_state = parse_number(argv[4], ULLONG_MAX);
+		probe_random(parse_number(argv[5], ULONG_MAX));
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(probes); i++)
 		if (argc == 4 && !strcmp(argv[3], probes[i].name))

@@ -8,9 +8,9 @@
 #include <linux/pkt_sched_choke_family.h>
 #include <stdint.h>
 
-#include "netlink_client.h"
+#include "netlink.h"
+#include "util.h"
 
-#define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
 #define OPT(name)		TCA_CHOKE_FAMILY_##name
 #define STAT(name)		TCA_CHOKE_FAMILY_STATS_##name
 #define FLOW(name)		TCA_CHOKE_FAMILY_OFFENDER_##name

@@ -10,7 +10,7 @@
  */
 #include <unistd.h>
 
-#include "rig_qdiscs.h"
+#include "qdiscs.h"
 
 #define MAX_DEPTH	4
 #define MQ_QUEUES	2
@@ -269,9 +269,9 @@ int main(int argc, char **argv)
 
 	while ((option = getopt(argc, argv, "n:s:c:")) != -1) {
 		if (option == 'n')
-			cases = parse_count(optarg);
+			cases = parse_number(optarg, ULONG_MAX);
 		else if (option == 's')
-			seed = parse_count(optarg);
+			seed = parse_number(optarg, ULONG_MAX);
 		else if (option == 'c' && (!strcmp(optarg, "pfifo") || !strcmp(optarg, "fq_codel")))
 			control = optarg;
 		else

@@ -23,7 +23,7 @@
 #include <linux/tc_act/tc_mirred.h>
 #include <linux/veth.h>
 
-#include "rig_qdiscs.h"
+#include "qdiscs.h"
 
 #define LEAF			(0x10 << 16)
 #define GENTLE_STEPS		96
@@ -437,13 +437,13 @@ static void parse_arguments(int argc, char **argv)
 
 	while ((option = getopt(argc, argv, "s:r:p:t:u")) != -1 && option != '?') {
 		if (option == 's')
-			goal.seed = parse_count(optarg);
+			goal.seed = parse_number(optarg, ULONG_MAX);
 		else if (option == 'r')
-			goal.reconfigurations = parse_count(optarg);
+			goal.reconfigurations = parse_number(optarg, ULONG_MAX);
 		else if (option == 'p')
-			goal.packets = parse_count(optarg);
+			goal.packets = parse_number(optarg, ULONG_MAX);
 		else if (option == 't')
-			goal.seconds = parse_count(optarg);
+			goal.seconds = parse_number(optarg, ULONG_MAX);
 		else
 			goal.unload = true;
 	}

@@ -4,23 +4,20 @@
  * A segment takes MSS sequence numbers of its flow whatever its size. So the
  * header alone tells which segments a frame holds, whoever has split it.
  */
-#ifndef RIG_TRAFFIC_H
-#define RIG_TRAFFIC_H
+#ifndef TRAFFIC_H
+#define TRAFFIC_H
 
 #include <arpa/inet.h>
-#include <limits.h>
-#include <stddef.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <time.h>
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
-#include <linux/ip.h>
 #include <linux/sockios.h>
-#include <linux/tcp.h>
-#include <linux/virtio_net.h>
 
-#include "rig_netlink.h"
+#include "frame.h"
+#include "netlink.h"
+#include "util.h"
 
 #define MSS			200
 #define MAX_SEGMENTS		64
@@ -32,14 +29,7 @@
 /* How long nothing may move before a queue counts as stuck. */
 #define PATIENCE_US		10000000
 
-#pragma pack(push, 2)
-struct headers {
-	struct ethhdr ethernet;
-	struct iphdr ip;
-	struct tcphdr tcp;
-};
-
-#pragma pack(pop)
+enum { LAYER_ETH, LAYER_IP, LAYER_TCP };
 
 struct tally {
 	unsigned long long skbs;
@@ -63,6 +53,8 @@ struct traffic {
 	struct ledger ledger;
 };
 
+static struct frame tcp_frame;
+
 static inline unsigned int random_below(unsigned int bound)
 {
 	return lrand48() % bound;
@@ -73,12 +65,6 @@ static inline void sleep_us(long us)
 	struct timespec time = { us / 1000000, us % 1000000 * 1000 };
 
 	nanosleep(&time, NULL);
-}
-
-static inline void set_socket_option(int fd, int level, int name, int value)
-{
-	if (setsockopt(fd, level, name, &value, sizeof(value)))
-		err(1, "socket option %d", name);
 }
 
 /* The capture sees every device of the namespace. */
@@ -92,12 +78,13 @@ static inline void traffic_open(struct traffic *traffic)
 	};
 	int capture = socket(AF_PACKET, SOCK_RAW, htons(ETH_P_ALL));
 
-	*traffic = (struct traffic) { .sender = socket(AF_PACKET, SOCK_RAW, 0) };
-	if (traffic->sender < 0 || capture < 0)
-		err(1, "packet socket");
-	set_socket_option(traffic->sender, SOL_PACKET, PACKET_VNET_HDR, 1);
-	set_socket_option(traffic->sender, SOL_SOCKET, SO_SNDBUFFORCE, INT_MAX / 4);
+	*traffic = (struct traffic) { .sender = frame_socket() };
+	frame_add_layer(&tcp_frame, "eth");
+	frame_add_layer(&tcp_frame, "ip");
+	frame_add_layer(&tcp_frame, "tcp");
 
+	if (capture < 0)
+		err(1, "packet socket");
 	set_socket_option(capture, SOL_PACKET, PACKET_VERSION, TPACKET_V2);
 	if (setsockopt(capture, SOL_PACKET, PACKET_RX_RING, &ring, sizeof(ring)))
 		err(1, "capture ring");
@@ -107,16 +94,15 @@ static inline void traffic_open(struct traffic *traffic)
 		err(1, "map the capture ring");
 }
 
-static inline void ledger_note_departure(struct ledger *ledger, const struct headers *headers,
-					 size_t size)
+static inline void ledger_note_departure(struct ledger *ledger, const __u8 *data, size_t size)
 {
-	unsigned int segments = (size - sizeof(*headers) + MSS - 1) / MSS;
-	__u32 sequence = ntohl(headers->tcp.seq), *next;
+	unsigned int segments = (size - tcp_frame.header_size + MSS - 1) / MSS;
+	__u32 sequence = frame_get(&tcp_frame, data, LAYER_TCP, "seq"), *next;
 
-	if (headers->ethernet.h_proto != htons(ETH_P_IP))
+	if (frame_get(&tcp_frame, data, LAYER_ETH, "type") != ETH_P_IP)
 		return;
 
-	next = &ledger->next_to_leave[ntohs(headers->tcp.source) % FLOWS];
+	next = &ledger->next_to_leave[frame_get(&tcp_frame, data, LAYER_TCP, "sport") % FLOWS];
 	ledger->out_of_turn += (__s32)(sequence - *next) < 0;
 	*next = sequence + segments * MSS;
 	ledger->left.skbs++;
@@ -157,66 +143,21 @@ static inline void traffic_set_priority(struct traffic *traffic, __u32 priority)
 	traffic->priority = priority;
 }
 
-/* Flows take turns at DSCP 0 to 3, and every third is ECN-capable. */
-static inline struct headers flow_headers(unsigned int flow, __u32 sequence, size_t payload)
-{
-	return (struct headers) {
-		.ethernet = { .h_dest = { 2 }, .h_proto = htons(ETH_P_IP) },
-		.ip = {
-			.version = 4,
-			.ihl = sizeof(struct iphdr) / 4,
-			.tos = flow % 4 << 2 | (flow % 3 ? 0 : 2),
-			.tot_len = htons(sizeof(struct headers) - ETH_HLEN + payload),
-			.ttl = 64,
-			.protocol = IPPROTO_TCP,
-			.saddr = htonl(0xc0000200 + flow),
-			.daddr = htonl(0xc6336401),
-		},
-		.tcp = {
-			.source = htons(flow),
-			.dest = htons(9),
-			.seq = htonl(sequence),
-			.doff = sizeof(struct tcphdr) / 4,
-			.ack = 1,
-		},
-	};
-}
-
-/* Several segments go as one GSO packet, and a single one has a random size. */
+/* Several segments go as one GSO packet, and a single one has a random size.
+ * Flows take turns at DSCP 0 to 3, and every third is ECN-capable.
+ */
 static inline void traffic_send(struct traffic *traffic, unsigned int flow,
 				unsigned int segments)
 {
-	static char zeros[MAX_SEGMENTS * MSS];
+	size_t payload = segments > 1 ? MSS : 1 + random_below(MSS);
 	struct ledger *ledger = &traffic->ledger;
-	size_t payload = segments > 1 ? segments * MSS : 1 + random_below(MSS);
-	struct headers headers = flow_headers(flow, ledger->next_to_send[flow], payload);
-	struct virtio_net_hdr offload = {
-		.flags = VIRTIO_NET_HDR_F_NEEDS_CSUM,
-		.gso_type = segments > 1 ? VIRTIO_NET_HDR_GSO_TCPV4 : VIRTIO_NET_HDR_GSO_NONE,
-		.gso_size = segments > 1 ? MSS : 0,
-		.hdr_len = sizeof(headers),
-		.csum_start = offsetof(struct headers, tcp),
-		.csum_offset = offsetof(struct tcphdr, check),
-	};
-	struct sockaddr_ll to = {
-		.sll_family = AF_PACKET,
-		.sll_protocol = htons(ETH_P_IP),
-		.sll_ifindex = traffic->device_index,
-	};
-	struct iovec parts[] = {
-		{ &offload, sizeof(offload) },
-		{ &headers, sizeof(headers) },
-		{ zeros, payload },
-	};
-	struct msghdr message = {
-		.msg_name = &to,
-		.msg_namelen = sizeof(to),
-		.msg_iov = parts,
-		.msg_iovlen = ARRAY_SIZE(parts),
-	};
 
-	/* ENOBUFS is how a qdisc's drop comes back. */
-	if (sendmsg(traffic->sender, &message, MSG_DONTWAIT) < 0 && errno != ENOBUFS) {
+	frame_put(&tcp_frame, LAYER_IP, "dscp", flow % 4);
+	frame_put(&tcp_frame, LAYER_IP, "ecn", flow % 3 ? 0 : 2);
+	frame_put(&tcp_frame, LAYER_IP, "src", 0xc0000200 + flow);
+	frame_put(&tcp_frame, LAYER_TCP, "sport", flow);
+	frame_put(&tcp_frame, LAYER_TCP, "seq", ledger->next_to_send[flow]);
+	if (frame_send(&tcp_frame, traffic->sender, traffic->device_index, payload, segments, 0)) {
 		if (errno != ENETDOWN && errno != ENXIO)
 			err(1, "send");
 		return;
@@ -284,7 +225,7 @@ static inline bool traffic_is_forwarded(struct traffic *traffic, const struct de
 	return false;
 }
 
-/* For a drained choke_family qdisc: what is wrong with its books, or NULL. */
+/* For a drained choke_family qdisc: what is wrong with its counters, or NULL. */
 static inline const char *audit_counters(const struct qdisc *qdisc)
 {
 	__u32 causes = 0;

@@ -1,12 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Builds the parents, and choke_family qdiscs with random settings. */
-#ifndef RIG_QDISCS_H
-#define RIG_QDISCS_H
+#ifndef QDISCS_H
+#define QDISCS_H
 
 #include <linux/pkt_cls.h>
 
-#include "rig_netlink.h"
-#include "rig_traffic.h"
+#include "traffic.h"
 
 /* A parent with classes has two. skb->priority alone leads to the neighbour. */
 #define NEIGHBOUR_MINOR		1

@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Builds a frame from words such as "vlan id=5 ip6 dscp=46 udp sport=7". */
-#ifndef FRAME_H
-#define FRAME_H
+/* Builds a frame from words such as "vlan id=5 ip6 dscp=46 udp sport=7", and
+ * sends it.
+ */
+#ifndef _SELFTESTS_FRAME_H
+#define _SELFTESTS_FRAME_H
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <linux/types.h>
-
-#define ARRAY_SIZE(array)	(sizeof(array) / sizeof((array)[0]))
 
 #define FRAME_MAX_SIZE		(65535 + 64)
 #define FRAME_MAX_LAYERS	16
@@ -33,13 +33,13 @@ struct frame {
 	__u8 data[FRAME_MAX_SIZE];
 };
 
-__u32 parse_number(const char *text, __u32 max);
-
 void frame_add_layer(struct frame *frame, const char *name);
 void frame_set_field(struct frame *frame, const char *name, char *value);
-void frame_finish(struct frame *frame, size_t size);
-size_t frame_offload_tcp(struct frame *frame, size_t size, bool *ipv6);
-__u16 frame_ethertype(const struct frame *frame);
+void frame_put(struct frame *frame, unsigned int layer, const char *name, __u32 value);
+__u32 frame_get(const struct frame *frame, const __u8 *data, unsigned int layer, const char *name);
+int frame_socket(void);
+int frame_send(struct frame *frame, int fd, int ifindex, size_t payload, size_t segments,
+	       size_t cut);
 bool frame_has_ce(const __u8 *data, size_t size, bool ethernet);
 
 #endif

@@ -1,20 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The protocols that burst speaks. Each is a row of one table: a header with
- * default values, and the bit fields that a test may set by name.
+/* Each protocol is a row of one table: a header with default values, and
+ * the bit fields that a test may set by name.
  */
 #include <arpa/inet.h>
-#include <err.h>
 #include <stdint.h>
-#include <stdlib.h>
 #include <string.h>
 #include <linux/if_ether.h>
+#include <linux/if_packet.h>
+#include <linux/virtio_net.h>
 
 #include "frame.h"
+#include "util.h"
 
 #define PPP_IP		0x21
 #define PPP_IPV6	0x57
 #define IPPROTO_TEST	253	/* RFC 3692 */
 #define ECN_CE		3
+#define TCP_CHECK_AT	16
 
 struct field {
 	const char *name;
@@ -59,7 +61,7 @@ struct protocol {
 static const struct protocol protocols[] = {
 	{ .name = "eth", .size = ETH_HLEN,
 	  .header = { 2, 0, 0, 0, 0, 2, 2, 0, 0, 0, 0, 1 }, .ethertype = ETH_P_TEB,
-	  .numbering = BY_ETHERTYPE, .next_at = 12 },
+	  .numbering = BY_ETHERTYPE, .next_at = 12, .fields = { { "type", 96, 16 } } },
 	VLAN("vlan", ETH_P_8021Q),
 	VLAN("svlan", ETH_P_8021AD),
 	{ .name = "pppoe", .size = 8, .header = { 0x11, 0, 0, 1 },
@@ -93,19 +95,9 @@ static const struct protocol protocols[] = {
 	  .fields = { { "sport", 0, 16 }, { "dport", 16, 16 } } },
 	{ .name = "tcp", .size = 20,
 	  .header = { 1000 >> 8, 1000 & 255, 0, 9, [12] = 0x50, 0x10, 0xff, 0xff },
-	  .ipproto = IPPROTO_TCP, .fields = { { "sport", 0, 16 }, { "dport", 16, 16 } } },
+	  .ipproto = IPPROTO_TCP,
+	  .fields = { { "sport", 0, 16 }, { "dport", 16, 16 }, { "seq", 32, 32 } } },
 };
-
-__u32 parse_number(const char *text, __u32 max)
-{
-	unsigned long long value;
-	char *end;
-
-	value = strtoull(text, &end, 0);
-	if (end == text || *end || value > max)
-		errx(1, "\"%s\" is not a number from 0 to %u", text, max);
-	return value;
-}
 
 static __u16 get16(const __u8 *at)
 {
@@ -182,6 +174,26 @@ static const struct field *find_field(const struct protocol *protocol, const cha
 	errx(1, "%s has no field \"%s\"", protocol->name, name);
 }
 
+/* Layers count from 0, the outermost. */
+void frame_put(struct frame *frame, unsigned int layer, const char *name, __u32 value)
+{
+	const struct layer *at = &frame->layers[layer];
+
+	put_field(frame->data + at->offset, find_field(at->protocol, name), value);
+}
+
+/* Reads a field from data that has the frame's layout. */
+__u32 frame_get(const struct frame *frame, const __u8 *data, unsigned int layer, const char *name)
+{
+	const struct field *field = find_field(frame->layers[layer].protocol, name);
+	__u32 value = 0;
+
+	data += frame->layers[layer].offset;
+	for (unsigned int bit = field->bit; bit < field->bit + field->width; bit++)
+		value = value << 1 | !!(data[bit / 8] & 0x80 >> bit % 8);
+	return value;
+}
+
 /* Sets a field of the header that was added last. */
 void frame_set_field(struct frame *frame, const char *name, char *value)
 {
@@ -225,7 +237,7 @@ void frame_set_field(struct frame *frame, const char *name, char *value)
 }
 
 /* Readies the next frame: steps the range, sets lengths and IPv4 checksums. */
-void frame_finish(struct frame *frame, size_t size)
+static void finish(struct frame *frame, size_t size)
 {
 	if (frame->range.field) {
 		put_field(frame->data + frame->range.offset, frame->range.field, frame->range.next);
@@ -247,35 +259,74 @@ void frame_finish(struct frame *frame, size_t size)
 	}
 }
 
-/* Leaves the TCP checksum for the kernel to complete, as segmentation needs.
- * Returns the offset of the TCP header.
- */
-size_t frame_offload_tcp(struct frame *frame, size_t size, bool *ipv6)
+/* Leaves the TCP checksum for the kernel to complete, as segmentation needs. */
+static struct virtio_net_hdr offload_tcp(struct frame *frame, size_t size, size_t payload)
 {
 	const struct layer *tcp, *ip;
+	bool ipv6;
 	__u16 sum;
 
 	if (frame->depth < 2)
 		errx(1, "segments needs tcp right after ip or ip6");
 	tcp = &frame->layers[frame->depth - 1];
 	ip = tcp - 1;
-	*ipv6 = ip->protocol->ethertype == ETH_P_IPV6;
+	ipv6 = ip->protocol->ethertype == ETH_P_IPV6;
 	if (tcp->protocol->ipproto != IPPROTO_TCP ||
-	    !(*ipv6 || ip->protocol->ethertype == ETH_P_IP))
+	    !(ipv6 || ip->protocol->ethertype == ETH_P_IP))
 		errx(1, "segments needs tcp right after ip or ip6");
 
-	sum = ones_complement_sum(frame->data + ip->offset + (*ipv6 ? 8 : 12), *ipv6 ? 32 : 8,
+	sum = ones_complement_sum(frame->data + ip->offset + (ipv6 ? 8 : 12), ipv6 ? 32 : 8,
 				  IPPROTO_TCP + size - tcp->offset);
-	put16(frame->data + tcp->offset + 16, sum);
-	return tcp->offset;
+	put16(frame->data + tcp->offset + TCP_CHECK_AT, sum);
+	return (struct virtio_net_hdr) {
+		.flags = VIRTIO_NET_HDR_F_NEEDS_CSUM,
+		.gso_type = ipv6 ? VIRTIO_NET_HDR_GSO_TCPV6 : VIRTIO_NET_HDR_GSO_TCPV4,
+		.hdr_len = frame->header_size,
+		.gso_size = payload,
+		.csum_start = tcp->offset,
+		.csum_offset = TCP_CHECK_AT,
+	};
 }
 
-/* The protocol as the kernel sees it: what follows a leading Ethernet header. */
-__u16 frame_ethertype(const struct frame *frame)
+/* Without room for all, a long queue would push back on the sender. */
+int frame_socket(void)
 {
-	__u16 first = frame->layers[0].protocol->ethertype;
+	int fd = socket(AF_PACKET, SOCK_RAW, 0);
 
-	return first == ETH_P_TEB ? get16(frame->data + 12) : first;
+	if (fd < 0)
+		err(1, "packet socket");
+	set_socket_option(fd, SOL_SOCKET, SO_SNDBUFFORCE, INT_MAX / 4);
+	set_socket_option(fd, SOL_PACKET, PACKET_VNET_HDR, 1);
+	return fd;
+}
+
+/* Several segments, of @payload bytes each, go as one GSO packet. If @cut is
+ * not 0, only so many bytes are sent. Returns 0 if a qdisc took or dropped the
+ * packet, and else -1 with errno set.
+ */
+int frame_send(struct frame *frame, int fd, int ifindex, size_t payload, size_t segments,
+	       size_t cut)
+{
+	size_t size = frame->header_size + segments * payload;
+	__u16 first = frame->layers[0].protocol->ethertype;
+	struct sockaddr_ll to = {
+		.sll_family = AF_PACKET,
+		.sll_protocol = htons(first == ETH_P_TEB ? get16(frame->data + 12) : first),
+		.sll_ifindex = ifindex,
+	};
+	struct virtio_net_hdr offload = {};
+	struct iovec parts[] = { { &offload, sizeof(offload) }, { frame->data, cut ?: size } };
+	const struct msghdr message = {
+		.msg_name = &to,
+		.msg_namelen = sizeof(to),
+		.msg_iov = parts,
+		.msg_iovlen = ARRAY_SIZE(parts),
+	};
+
+	finish(frame, size);
+	if (segments > 1)
+		offload = offload_tcp(frame, size, payload);
+	return sendmsg(fd, &message, MSG_DONTWAIT) < 0 && errno != ENOBUFS ? -1 : 0;
 }
 
 /* Whether the outermost IP header says "congestion experienced". */
