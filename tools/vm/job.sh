@@ -22,9 +22,17 @@ mount_root()
 
 	# What the job needs stays visible even if it lives under /tmp or /run.
 	for dir in "$TOP" "$CACHE" "$KERNEL" "$DIRECTORY"; do
-		[ -d "/root$dir" ] && continue
-		mkdir -p "/root$dir"
-		mount -o bind "/host$dir" "/root$dir"
+		case $dir in
+		/tmp | /run)
+			mkdir /rw/upper.cwd /rw/work.cwd
+			mount -t overlay -o "lowerdir=/host$dir,upperdir=/rw/upper.cwd" \
+				-o workdir=/rw/work.cwd cwd "/root$dir"
+			;;
+		/tmp/* | /run/*)
+			mkdir -p "/root$dir"
+			mount -o bind "/host$dir" "/root$dir"
+			;;
+		esac
 	done
 	share build "$BUILD" "/root$BUILD" cache=loose
 	mount -o bind "/host$JOB/lib/modules" /root/lib/modules
@@ -44,6 +52,24 @@ kill_strays()
 	done
 }
 
+# A job may leave qdiscs in the first namespace. Its other namespaces end with
+# it, though not at once.
+unload_module()
+{
+	local device tries=30
+
+	[ -d /sys/module/sch_choke_family ] || return 0
+	rmmod sch_choke_family 2>/dev/null && return
+	echo pfifo_fast >/proc/sys/net/core/default_qdisc
+	for device in /sys/class/net/*/; do
+		chroot /root /sbin/tc qdisc replace dev "$(basename "$device")" root pfifo_fast || true
+	done
+	until rmmod sch_choke_family 2>/dev/null; do
+		[ $((tries -= 1)) -gt 0 ] || return 1
+		sleep 1
+	done
+}
+
 # Unloading turns whatever the module still holds into a leak. An object is
 # reported once it is five seconds old and has not changed between two scans.
 scan_for_leaks()
@@ -52,11 +78,12 @@ scan_for_leaks()
 
 	[ -e $kmemleak ] || return 0
 	sleep 1
-	rmmod sch_choke_family 2>/dev/null || true
+	unload_module || echo "sch_choke_family cannot be unloaded; references:" \
+		"$(cat /sys/module/sch_choke_family/refcnt)" >/job/leaks
 	echo scan >$kmemleak
 	sleep 5
 	echo scan >$kmemleak
-	cat $kmemleak >/job/leaks
+	cat $kmemleak >>/job/leaks
 }
 
 run_job()

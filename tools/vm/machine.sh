@@ -13,6 +13,7 @@ QEMU_BOOT_ARGUMENTS='console=ttyS0 reboot=t no_timer_check tsc=reliable nowatchd
 QEMU_BOOT_ARGUMENTS+=' nokaslr mitigations=off init_on_alloc=0 hardened_usercopy=off'
 QEMU_BOOT_ARGUMENTS+=' cryptomgr.notests'
 
+BOOT_TRIES=3
 SKIP_MEMORY='migrate_set_capability x-ignore-shared on'
 
 # Installing busybox-static would displace busybox and rebuild the host's initramfs.
@@ -99,22 +100,39 @@ save_when_booted()
 	printf '%s\n' "$SKIP_MEMORY" 'migrate "exec:cat >state"' 'info migrate' quit
 }
 
-take_snapshot()
+# While it boots, the kernel patches code that its other CPU is running. With a
+# thread for each CPU, QEMU may then run a stale translation, and the kernel
+# panics on a breakpoint that is gone. So the CPUs take turns until the snapshot.
+boot_and_save()
 {
 	local limit=1800
 
 	[[ -z $kvm ]] || limit=$timeout
-	say "booting ${kernel##*/} once, for a snapshot that later runs resume"
 	rm -f console ram state stopped
-	write_initramfs
-	qemu_files . . . on
 	save_when_booted | {
-		timeout --foreground "$limit" "${qemu[@]}" "${files[@]}" -serial file:console \
-			-monitor stdio &>monitor || true
+		timeout --foreground "$limit" "${qemu[@]/thread=multi/thread=single}" "${files[@]}" \
+			-serial file:console -monitor stdio &>monitor || true
 		touch stopped
 	}
-	grep -aq 'status: completed' monitor && return
-	tail -n 30 console monitor >&2
+}
+
+# No code under test has run yet, so a boot in which the kernel faults is repeated.
+take_snapshot()
+{
+	local try fault
+
+	say "booting ${kernel##*/} once, for a snapshot that later runs resume"
+	write_initramfs
+	qemu_files . . . on
+	for ((try = 1; try <= BOOT_TRIES; try++)); do
+		boot_and_save
+		if ! fault=$(grep -saE -m1 "$KERNEL_REPORT" console); then
+			grep -aq 'status: completed' monitor && return
+			break
+		fi
+		say "boot $try of $BOOT_TRIES failed: $fault"
+	done
+	tail -n 30 console monitor >&2 || true
 	die "the kernel did not boot"
 }
 

@@ -10,7 +10,8 @@
 run=tools/vm/run
 faulty=("$run" --module tools/vm/tests/faulty)
 file=${BUILD:-build}/vm/written-$$
-trap 'rm -f "$file" "$file".*' EXIT
+scratch=$(mktemp -d /tmp/vm-test.XXXXXX)
+trap 'rm -rf "$file" "$file".* "$scratch"' EXIT
 
 # One guest serves the checks that need no particular ending.
 guest='
@@ -30,6 +31,17 @@ first_guest()
 		>"$file.out" 2>"$file.err"
 }
 
+# start_in DIRECTORY FILE. The guest mounts the cache as it does the clone, and
+# a second cache costs no build.
+start_in()
+{
+	local top=$PWD
+
+	cd "$1" && XDG_CACHE_HOME=$scratch "$top/$run" \
+		sh -c 'cat "$0" && echo >"$0.new" 2>/dev/null; mktemp' "$2" &&
+		[[ ! -e $scratch/file.new ]]
+}
+
 expect "the exit status is passed on, and strays do not delay it" 7 '' first_guest
 expect "arguments and variables arrive intact" 0 \
 	"^\[two words\]\[\]\[.x\]\[a 'b'\]" cat "$file.out"
@@ -39,6 +51,14 @@ expect "the rest is not" 0 read-only cat "$file.out"
 expect "the module unloads and autoloads" 0 autoloaded cat "$file.out"
 expect "the random pool is ready" 0 'entropy 256' cat "$file.out"
 expect "virtual time does not leap during file I/O" 0 punctual cat "$file.out"
+
+mkdir "$scratch/sch_choke_family"
+ln -s "${XDG_CACHE_HOME:-$HOME/.cache}"/sch_choke_family/{names,busybox,snapshots} \
+	"$scratch/sch_choke_family"
+echo seen >"$scratch/file"
+expect "a working directory above another mount under /tmp is seen" 0 seen \
+	start_in "$scratch" file
+expect "so is /tmp itself, which stays private" 0 seen start_in /tmp "${scratch#/tmp/}/file"
 
 expect "a hang times out" 124 'timed out' $run --timeout 3 bash -c 'while :; do :; done'
 expect "a WARNING fails the run" 123 'WARNING:.*faulty' "${faulty[@]}" modprobe faulty fault=warn

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Commits the named fault as it loads, to show that tools/vm/run notices. */
 #include <linux/module.h>
+#include <linux/nsproxy.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 #include <linux/workqueue.h>
+#include <net/net_namespace.h>
 
 /* A stale pointer on a stack can hide one leak, but not all of these. */
 #define LEAKS 16
@@ -59,6 +61,8 @@ static int __init faulty_init(void)
 		local_bh_disable();
 		might_sleep();
 		local_bh_enable();
+	} else if (!strcmp(fault, "pin-namespace")) {
+		get_net(current->nsproxy->net_ns);
 	} else if (!strcmp(fault, "race")) {
 		race();
 	}
