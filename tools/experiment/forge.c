@@ -38,7 +38,9 @@ void forge_open(struct run *run, struct traffic *traffic)
 	/* Queued packets are charged to the socket, and must not hold it back. */
 	set_option(traffic->socket, SOL_SOCKET, SO_SNDBUFFORCE, INT_MAX / 2);
 
-	forger->device = (struct sockaddr_ll){ AF_PACKET, protocol, LINK_DEVICE };
+	forger->device = (struct sockaddr_ll){
+		AF_PACKET, protocol, run->network.links[group->first_link].input
+	};
 	memcpy(forger->ethernet.ether_shost, DEVICE_ADDRESS, ETH_ALEN);
 	memcpy(forger->ethernet.ether_dhost, DEVICE_ADDRESS, ETH_ALEN);
 	/* With no further to go, a frame for another host is the cheapest to drop. */

@@ -4,6 +4,8 @@
  */
 #include "measure.h"
 
+#define UNSHAPED	120	/* percent of a link's rate that no burst explains */
+
 /* The sum of one or more groups. */
 struct total {
 	int groups, flows;
@@ -204,8 +206,12 @@ static void put_link(const struct run *run, struct result *result, int link)
 	};
 	const char *name = run->scenario->links[link].name;
 	const struct hop *hop = &run->hops[link];
+	double used = percent_of_link(run, link, hop->bytes);
 
-	result_set(result, name, "utilisation", percent_of_link(run, link, hop->bytes));
+	if (used > UNSHAPED)
+		warnx("%s: warning: link \"%s\" carried %.0f%% of its rate; does \"%s\" shape?",
+		      run->scenario->name, name, used, run->network.links[link].qdisc->arguments);
+	result_set(result, name, "utilisation", used);
 	result_set(result, name, "drops", hop->last.drops - hop->first.drops);
 	for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
 		if (counters[i] && hop->last.choke_family)

@@ -23,8 +23,7 @@
 #define REPLACE		(NLM_F_CREATE | NLM_F_REPLACE)
 #define INHERIT_TOS	1
 #define VXLAN_PORT	4789
-#define SHAPER		TC_H_MAKE(1 << 16, 0)
-#define SHAPER_LEAF	TC_H_MAKE(SHAPER, 1)
+#define SHAPER_LEAF	TC_H_MAKE(ROOT_HANDLE, 1)
 #define SCHED_TICK	64	/* nanoseconds in the unit of htb's buffers */
 
 static union {
@@ -94,20 +93,19 @@ void device_up(const struct node *node, int device)
 	exchange(node, "bring a device up", NULL, NULL);
 }
 
-static void put_device(struct nlmsghdr *message, int device, bool gso)
+static void put_device(struct nlmsghdr *message, int device, int queues, bool gso)
 {
 	char name[IFNAMSIZ];
 
-	snprintf(name, sizeof(name), "veth%d", device);
+	snprintf(name, sizeof(name), DEVICE_NAME, device);
 	mnl_attr_put_strz(message, IFLA_IFNAME, name);
 	mnl_attr_put_u32(message, IFLA_MTU, MAX_PACKET);
-	mnl_attr_put_u32(message, IFLA_NUM_TX_QUEUES, 1);
+	mnl_attr_put_u32(message, IFLA_NUM_TX_QUEUES, queues);
 	mnl_attr_put_u32(message, IFLA_NUM_RX_QUEUES, 1);
 	if (!gso)
 		mnl_attr_put_u32(message, IFLA_GSO_MAX_SEGS, 1);
 }
 
-/* Device N has index N and the name vethN. */
 void veth_create(const struct node *node, int device, const struct node *peer_node, int peer,
 		 bool gso)
 {
@@ -115,7 +113,7 @@ void veth_create(const struct node *node, int device, const struct node *peer_no
 	struct nlmsghdr *message = request(RTM_NEWLINK, CREATE, &info, sizeof(info));
 	struct nlattr *link_info, *data, *peer_data;
 
-	put_device(message, device, gso);
+	put_device(message, device, 1, gso);
 	mnl_attr_put(message, IFLA_ADDRESS, ETH_ALEN, DEVICE_ADDRESS);
 	link_info = mnl_attr_nest_start(message, IFLA_LINKINFO);
 	mnl_attr_put_strz(message, IFLA_INFO_KIND, "veth");
@@ -123,7 +121,7 @@ void veth_create(const struct node *node, int device, const struct node *peer_no
 	peer_data = mnl_attr_nest_start(message, VETH_INFO_PEER);
 	peer_info = mnl_nlmsg_put_extra_header(message, sizeof(*peer_info));
 	peer_info->ifi_index = peer;
-	put_device(message, peer, gso);
+	put_device(message, peer, 1, gso);
 	mnl_attr_put(message, IFLA_ADDRESS, ETH_ALEN, DEVICE_ADDRESS);
 	mnl_attr_put_u32(message, IFLA_NET_NS_FD, peer_node->namespace);
 	mnl_attr_nest_end(message, peer_data);
@@ -133,6 +131,22 @@ void veth_create(const struct node *node, int device, const struct node *peer_no
 
 	device_up(node, device);
 	device_up(peer_node, peer);
+}
+
+/* It is left down, since some of its settings can change only then. */
+void testnic_create(const struct node *node, int device, int queues)
+{
+	struct ifinfomsg info = { .ifi_index = device };
+	struct nlmsghdr *message = request(RTM_NEWLINK, CREATE, &info, sizeof(info));
+	struct nlattr *link_info;
+
+	put_device(message, device, queues, true);
+	mnl_attr_put(message, IFLA_ADDRESS, ETH_ALEN, DEVICE_ADDRESS);
+	link_info = mnl_attr_nest_start(message, IFLA_LINKINFO);
+	mnl_attr_put_strz(message, IFLA_INFO_KIND, "testnic");
+	mnl_attr_nest_end(message, link_info);
+	exchange(node, "create a test driver's device (tools/experiment/run loads testnic)", NULL,
+		 NULL);
 }
 
 /* VXLAN drops frames that come from its own address, so the two ends differ. */
@@ -158,7 +172,7 @@ void vxlan_create(const struct node *node, int device, int id, struct address lo
 	bool ipv6 = local.family == AF_INET6;
 	struct nlattr *link_info, *data;
 
-	put_device(message, device, gso);
+	put_device(message, device, 1, gso);
 	put_tunnel_address(message, IFLA_ADDRESS, local);
 	link_info = mnl_attr_nest_start(message, IFLA_LINKINFO);
 	mnl_attr_put_strz(message, IFLA_INFO_KIND, "vxlan");
@@ -249,7 +263,8 @@ void delay_add(const struct node *node, int device, int64_t delay)
 
 void shaper_add(const struct node *node, int device)
 {
-	struct nlmsghdr *message = tc_request(RTM_NEWQDISC, CREATE, device, TC_H_ROOT, SHAPER);
+	struct nlmsghdr *message = tc_request(RTM_NEWQDISC, CREATE, device, TC_H_ROOT,
+					      ROOT_HANDLE);
 	struct tc_htb_glob htb = {
 		.version = TC_HTB_PROTOVER,
 		.rate2quantum = 10,
@@ -267,7 +282,7 @@ void shaper_add(const struct node *node, int device)
 /* A millisecond of burst makes up for late timers. */
 void shaper_set_rate(const struct node *node, int device, double rate)
 {
-	struct nlmsghdr *message = tc_request(RTM_NEWTCLASS, NLM_F_CREATE, device, SHAPER,
+	struct nlmsghdr *message = tc_request(RTM_NEWTCLASS, NLM_F_CREATE, device, ROOT_HANDLE,
 					      SHAPER_LEAF);
 	uint64_t bytes = rate / 8;
 	struct tc_ratespec spec = {
@@ -290,6 +305,13 @@ void shaper_set_rate(const struct node *node, int device, double rate)
 	exchange(node, "set the link's rate", NULL, NULL);
 }
 
+void mq_add(const struct node *node, int device)
+{
+	mnl_attr_put_strz(tc_request(RTM_NEWQDISC, CREATE, device, TC_H_ROOT, ROOT_HANDLE),
+			  TCA_KIND, "mq");
+	exchange(node, "add mq", NULL, NULL);
+}
+
 static int on_family_stat(const struct nlattr *attr, void *data)
 {
 	struct queue_state *state = data;
@@ -298,9 +320,9 @@ static int on_family_stat(const struct nlattr *attr, void *data)
 	if (type >= TCA_CHOKE_FAMILY_STATS_OFFENDERS)
 		return MNL_CB_OK;
 	if (mnl_attr_get_payload_len(attr) == sizeof(uint64_t))
-		state->stats[type] = mnl_attr_get_u64(attr);
+		state->stats[type] += mnl_attr_get_u64(attr);
 	else if (mnl_attr_get_payload_len(attr) == sizeof(uint32_t))
-		state->stats[type] = mnl_attr_get_u32(attr);
+		state->stats[type] += mnl_attr_get_u32(attr);
 	return MNL_CB_OK;
 }
 
@@ -311,9 +333,9 @@ static int on_stat(const struct nlattr *attr, void *data)
 	if (mnl_attr_get_type(attr) == TCA_STATS_QUEUE) {
 		const struct gnet_stats_queue *queue = mnl_attr_get_payload(attr);
 
-		state->packets = queue->qlen;
-		state->bytes = queue->backlog;
-		state->drops = queue->drops;
+		state->packets += queue->qlen;
+		state->bytes += queue->backlog;
+		state->drops += queue->drops;
 	} else if (mnl_attr_get_type(attr) == TCA_STATS_APP && state->choke_family) {
 		mnl_attr_parse_nested(attr, on_family_stat, state);
 	}
@@ -336,10 +358,9 @@ static int on_qdisc(const struct nlmsghdr *message, void *data)
 	return mnl_attr_parse(message, sizeof(struct tcmsg), on_qdisc_attr, data);
 }
 
-/* Reads the qdisc under the shaper. */
-void queue_read(const struct node *node, int device, struct queue_state *state)
+/* Adds the counters of the qdisc under @parent to @state. */
+void queue_add_up(const struct node *node, int device, uint32_t parent, struct queue_state *state)
 {
-	memset(state, 0, sizeof(*state));
-	tc_request(RTM_GETQDISC, NLM_F_ECHO, device, SHAPER_LEAF, 0);
+	tc_request(RTM_GETQDISC, NLM_F_ECHO, device, parent, 0);
 	exchange(node, "read the qdisc's counters", on_qdisc, state);
 }

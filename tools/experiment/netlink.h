@@ -14,7 +14,8 @@
 
 /* Every device has this address, so none needs ARP. */
 #define DEVICE_ADDRESS	"\x02\0\0\0\0\x01"
-#define SHAPER_CLASS	"1:1"
+#define DEVICE_NAME	"dev%d"		/* with its index */
+#define ROOT_HANDLE	0x10000U		/* of htb or mq */
 
 struct node {
 	int namespace;
@@ -35,6 +36,7 @@ int node_socket(const struct node *node, int domain, int type);
 void device_up(const struct node *node, int device);
 void veth_create(const struct node *node, int device, const struct node *peer_node, int peer,
 		 bool gso);
+void testnic_create(const struct node *node, int device, int queues);
 void vxlan_create(const struct node *node, int device, int id, struct address local,
 		  struct address remote, struct address inner_remote, bool gso);
 void route_add(const struct node *node, struct address network, int device);
@@ -45,6 +47,7 @@ void route_add_local(const struct node *node, struct address network);
 void delay_add(const struct node *node, int device, int64_t delay);
 void shaper_add(const struct node *node, int device);
 void shaper_set_rate(const struct node *node, int device, double rate);
-void queue_read(const struct node *node, int device, struct queue_state *state);
+void mq_add(const struct node *node, int device);
+void queue_add_up(const struct node *node, int device, uint32_t parent, struct queue_state *state);
 
 #endif

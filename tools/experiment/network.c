@@ -2,16 +2,11 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <spawn.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "network.h"
-
-#define STRING(number)		#number
-#define DEVICE_NAME(device)	"veth" STRING(device)
 
 /* Devices that are one of several add a link's or a group's number. */
 #define ENTRY_DEVICE	10	/* sender to router */
@@ -105,7 +100,7 @@ static int return_device(const struct network *network, const struct scenario *s
 static void route_over_links(const struct network *network, struct address to, int first, int last)
 {
 	for (int link = first; link <= last; link++)
-		route_add(&network->routers[link], to, LINK_DEVICE);
+		route_add(&network->routers[link], to, network->links[link].input);
 }
 
 /* Gives a TCP group's hosts their addresses, and routes to each other. Inside
@@ -178,8 +173,8 @@ void network_create(struct network *network, const struct scenario *scenario)
 	}
 
 	for (int i = 0; i < scenario->link_count; i++)
-		veth_create(&network->routers[i], LINK_DEVICE, node_behind(network, scenario, i),
-			    BEHIND_DEVICE, true);
+		bottleneck_create(&network->links[i], &scenario->links[i], &network->routers[i],
+				  node_behind(network, scenario, i));
 	for (int i = 0; i < scenario->forward_count; i++) {
 		const struct node *router = &network->routers[i];
 
@@ -193,48 +188,25 @@ void network_create(struct network *network, const struct scenario *scenario)
 		route_group(network, scenario, i);
 }
 
-/* Only tc knows how to turn any qdisc's arguments into a request. */
-static bool add_qdisc(const struct node *router, const struct qdisc *qdisc)
-{
-	char command[2 * LINE_SIZE], *rest = command, *words[2 * MAX_WORDS];
-	int count = 0, status;
-	pid_t child;
-
-	snprintf(command, sizeof(command), "tc qdisc add dev %s parent %s handle 10: %s",
-		 DEVICE_NAME(LINK_DEVICE), SHAPER_CLASS, qdisc->arguments);
-	while (rest)
-		words[count++] = strsep(&rest, " ");
-	words[count] = NULL;
-
-	node_enter(router);
-	errno = posix_spawnp(&child, words[0], NULL, NULL, words, environ);
-	if (errno)
-		err(1, "cannot run tc");
-	must(waitpid(child, &status, 0), "wait for tc");
-	if (status)
-		warnx("%s:%d: tc refused \"%s\"", qdisc->place.file, qdisc->place.line,
-		      qdisc->arguments);
-	return !status;
-}
-
 bool network_shape(struct network *network, const struct scenario *scenario,
 		   const struct qdisc *qdisc)
 {
-	for (int i = 0; i < scenario->link_count; i++) {
-		const struct node *router = &network->routers[i];
-
-		shaper_add(router, LINK_DEVICE);
-		shaper_set_rate(router, LINK_DEVICE, scenario->links[i].steps[0].rate);
-		if (!add_qdisc(router, qdisc))
+	for (int i = 0; i < scenario->link_count; i++)
+		if (!bottleneck_shape(&network->links[i], qdisc))
 			return false;
-	}
 	return true;
 }
 
-void network_destroy(struct network *network, const struct scenario *scenario)
+/* Returns false if a link did not keep to its rates. */
+bool network_destroy(struct network *network, const struct scenario *scenario)
 {
+	bool ok = true;
+
 	node_destroy(&network->sender);
 	node_destroy(&network->receiver);
-	for (int i = 0; i < scenario->link_count; i++)
+	for (int i = 0; i < scenario->link_count; i++) {
+		ok &= bottleneck_destroy(&network->links[i]);
 		node_destroy(&network->routers[i]);
+	}
+	return ok;
 }

@@ -13,14 +13,11 @@
 #ifndef EXPERIMENT_NETWORK_H
 #define EXPERIMENT_NETWORK_H
 
-#include "netlink.h"
-#include "scenario.h"
-
-#define LINK_DEVICE	2	/* in a router: the bottleneck */
-#define BEHIND_DEVICE	3	/* in the next node: its far end */
+#include "bottleneck.h"
 
 struct network {
 	struct node sender, receiver, routers[MAX_CASCADE];
+	struct bottleneck links[MAX_CASCADE];
 };
 
 const struct node *node_behind(const struct network *network, const struct scenario *scenario,
@@ -32,6 +29,6 @@ const struct node *sink_node(const struct network *network, const struct scenari
 void network_create(struct network *network, const struct scenario *scenario);
 bool network_shape(struct network *network, const struct scenario *scenario,
 		   const struct qdisc *qdisc);
-void network_destroy(struct network *network, const struct scenario *scenario);
+bool network_destroy(struct network *network, const struct scenario *scenario);
 
 #endif

@@ -8,7 +8,8 @@
 
 #include "options.h"
 
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+#define BYTE_ORDER_MARK	"\xef\xbb\xbf"
+#define QUOTES		"\"'`\\"
 
 #define TCP	BIT(GROUP_TCP)
 #define UDP	BIT(GROUP_UDP)
@@ -76,6 +77,14 @@ static const struct setting group_settings[] = {
 
 static const struct setting link_settings[] = {
 	{ "reverse", VALUE_FLAG, IN_LINK(reverse) },
+	/* In the order of the test driver's numbers. */
+	{ "hash", VALUE_CHOICE, IN_LINK(hash), .allowed = "keep|none|fixed|addresses" },
+	{ "driver", VALUE_FLAG, IN_LINK(driver) },
+	{ "ring", VALUE_COUNT, IN_LINK(ring), "1", "65536" },
+	{ "wake", VALUE_COUNT, IN_LINK(wake), "1", "65536" },
+	{ "bql", VALUE_FLAG, IN_LINK(bql) },
+	{ "completion", VALUE_TIME, IN_LINK(completion), "0", "1s" },
+	{ "queues", VALUE_COUNT, IN_LINK(queues), "1", "64" },
 	{}
 };
 
@@ -121,6 +130,32 @@ static bool take_word(struct statement *s, const char *word)
 	return true;
 }
 
+/* The words came from one line, so they fit in one again. */
+static void join(char *text, char **first, char **end)
+{
+	for (*text = '\0'; first < end; first++)
+		text = stpcpy(stpcpy(text, *first), first + 1 < end ? " " : "");
+}
+
+/* Takes the rest of the statement. */
+static bool take_arguments(struct statement *s, struct qdisc *qdisc)
+{
+	char **first = s->next;
+
+	if (!*first)
+		return plan_fail(s->plan, s->place, "qdisc needs arguments for tc, such as pfifo");
+	for (; *s->next; s->next++)
+		if (strpbrk(*s->next, "{}") && strcmp(*s->next, RATE_PLACEHOLDER))
+			return plan_fail(s->plan, s->place,
+					 "\"%s\" is no placeholder; the only one is %s", *s->next,
+					 RATE_PLACEHOLDER);
+	qdisc->place = s->place;
+	join(qdisc->arguments, first, s->next);
+	if (strpbrk(qdisc->label, QUOTES) || strpbrk(qdisc->arguments, QUOTES))
+		return plan_fail(s->plan, s->place, "qdisc takes no quotes or backslashes");
+	return true;
+}
+
 static const struct setting link_rate = { "link rate", VALUE_RATE, 0, "1kbit", "100gbit" };
 
 static bool parse_step(struct statement *s, struct link *link)
@@ -138,6 +173,20 @@ static bool parse_step(struct statement *s, struct link *link)
 	return true;
 }
 
+static bool parse_link_option(struct statement *s, struct link *link)
+{
+	const char *word = *s->next++;
+	const struct setting *setting = setting_find(link_settings, word, 0);
+
+	if (setting)
+		return setting_take(s, setting, link);
+	if (!strcmp(word, "at"))
+		return parse_step(s, link);
+	if (!strcmp(word, "qdisc"))
+		return take_arguments(s, &link->qdisc);
+	return plan_fail(s->plan, s->place, "link has no option \"%s\"", word);
+}
+
 static bool parse_link(struct statement *s, struct scenario *scenario)
 {
 	struct link link = { .name = "link", .place = s->place, .step_count = 1 };
@@ -149,15 +198,9 @@ static bool parse_link(struct statement *s, struct scenario *scenario)
 	if (!setting_take(s, &link_rate, &link.steps[0].rate))
 		return false;
 
-	while (*s->next) {
-		const char *word = *s->next++;
-		const struct setting *setting = setting_find(link_settings, word, 0);
-
-		if (!setting && strcmp(word, "at"))
-			return plan_fail(s->plan, s->place, "link has no option \"%s\"", word);
-		if (setting ? !setting_take(s, setting, &link) : !parse_step(s, &link))
+	while (*s->next)
+		if (!parse_link_option(s, &link))
 			return false;
-	}
 	scenario->links[scenario->link_count++] = link;
 	return true;
 }
@@ -216,40 +259,28 @@ static bool parse_probe(struct statement *s, struct scenario *scenario)
 	return true;
 }
 
-/* The words came from one line, so they fit in one again. */
-static void join(char *text, char **first, char **end)
-{
-	for (*text = '\0'; first < end; first++)
-		text = stpcpy(stpcpy(text, *first), first + 1 < end ? " " : "");
-}
-
 static bool parse_qdisc(struct statement *s, struct scenario *scenario)
 {
-	char **first = s->next, **arguments = first;
+	char **first = s->next, **end = first;
 	struct qdisc *qdisc;
 
 	if (scenario->qdisc_count == MAX_QDISCS)
 		return plan_fail(s->plan, s->place, "more than %d qdiscs", MAX_QDISCS);
 	qdisc = &scenario->qdiscs[scenario->qdisc_count++];
-	qdisc->place = s->place;
 
-	for (; *s->next; s->next++) {
-		char *last = *s->next + strlen(*s->next) - 1;
+	while (*end && s->next == first) {
+		char *last = *end + strlen(*end) - 1;
 
-		if (*last == ':' && arguments == first) {
+		end++;
+		if (*last == ':') {
 			*last = '\0';
-			arguments = s->next + 1;
+			s->next = end;
 		}
 	}
-	if (arguments == s->next)
-		return plan_fail(s->plan, s->place, "qdisc needs arguments for tc, such as pfifo");
-	join(qdisc->arguments, arguments, s->next);
-	join(qdisc->label, first, arguments == first ? s->next : arguments);
-	if (!*qdisc->label)
-		return plan_fail(s->plan, s->place, "the label before \":\" is empty");
-	if (strpbrk(qdisc->label, "\"'`\\") || strpbrk(qdisc->arguments, "\"'`\\"))
-		return plan_fail(s->plan, s->place, "qdisc takes no quotes or backslashes");
-	return true;
+	join(qdisc->label, first, end);
+	if (!take_arguments(s, qdisc))
+		return false;
+	return *qdisc->label || plan_fail(s->plan, s->place, "the label before \":\" is empty");
 }
 
 static bool finish_scenario(struct parser *parser)

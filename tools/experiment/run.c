@@ -86,15 +86,17 @@ static int64_t serve_groups(struct run *run, int64_t now)
 static void sample_queues(struct run *run)
 {
 	for (int i = 0; i < run->scenario->link_count; i++) {
+		const struct bottleneck *link = &run->network.links[i];
 		struct queue_state state;
 
-		queue_read(&run->network.routers[i], LINK_DEVICE, &state);
+		bottleneck_read(link, &state);
 		run->hops[i].samples[run->sample_count] = (struct sample){
 			.packets = state.packets,
 			.bytes = state.bytes,
 			.draws = (double)state.stats[TCA_CHOKE_FAMILY_STATS_DRAWS] /
-				 TC_CHOKE_FAMILY_DRAW_ONE,
-			.fair_rate = 8.0 * state.stats[TCA_CHOKE_FAMILY_STATS_FAIR_RATE],
+				 TC_CHOKE_FAMILY_DRAW_ONE / link->instances,
+			.fair_rate = 8.0 * state.stats[TCA_CHOKE_FAMILY_STATS_FAIR_RATE] /
+				     link->instances,
 			.memory = state.stats[TCA_CHOKE_FAMILY_STATS_MEMORY_USED],
 		};
 	}
@@ -122,7 +124,7 @@ static int64_t serve_links(struct run *run, int64_t now)
 				due = earlier(due, step->at);
 				break;
 			}
-			shaper_set_rate(&run->network.routers[i], LINK_DEVICE, step->rate);
+			bottleneck_set_rate(&run->network.links[i], step->rate);
 		}
 	}
 	return due;
@@ -146,8 +148,8 @@ static void run_until(struct run *run, int64_t end)
 static void set_measuring(struct run *run, bool measuring)
 {
 	for (int i = 0; i < run->scenario->link_count; i++)
-		queue_read(&run->network.routers[i], LINK_DEVICE,
-			   measuring ? &run->hops[i].first : &run->hops[i].last);
+		bottleneck_read(&run->network.links[i],
+				measuring ? &run->hops[i].first : &run->hops[i].last);
 	for (int i = 0; i < run->scenario->group_count; i++)
 		if (run->traffic[i].group->kind == GROUP_TCP)
 			tcp_settle(run, &run->traffic[i]);
@@ -181,14 +183,14 @@ static void drain(struct run *run)
 	int64_t deadline = run_now(run) + MAX_DRAIN;
 
 	for (int link = 0; link < run->scenario->link_count; link++) {
-		struct queue_state state;
+		bool empty;
 
 		do {
-			queue_read(&run->network.routers[link], LINK_DEVICE, &state);
+			empty = bottleneck_is_empty(&run->network.links[link]);
 			usleep(MAX_SLEEP / USEC);
 			for (int i = 0; i < run->scenario->link_count; i++)
 				tap_read(run, i);
-		} while (state.packets && run_now(run) < deadline);
+		} while (!empty && run_now(run) < deadline);
 	}
 }
 
@@ -252,7 +254,6 @@ static void destroy_run(struct run *run)
 		free(run->traffic[i].flows);
 		free(run->traffic[i].bins);
 	}
-	network_destroy(&run->network, run->scenario);
 	close(run->zeros);
 	close(run->epoll);
 	free(run->traffic);
@@ -275,6 +276,7 @@ bool run_once(const struct scenario *scenario, const struct qdisc *qdisc, int re
 	ok = ok && network_shape(&run.network, scenario, qdisc);
 	if (!ok) {
 		close_groups(&run);
+		network_destroy(&run.network, scenario);
 		destroy_run(&run);
 		return false;
 	}
@@ -286,6 +288,7 @@ bool run_once(const struct scenario *scenario, const struct qdisc *qdisc, int re
 	drain(&run);
 	for (int i = 0; i < scenario->link_count; i++)
 		ok &= tap_close(&run, i);
+	ok &= network_destroy(&run.network, scenario);
 	if (ok)
 		run_measure(&run, result);
 	destroy_run(&run);

@@ -9,6 +9,7 @@
 #define MIN_TCP_PAYLOAD	76	/* the kernel's least TCP_MAXSEG, less timestamps */
 #define STAMP_SIZE	16
 #define PORTS_PER_HOST	64000
+#define DEFAULT_RING	256
 #define MAX_CC_NAME	15
 #define PROBE_SIZE	64
 #define PROBE_SPARSITY	100	/* any denser, and it counts as a heavy flow */
@@ -68,10 +69,20 @@ static bool check_not_reserved(struct plan *plan, const struct scenario *scenari
 	return !kept || plan_fail(plan, place, "the name \"%s\" is kept for results", name);
 }
 
-static bool check_link(struct plan *plan, const struct scenario *scenario, int index)
+static bool complete_link(struct plan *plan, struct scenario *scenario, int index)
 {
-	const struct link *link = &scenario->links[index];
+	struct link *link = &scenario->links[index];
 
+	if (!link->driver &&
+	    (link->ring || link->wake || link->bql || link->completion || link->queues))
+		return plan_fail(plan, link->place,
+				 "ring, wake, bql, completion and queues need \"driver\"");
+	link->ring = link->ring ?: DEFAULT_RING;
+	link->wake = link->wake ?: later(link->ring / 4, 1);
+	link->queues = link->queues ?: 1;
+	if (link->wake > link->ring)
+		return plan_fail(plan, link->place, "wake is more than the ring of %d",
+				 (int)link->ring);
 	if (find_link(scenario, link->name) != index)
 		return plan_fail(plan, link->place, "there is already a link named \"%s\"",
 				 link->name);
@@ -311,7 +322,7 @@ bool scenario_complete(struct plan *plan, struct scenario *scenario)
 	scenario->forward_count = scenario->link_count -
 				  scenario->links[scenario->link_count - 1].reverse;
 	for (int i = 0; i < scenario->link_count; i++)
-		if (!check_link(plan, scenario, i))
+		if (!complete_link(plan, scenario, i))
 			return false;
 	for (int i = 0; i < scenario->group_count; i++) {
 		struct group *group = &scenario->groups[i];

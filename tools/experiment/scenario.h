@@ -24,16 +24,27 @@
 #define LINK_HEADER	14
 #define UNSET		(-1)
 
+/* In a qdisc's arguments: the link's rate, at which the qdisc then shapes. */
+#define RATE_PLACEHOLDER "{rate}"
+
 /* Where a statement stands, for messages. */
 struct place {
 	const char *file;
 	int line;
 };
 
+struct qdisc {
+	char label[LINE_SIZE];
+	char arguments[LINE_SIZE];
+	struct place place;
+};
+
 struct link {
 	char name[NAME_SIZE];
 	struct place place;
-	int64_t reverse;
+	int64_t reverse, hash;
+	int64_t driver, ring, wake, bql, completion, queues;
+	struct qdisc qdisc;	/* in place of those compared, if it has arguments */
 	int step_count;
 	struct step {
 		int64_t at;
@@ -67,12 +78,6 @@ struct group {
 	char cc[NAME_SIZE];
 	int64_t rtt, initcwnd, transfer, every, vxlan;
 	int64_t spacing, vary, type, sport, dport;
-};
-
-struct qdisc {
-	char label[LINE_SIZE];
-	char arguments[LINE_SIZE];
-	struct place place;
 };
 
 struct scenario {

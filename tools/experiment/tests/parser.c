@@ -61,6 +61,31 @@ static void test_values(void)
 	EXPECT(!strcmp(s->qdiscs[1].label, "choke_family dscp ef:2"));
 }
 
+static void test_floods(void)
+{
+	const struct scenario *s = must_parse(BASE "dst x; ip 6; udp b rate 1mbit src a ip 4\n"
+		"flood c rate 1mbit hosts 100000 type syn vary port,dport dst y");
+	const struct group *a = &s->groups[0], *b = &s->groups[1], *c = &s->groups[2];
+
+	EXPECT(a->ipv6 && !b->ipv6 && b->sources == a->sources && c->sources != a->sources);
+	EXPECT(b->sinks == a->sinks && s->groups[3].sinks == a->sinks && c->sinks != a->sinks);
+	EXPECT(c->flows == 100000 && c->size == 80 && c->vary == (VARY_PORT | VARY_DPORT));
+	/* These were names before they were options or totals. */
+	EXPECT(parse(BASE "tcp dst; udp type rate 1mbit; tcp floods flows 2; tcp flood"));
+}
+
+static void test_links(void)
+{
+	const struct scenario *s = must_parse(BASE "tcp b from up\n"
+		"link up 1mbit reverse driver ring 40 at 1s 2mbit qdisc cake bandwidth {rate}");
+	const struct link *up = &s->links[1];
+
+	EXPECT(s->forward_count == 1 && !s->groups[0].last_link && s->groups[1].last_link == 1);
+	EXPECT(s->group_count == 4 && group_is_reverse(s, &s->groups[3]));
+	EXPECT(up->wake == 10 && up->queues == 1 && up->step_count == 2);
+	EXPECT(!strcmp(up->qdisc.arguments, "cake bandwidth {rate}"));
+}
+
 static void test_common_statements(void)
 {
 	const struct scenario *s = must_parse(BASE "scenario x; size 200; tcp b\nscenario y");
@@ -133,6 +158,21 @@ static void test_errors(void)
 		{ BASE "udp b rate 1e999", ":4: rate \"1e999\" is not a rate" },
 		{ BASE "udp b rate 1mb", ":4: rate \"1mb\" is not a rate" },
 		{ BASE "udp b rate 1mbit offrate 1kbit", ":4: group \"b\" needs on and off" },
+		{ BASE "udp b rate 1mbit size 60 ip 6", "needs a size of at least 64" },
+		{ BASE "udp b rate 1mbit vary port,", ":4: vary \"\" must be one of" },
+		{ BASE "udp b rate 1mbit type syn", ":4: udp has no option \"type\"" },
+		{ BASE "flood b rate 1mbit flows 2 sport 53", "needs a host for each flow" },
+		{ BASE "flood b rate 1mbit flows 64001", "more than 64000 flows for each host" },
+		{ BASE "flood b rate 1mbit type icmp dport 1", "is ICMP, which has no dport" },
+		{ BASE "flood floods rate 1mbit", ":4: the name \"floods\" is kept" },
+		{ BASE "tcp b dst a ecn", "share an address, so need the same first link, ecn" },
+		{ BASE "tcp b src a rtt 1ms", "share an address, so need the same rtt" },
+		{ BASE "tcp b flows 2 hosts 2 tunnel vxlan", "joins just two hosts" },
+		{ "link 1mbit reverse; tcp a; qdisc x", ":1: only the last link can be reverse" },
+		{ BASE "link b 1mbit reverse; tcp c from link to b", "run in opposite directions" },
+		{ BASE "link b 1mbit bql", ":4: ring, wake, bql, completion and queues need" },
+		{ BASE "link b 1mbit driver wake 257", ":4: wake is more than the ring of 256" },
+		{ BASE "qdisc cake bandwidth {link}", ":4: \"{link}\" is no placeholder" },
 		{ BASE "qdisc pfifo", ":4: there is already a qdisc labelled \"pfifo\"" },
 		{ BASE "qdisc x:", ":4: qdisc needs arguments" },
 		{ BASE "qdisc \"x\": pie", ":4: qdisc takes no quotes" },
@@ -182,6 +222,8 @@ int main(void)
 	ktap_start();
 	test_defaults();
 	test_values();
+	test_floods();
+	test_links();
 	test_common_statements();
 	test_spelling();
 	test_errors();

@@ -9,6 +9,12 @@ source "${0%/*}/../../../selftests/net/lib/base.sh"
 source "$TEST_DIR/lib/experiment.sh"
 
 ALL_TESTS="underload overload cascade rtt marks spray dscp refusals"
+ALL_TESTS+=" shapes:4 shapes:6 fields two_way own_shaper driver queues hashes"
+
+setup()
+{
+	require "tools/testnic/build" "$TOP_DIR/tools/testnic/load"
+}
 
 scenario()
 {
@@ -95,6 +101,75 @@ dscp()
 	scenario dscp
 	within cake voice loss 0 0
 	within cake bulk share 3 12
+}
+
+shapes()
+{
+	scenario shapes -e "ip $1"
+	within pfifo capped share 9.5 10.5
+	within pfifo inside share 14.3 15.7
+	within pfifo call share 4.9 5.1
+	within pfifo ntp share 5.9 6.1
+	within pfifo echo share 11 13
+	within pfifo pieces share 7.9 8.1
+	within pfifo syn share 1.95 2.05
+	within pfifo ack share 2.95 3.05
+	within pfifo floods share 30 32
+	within pfifo all loss 0 0
+	within pfifo link utilisation 59 63
+}
+
+# Four sources, of which the first two floods have one; then three destinations.
+fields()
+{
+	scenario fields
+	within sources many share 72 78
+	within sinks many share 64 70
+}
+
+# The reverse link has its own qdisc, which holds 160 ms in the last second.
+two_way()
+{
+	scenario two-way
+	within pfifo download share 45 52
+	within pfifo upload share 14 21
+	within pfifo late share 18 25
+	within pfifo late delay_p50 140 165
+	within pfifo probe delay_p50 0 4
+	within pfifo up backlog_max 9000 10000
+	within pfifo down drops 0 0
+}
+
+own_shaper()
+{
+	scenario own-shaper
+	within tbf link utilisation 99 101
+	within tbf flood delay_p99 145 180
+}
+
+# The ring and the queue hold 30 packets of 8 ms, and later of 4 ms.
+driver()
+{
+	scenario driver
+	within pfifo link utilisation 99.5 100.5
+	within pfifo flood delay_p50 115 122
+	within pfifo flood delay_max 232 242
+	within pfifo link queue 9 10
+}
+
+queues()
+{
+	scenario queues
+	within pfifo link utilisation 99 100.5
+	within pfifo link queue 36 40
+}
+
+# With one hash for all, a flow queue is a FIFO, and loses 70% of each flow.
+hashes()
+{
+	scenario hash
+	within fq_codel light loss 0 0
+	within fq_codel light2 loss 55 85
 }
 
 refusals()

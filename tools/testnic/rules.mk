@@ -1,0 +1,14 @@
+# SPDX-License-Identifier: GPL-2.0
+
+DEBUG_TESTS += selftests/net/driver.sh
+
+.PHONY: testnic testnic-debug
+
+test test-vm: testnic
+test-debug: testnic-debug
+
+testnic:
+	@tools/testnic/build $(KERNEL)
+
+testnic-debug:
+	@tools/testnic/build debug
