@@ -19,8 +19,12 @@
 #include <net/gso.h>
 #endif
 
-#include <choke/options.h>
-#include <choke/queue.h>
+#include <choke/config/options.h>
+#include <choke/queue/verdict.h>
+
+#ifndef __flatten
+#define __flatten	__attribute__((flatten))
+#endif
 
 #ifndef MODULE_ALIAS_NET_SCH
 #define MODULE_ALIAS_NET_SCH(id)	MODULE_ALIAS("net-sch-" id)
@@ -65,16 +69,16 @@ static inline void choke_set_drop_reason(struct sk_buff *skb,
 					 enum choke_verdict verdict)
 {
 #if defined(CHOKE_HAVE_QDISC_REASONS)
-	if (verdict == CHOKE_MATCHED || verdict == CHOKE_VICTIM)
-		tcf_set_qdisc_drop_reason(skb, QDISC_DROP_FLOOD_PROTECTION);
-	else if (verdict == CHOKE_EARLY)
+	if (verdict == CHOKE_DROP_EARLY)
 		tcf_set_qdisc_drop_reason(skb, QDISC_DROP_CONGESTED);
-	else if (verdict == CHOKE_NO_ROOM)
+	else if (verdict == CHOKE_DROP_OVERLIMIT)
 		tcf_set_qdisc_drop_reason(skb, QDISC_DROP_OVERLIMIT);
+	else if (choke_counter_of(verdict) != CHOKE_COUNT_OTHER)
+		tcf_set_qdisc_drop_reason(skb, QDISC_DROP_FLOOD_PROTECTION);
 #elif defined(CHOKE_HAVE_SKB_REASONS)
-	if (verdict == CHOKE_NO_ROOM)
+	if (verdict == CHOKE_DROP_OVERLIMIT)
 		tcf_set_drop_reason(skb, SKB_DROP_REASON_QDISC_OVERLIMIT);
-	else if (verdict != CHOKE_OTHER)
+	else if (choke_counter_of(verdict) != CHOKE_COUNT_OTHER)
 		tcf_set_drop_reason(skb, SKB_DROP_REASON_QDISC_CONGESTED);
 #endif
 }

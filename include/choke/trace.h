@@ -7,15 +7,15 @@
 
 #include <linux/tracepoint.h>
 
-#include <choke/queue.h>
+#include <choke/queue/verdict.h>
 
-TRACE_DEFINE_ENUM(CHOKE_ADMIT);
-TRACE_DEFINE_ENUM(CHOKE_MATCHED);
-TRACE_DEFINE_ENUM(CHOKE_EARLY);
-TRACE_DEFINE_ENUM(CHOKE_VICTIM);
-TRACE_DEFINE_ENUM(CHOKE_NO_ROOM);
-TRACE_DEFINE_ENUM(CHOKE_OTHER);
-TRACE_DEFINE_ENUM(CHOKE_MARKED);
+TRACE_DEFINE_ENUM(CHOKE_COUNT_ADMITTED);
+TRACE_DEFINE_ENUM(CHOKE_COUNT_MATCHED);
+TRACE_DEFINE_ENUM(CHOKE_COUNT_EARLY);
+TRACE_DEFINE_ENUM(CHOKE_COUNT_VICTIMS);
+TRACE_DEFINE_ENUM(CHOKE_COUNT_PDROP);
+TRACE_DEFINE_ENUM(CHOKE_COUNT_OTHER);
+TRACE_DEFINE_ENUM(CHOKE_COUNT_MARKED);
 
 TRACE_EVENT(choke_family_verdict,
 	    TP_PROTO(const struct Qdisc *sch, const struct sk_buff *skb,
@@ -35,7 +35,7 @@ TRACE_EVENT(choke_family_verdict,
 	    TP_fast_assign(strscpy_pad(__entry->dev, qdisc_dev(sch)->name, IFNAMSIZ);
 			   __entry->skbaddr = skb;
 			   __entry->handle = sch->handle;
-			   __entry->verdict = verdict;
+			   __entry->verdict = choke_counter_of(verdict);
 			   __entry->tag = tag;
 			   __entry->class = class + 1;
 			   __entry->len = qdisc_pkt_len(skb);
@@ -44,13 +44,13 @@ TRACE_EVENT(choke_family_verdict,
 	    TP_printk("dev=%s handle=%x: verdict=%s tag=%08x class=%u len=%u qlen=%u skbaddr=%p",
 		      __entry->dev, __entry->handle >> 16,
 		      __print_symbolic(__entry->verdict,
-				       { CHOKE_ADMIT, "admitted" },
-				       { CHOKE_MATCHED, "matched" },
-				       { CHOKE_EARLY, "early" },
-				       { CHOKE_VICTIM, "victim" },
-				       { CHOKE_NO_ROOM, "pdrop" },
-				       { CHOKE_OTHER, "other" },
-				       { CHOKE_MARKED, "marked" }),
+				       { CHOKE_COUNT_ADMITTED, "admitted" },
+				       { CHOKE_COUNT_MATCHED, "matched" },
+				       { CHOKE_COUNT_EARLY, "early" },
+				       { CHOKE_COUNT_VICTIMS, "victim" },
+				       { CHOKE_COUNT_PDROP, "pdrop" },
+				       { CHOKE_COUNT_OTHER, "other" },
+				       { CHOKE_COUNT_MARKED, "marked" }),
 		      __entry->tag, __entry->class, __entry->len, __entry->qlen,
 		      __entry->skbaddr)
 );

@@ -58,8 +58,9 @@ static void expect_drains(void)
 
 	while (rig_len(&rig))
 		send_in_order();
-	for (verdict = CHOKE_MATCHED; verdict <= CHOKE_OTHER; verdict++)
-		dropped += rig.verdicts[verdict];
+	for (verdict = 0; verdict < CHOKE_VERDICTS; verdict++)
+		if (choke_is_drop(verdict))
+			dropped += rig.verdicts[verdict];
 
 	expect(sent > 0);
 	expect_equal(sent + dropped, rig.serial);

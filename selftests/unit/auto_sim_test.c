@@ -197,7 +197,7 @@ static void a_flood_that_changes_its_key_gets_half(void)
 	expect_short_queue();
 }
 
-/* The light flow loses its cell now and then, and is a stranger for a packet. */
+/* The light flow loses its cell now and then, and is unknown for a packet. */
 static void a_flood_of_short_flows_cannot_shut_out_a_light_one(void)
 {
 	seen = sim_run(SCENARIO(50 * MBIT, 20 * MS, 3, 10, .groups = {

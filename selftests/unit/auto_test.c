@@ -79,13 +79,13 @@ static void an_empty_queue_admits_anything(void)
 		rig_clear(&rig);
 		expect_equal(rig_offer(&rig, FLOOD, 0), CHOKE_ADMIT);
 	}
-	expect_equal(rig_offer(&rig, FLOOD, 0), CHOKE_MATCHED);
+	expect_equal(rig_offer(&rig, FLOOD, 0), CHOKE_DROP_OVER_SHARE);
 }
 
 /* A flood among light flows, at a load that keeps changing. Returns a digest of
  * the verdicts.
  */
-static u64 play_flood(bool with_bar, u32 *barred)
+static u64 play_flood(bool with_cache, u32 *cached)
 {
 	u32 load = 0, i, n;
 	u64 digest = 0;
@@ -98,9 +98,9 @@ static u64 play_flood(bool with_bar, u32 *barred)
 		for (n = choke_random_below(&dice, load); n; n--) {
 			u32 flow = choke_random_below(&dice, 32);
 
-			if (!with_bar)
-				mode->bar.tag = 0;
-			*barred += mode->bar.tag && flow >= 8;
+			if (!with_cache)
+				mode->drop_cache.tag = 0;
+			*cached += mode->drop_cache.tag && flow >= 8;
 			digest = 3 * digest + rig_offer(&rig, flow < 8 ? LIGHT + flow : FLOOD, 0);
 		}
 		send_one();
@@ -108,12 +108,12 @@ static u64 play_flood(bool with_bar, u32 *barred)
 	return digest;
 }
 
-static void the_bar_changes_no_verdict(void)
+static void the_drop_cache_changes_no_verdict(void)
 {
-	u32 barred = 0;
+	u32 cached = 0;
 
-	expect(play_flood(true, &barred) == play_flood(false, &barred));
-	expect(barred > 100000);
+	expect(play_flood(true, &cached) == play_flood(false, &cached));
+	expect(cached > 100000);
 }
 
 static void draws_evict_only_the_flood_and_only_from_a_long_queue(void)
@@ -123,14 +123,14 @@ static void draws_evict_only_the_flood_and_only_from_a_long_queue(void)
 
 	start();
 	flood(4, 30000);
-	victims = rig.verdicts[CHOKE_VICTIM];
+	victims = rig.verdicts[CHOKE_DROP_VICTIM];
 	flood(4, 1000);
-	expect_equal(rig.verdicts[CHOKE_VICTIM], victims);
+	expect_equal(rig.verdicts[CHOKE_DROP_VICTIM], victims);
 
 	rig_fill(&rig, LIGHT, 0, 300);
 	for (i = 0; i < 1000; i++)
 		rig_offer(&rig, FLOOD, 0);
-	expect(rig.verdicts[CHOKE_VICTIM] > victims);
+	expect(rig.verdicts[CHOKE_DROP_VICTIM] > victims);
 	for (i = 0; rig_len(&rig); i++) {
 		shim_now_ns += PACKET_NS;
 		light += rig_send(&rig).flow == LIGHT;
@@ -140,7 +140,7 @@ static void draws_evict_only_the_flood_and_only_from_a_long_queue(void)
 }
 
 /* Due at a quarter of the room left, over the square of the load up to 3. */
-static void a_long_queue_hastens_warnings_only_so_far(void)
+static void a_long_queue_speeds_up_warnings_only_so_far(void)
 {
 	const u32 setpoint = 50000, room = 360000;
 	const struct choke_auto_class class = { .pressure_scale = U32_MAX / setpoint };
@@ -183,7 +183,7 @@ static void a_queue_far_too_long_is_cut_back(void)
 	flood(4, 30000);
 	rig_fill(&rig, LIGHT, 0, 5000);
 	for (i = 0; i < 5000; i++)
-		expect_equal(rig_offer(&rig, 1000 + i, 0), CHOKE_MATCHED);
+		expect_equal(rig_offer(&rig, 1000 + i, 0), CHOKE_DROP_OVERLOAD);
 	expect_near(rig_len(&rig), 32 * 50, 10);
 }
 
@@ -196,7 +196,7 @@ static void time_after_the_last_eviction_is_idle(void)
 	rate = mode->link.rate;
 	rig_clear(&rig);
 	expect_equal(rig_offer_sized(&rig, LIGHT, 0, SZ_1M), CHOKE_ADMIT);
-	expect_equal(rig_offer(&rig, LIGHT, 0), CHOKE_MATCHED);
+	expect_equal(rig_offer(&rig, LIGHT, 0), CHOKE_DROP_OVER_SHARE);
 	expect_equal(rig_len(&rig), 0);
 
 	shim_now_ns += 60ULL * NSEC_PER_SEC;
@@ -224,7 +224,7 @@ static void change_keeps_the_history_and_reset_forgets_it(void)
 	flood(4, 30000);
 	push_to_ceiling(FLOOD, 0);
 	rig_configure(&rig, RIG(LIMIT, 5000), RIG_END);
-	expect_equal(rig_offer(&rig, FLOOD, 0), CHOKE_MATCHED);
+	expect_equal(rig_offer(&rig, FLOOD, 0), CHOKE_DROP_OVER_SHARE);
 
 	for (resets = 0; resets < 20; resets++) {
 		push_to_ceiling(FLOOD, 0);
@@ -259,7 +259,7 @@ static void a_thousand_flows_settle_into_cells_of_their_own(void)
 	start();
 	for (pass = 0; pass < 20; pass++) {
 		for (misses = 0, i = 0; i < 2000; i++) {
-			struct choke_auto_flow *cell;
+			struct choke_auto_bucket *cell;
 			u32 tag;
 
 			skb.flow = choke_random_below(&dice, 1000);
@@ -309,13 +309,13 @@ static void expect_sane_state(void)
 
 		expect(class->share >= CHOKE_AUTO_MIN_SHARE);
 		expect(class->share <= CHOKE_AUTO_MAX_SHARE);
-		expect(class->stranger_share <= max(CHOKE_AUTO_WHOLE_LINK / 2, class->share));
+		expect(class->unknown_share <= max(CHOKE_AUTO_WHOLE_LINK / 2, class->share));
 		expect(class->served < 1ULL << 35);
 	}
 	for (i = 0; i < CHOKE_AUTO_CELLS; i++) {
-		const struct choke_auto_flow *cell = &rig.table->cells[i];
+		const struct choke_auto_bucket *cell = &rig.table->cells[i];
 
-		expect(cell->excess <= S32_MAX && cell->rise <= (s32)cell->excess);
+		expect(cell->level <= S32_MAX && cell->rise <= (s32)cell->level);
 	}
 }
 
@@ -359,9 +359,9 @@ int main(void)
 		KTAP_TEST(an_uncongested_link_loses_nothing),
 		KTAP_TEST(the_fair_rate_is_what_each_flood_gets),
 		KTAP_TEST(an_empty_queue_admits_anything),
-		KTAP_TEST(the_bar_changes_no_verdict),
+		KTAP_TEST(the_drop_cache_changes_no_verdict),
 		KTAP_TEST(draws_evict_only_the_flood_and_only_from_a_long_queue),
-		KTAP_TEST(a_long_queue_hastens_warnings_only_so_far),
+		KTAP_TEST(a_long_queue_speeds_up_warnings_only_so_far),
 		KTAP_TEST(newcomers_may_arrive_together),
 		KTAP_TEST(a_stalled_link_bounds_the_queue),
 		KTAP_TEST(a_queue_far_too_long_is_cut_back),

@@ -165,7 +165,7 @@ static void a_drop_does_not_end_the_idle_period(void)
 	rig_fill(&rig, 1, 0, 1);
 	rig.aqm.average.value = choke_average_of(500);
 	rig_send(&rig);
-	expect_equal(rig_offer(&rig, 1, 0), CHOKE_EARLY);
+	expect_equal(rig_offer(&rig, 1, 0), CHOKE_DROP_EARLY);
 
 	shim_now_ns += 10ULL * NSEC_PER_SEC;
 	expect_equal(rig_offer(&rig, 1, 0), CHOKE_ADMIT);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Legal settings at their extremes, together, under extreme traffic and with
- * clocks about to wrap. The sanitizers watch the arithmetic.
+ * clocks about to wrap. The sanitizers watch signed arithmetic and shifts.
  */
 
 #include "harness.h"
@@ -32,10 +32,10 @@ static void pick_option(struct choke_config *config, int type)
 	if (type == TCA_CHOKE_FAMILY_MODE || !choke_option_is_u32(type) ||
 	    !choke_mode_uses(config, type) || !roll(4))
 		return;
-	expect(!choke_option_set(config, type,
-				 PICK(option->lowest, option->lowest + 1,
-				      option->highest - 1, option->highest),
-				 &message));
+	expect(!rig_set_option(config, type,
+			       PICK(option->lowest, option->lowest + 1,
+				    option->highest - 1, option->highest),
+			       &message));
 }
 
 /* Most corners break a rule such as min < max, and are passed over. */
@@ -53,7 +53,7 @@ static void configure_corner(u32 mode)
 			.bandwidth = PICK(1, 1250000, U64_MAX),
 			.named = BIT_ULL(TCA_CHOKE_FAMILY_BANDWIDTH),
 		};
-		expect(!choke_option_set(config, TCA_CHOKE_FAMILY_MODE, mode, &message));
+		expect(!rig_set_option(config, TCA_CHOKE_FAMILY_MODE, mode, &message));
 		for (i = 0; i < ARRAY_SIZE(weights); i++)
 			weights[i] = PICK(1, TC_CHOKE_FAMILY_MAX_WEIGHT);
 		rig_set_weights(&rig, weights, PICK(1, 2, ARRAY_SIZE(weights)));
@@ -95,7 +95,7 @@ static void run_extreme_traffic(void)
 	}
 }
 
-static void every_corner_keeps_its_books_at_bounded_cost(void)
+static void every_corner_keeps_its_counts_at_bounded_cost(void)
 {
 	u32 mode, corner;
 
@@ -116,10 +116,58 @@ static void every_corner_keeps_its_books_at_bounded_cost(void)
 	}
 }
 
+static u32 pick_up_to(u32 most)
+{
+	return PICK(1, most, most - 1, 1 + reciprocal_scale(choke_random(&dice), most));
+}
+
+/* A double has 53 bits, which is 20 more than any result here. */
+static void expect_bytes(u32 actual, double exact)
+{
+	expect_near((s32)(actual - (u32)(u64)exact), 0, 1);
+}
+
+/* An unsigned product wraps unseen by the sanitizers. */
+static void products_match_wider_arithmetic(void)
+{
+	u32 i;
+
+	for (i = 0; i < 10000; i++) {
+		u32 start = choke_random(&dice), elapsed = pick_up_to(U32_MAX);
+		struct choke_auto_link link = { .round_start = start, .time = start + elapsed };
+		struct choke_auto_class class = {
+			.share = pick_up_to(CHOKE_AUTO_MAX_SHARE),
+			.unknown_share = pick_up_to(CHOKE_AUTO_WHOLE_LINK),
+			.unknown.link_time = start,
+		};
+		struct choker_params params = {
+			.classes = 2,
+			.weights = { pick_up_to(TC_CHOKE_FAMILY_MAX_WEIGHT),
+				     pick_up_to(TC_CHOKE_FAMILY_MAX_WEIGHT) },
+		};
+		struct choke_queue queue = {
+			.ring.live = 1 + pick_up_to(TC_CHOKE_FAMILY_MAX_LIMIT - 1),
+		};
+		double part;
+
+		expect_bytes(choke_auto_fair_time(&class, &link),
+			     (double)elapsed * class.share / CHOKE_AUTO_WHOLE_LINK);
+		expect_bytes(choke_auto_unknown_drained(&class, link.time),
+			     (double)elapsed * class.unknown_share / CHOKE_AUTO_WHOLE_LINK);
+
+		queue.classes[1].packets = pick_up_to(queue.ring.live - 1) ?: 1;
+		part = queue.classes[1].packets;
+		expect_equal(choker_class_over_share(&params, &queue, 1),
+			     part * (params.weights[0] + params.weights[1]) >
+			     (double)queue.ring.live * params.weights[1]);
+	}
+}
+
 int main(void)
 {
 	static const struct ktap_test tests[] = {
-		KTAP_TEST(every_corner_keeps_its_books_at_bounded_cost),
+		KTAP_TEST(every_corner_keeps_its_counts_at_bounded_cost),
+		KTAP_TEST(products_match_wider_arithmetic),
 	};
 
 	return ktap_run(tests, ARRAY_SIZE(tests));

@@ -6,8 +6,8 @@
 #ifndef _UNIT_HARNESS_H
 #define _UNIT_HARNESS_H
 
-#include <choke/modes.h>
-#include <choke/options.h>
+#include <choke/config/options.h>
+#include <choke/modes/dispatch.h>
 
 #define RIG_PACKET_LEN	1000
 
@@ -34,6 +34,17 @@ static inline void rig_set_weights(struct rig *rig, const u32 *weights,
 	rig->config.named |= BIT_ULL(TCA_CHOKE_FAMILY_WEIGHTS);
 }
 
+/* As the netlink policy and the parser do together. */
+static inline int rig_set_option(struct choke_config *config, int type, u32 value,
+				 struct choke_message *message)
+{
+	int err = choke_option_check(type, value, message);
+
+	if (!err)
+		choke_option_set(config, type, value);
+	return err;
+}
+
 /* Change a rig, which starts zeroed. What is queued must fit the new limit. */
 static inline void rig_configure(struct rig *rig, ...)
 {
@@ -46,7 +57,7 @@ static inline void rig_configure(struct rig *rig, ...)
 
 	va_start(options, rig);
 	while (!err && (option = va_arg(options, u64)) != RIG_END)
-		err = choke_option_set(&rig->config, option >> 32, option, &message);
+		err = rig_set_option(&rig->config, option >> 32, option, &message);
 	va_end(options);
 
 	rig->config.mtu = rig->config.mtu ?: 1514;
@@ -87,7 +98,7 @@ static inline struct choke_arrival rig_arrival(struct rig *rig, u32 flow,
 		.serial = rig->serial++,
 		.time = shim_now_ns,
 	};
-	return (struct choke_arrival) { .skb = skb, .len = len, .class = class };
+	return (struct choke_arrival) { .skb = skb, .class = class };
 }
 
 /* Queue packets without asking the mode, to set a scene. */
@@ -104,12 +115,13 @@ static inline void rig_fill(struct rig *rig, u32 flow, u32 class, u32 count)
 static inline enum choke_verdict rig_decide(struct rig *rig,
 					    struct choke_arrival *arrival)
 {
-	return choke_decide(rig->aqm.mode, &rig->aqm, &rig->queue, arrival);
+	return choke_decide(&rig->aqm, &rig->queue, arrival);
 }
 
 static inline void rig_admit(struct rig *rig, const struct choke_arrival *arrival)
 {
-	choke_admit(rig->aqm.mode, &rig->aqm, &rig->queue, arrival);
+	choke_queue_push(&rig->queue, arrival);
+	choke_admitted(&rig->aqm, &rig->queue, arrival->tag);
 }
 
 /* Take the head, which must exist. The caller frees its packet. */
@@ -117,8 +129,7 @@ static inline struct choke_slot rig_depart(struct rig *rig)
 {
 	struct choke_slot slot = __choke_queue_pop(&rig->queue);
 
-	choke_departed(rig->aqm.mode, &rig->aqm, &rig->queue,
-		       qdisc_pkt_len(slot.skb), slot.class);
+	choke_departed(&rig->aqm, &rig->queue, &slot);
 	return slot;
 }
 
@@ -128,7 +139,7 @@ static inline void rig_free_victims(struct rig *rig)
 		struct sk_buff *skb = rig->queue.victims;
 
 		rig->queue.victims = skb->next;
-		rig->verdicts[CHOKE_VICTIM]++;
+		rig->verdicts[CHOKE_DROP_VICTIM]++;
 		free(skb);
 	}
 }
@@ -141,12 +152,12 @@ static inline enum choke_verdict rig_offer_sized(struct rig *rig, u32 flow,
 
 	rig_free_victims(rig);
 	if (verdict == CHOKE_ADMIT && rig_len(rig) >= rig->config.limit)
-		verdict = CHOKE_NO_ROOM;
+		verdict = CHOKE_DROP_OVERLIMIT;
 	if (verdict == CHOKE_ADMIT)
 		rig_admit(rig, &arrival);
 	else
 		free(arrival.skb);
-	choke_note_if_idle(&rig->aqm, &rig->queue);
+	choke_check_idle(&rig->aqm, &rig->queue);
 
 	rig->may_mark = arrival.may_mark;
 	rig->verdicts[verdict]++;

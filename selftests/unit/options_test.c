@@ -9,7 +9,7 @@ static struct choke_message message;
 
 static int set_type(int type, u32 value)
 {
-	return choke_option_set(&config, type, value, &message);
+	return rig_set_option(&config, type, value, &message);
 }
 
 static int set(u64 option)

@@ -142,12 +142,12 @@ static void back_remembers_the_last_admitted(void)
 		for (flow = 0; flow < history; flow++) {
 			expect_equal(rig_offer(&rig, flow, 0), CHOKE_ADMIT);
 			rig_send(&rig);
-			expect_equal(rig_offer(&rig, 0, 0), CHOKE_MATCHED);
+			expect_equal(rig_offer(&rig, 0, 0), CHOKE_DROP_MATCH);
 		}
 		expect_equal(rig_offer(&rig, history, 0), CHOKE_ADMIT);
-		expect_equal(rig_offer(&rig, history, 0), CHOKE_MATCHED);
+		expect_equal(rig_offer(&rig, history, 0), CHOKE_DROP_MATCH);
 		expect_equal(rig_offer(&rig, 0, 0), CHOKE_ADMIT);
-		expect_equal(rig.verdicts[CHOKE_VICTIM], 0);
+		expect_equal(rig.verdicts[CHOKE_DROP_VICTIM], 0);
 	}
 }
 
@@ -158,9 +158,9 @@ static void back_waits_for_min_and_ignores_what_it_dropped(void)
 	expect_equal(play(.own = 8, .average = 11).matched, 1);
 
 	scene_set(&(struct scene) { .average = 90 });
-	expect_equal(rig_offer(&rig, 77, 0), CHOKE_EARLY);
-	expect_equal(rig_offer(&rig, 77, 0), CHOKE_EARLY);
-	expect_equal(rig_offer(&rig, SCENE_FLOW, 0), CHOKE_MATCHED);
+	expect_equal(rig_offer(&rig, 77, 0), CHOKE_DROP_EARLY);
+	expect_equal(rig_offer(&rig, 77, 0), CHOKE_DROP_EARLY);
+	expect_equal(rig_offer(&rig, SCENE_FLOW, 0), CHOKE_DROP_MATCH);
 }
 
 int main(void)

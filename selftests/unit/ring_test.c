@@ -80,7 +80,7 @@ static void check_ring(void)
 	}
 
 	expect_equal(rank, model_len);
-	expect_equal(ring->marked & ~CHOKE_SWEEPING, choke_ring_span(ring) - rank);
+	expect_equal(ring->holes & ~CHOKE_SWEEPING, choke_ring_span(ring) - rank);
 	expect_equal(rig.queue.bytes, bytes);
 	expect_equal(rig.queue.memory, memory);
 	for (class = 0; class < 3; class++)
@@ -259,7 +259,7 @@ static void expect_uniform_draws(void)
 	expect_near(chi_square, model_len - 1, 5 * sqrt(2 * model_len));
 }
 
-static void draws_are_uniform_among_many_marked_slots(void)
+static void draws_are_uniform_among_many_holes(void)
 {
 	const enum aim aims[] = { AIM_ANYWHERE, AIM_NEWEST, AIM_SECOND, AIM_MIDDLE };
 	u32 i;
@@ -327,7 +327,7 @@ int main(void)
 		KTAP_TEST(positions_may_wrap),
 		KTAP_TEST(stalled_link_never_fills_the_ring),
 		KTAP_TEST(one_removal_moves_four_packets_at_most),
-		KTAP_TEST(draws_are_uniform_among_many_marked_slots),
+		KTAP_TEST(draws_are_uniform_among_many_holes),
 		KTAP_TEST(the_widest_draw_is_unbiased),
 		KTAP_TEST(a_seed_repeats_and_its_neighbour_does_not),
 		KTAP_TEST(forgetting_tags_spares_the_runs),

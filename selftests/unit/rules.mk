@@ -5,9 +5,7 @@
 # The shim comes first: it replaces two of the headers.
 SHIM_FLAGS := -Iselftests/unit/shim -Iselftests/lib -Iinclude -Iinclude/uapi \
 	-Wno-missing-field-initializers
-SHIM_HEADERS := selftests/lib/ktap.h \
-	$(wildcard selftests/unit/*.h selftests/unit/shim/*.h selftests/unit/shim/*/*.h \
-	include/choke/*.h include/uapi/linux/*.h)
+SHIM_HEADERS := selftests/lib/ktap.h $(shell find include selftests/unit -name '*.h')
 UNIT_SANITIZE ?= $(if $(EMULATOR),,-fsanitize=address,undefined -fno-sanitize-recover=all)
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard selftests/unit/*_test.c))
 

@@ -65,9 +65,9 @@ static inline struct outcome scene_play(struct scene scene)
 		markable += rig.may_mark;
 	}
 	return (struct outcome) {
-		.matched = (double)rig.verdicts[CHOKE_MATCHED] / SCENE_TRIALS,
-		.early = (double)rig.verdicts[CHOKE_EARLY] / SCENE_TRIALS,
-		.victims = (double)rig.verdicts[CHOKE_VICTIM] / SCENE_TRIALS,
+		.matched = (double)rig.verdicts[CHOKE_DROP_MATCH] / SCENE_TRIALS,
+		.early = (double)rig.verdicts[CHOKE_DROP_EARLY] / SCENE_TRIALS,
+		.victims = (double)rig.verdicts[CHOKE_DROP_VICTIM] / SCENE_TRIALS,
 		.markable = (double)markable / SCENE_TRIALS,
 	};
 }

@@ -60,7 +60,7 @@ static void candidates_that_match_each_other_make_room(void)
 	seen = play(.rival = 4);
 	expect_equal(seen.victims, 2);
 	expect_equal(seen.matched, 0);
-	expect_equal(rig.verdicts[CHOKE_NO_ROOM], 0);
+	expect_equal(rig.verdicts[CHOKE_DROP_OVERLIMIT], 0);
 	expect(happens_with(play(.rival = 2, .strangers = 2).victims / 2, 1 / 6.0));
 }
 

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # Turn the lines of tools/bench/measure into reStructuredText tables, and write
-# cost.dat for the plot. A file's suffix gives its unit.
+# cost.dat for the plot. A file's suffix gives its unit. Exits with 1 if a
+# ceiling is exceeded.
 
 {
 	unit = FILENAME ~ /\.ns$/ ? "ns" : "instructions"
@@ -96,15 +97,21 @@ function cost_table(unit, loads,	qdiscs, columns, n, m, i, j, text) {
 	print_table("Cost per arrival above pfifo, in " unit)
 }
 
-function target_row(unit, ours, theirs, load, ratio, most) {
-	row(sprintf("%s|%s|%s|%s|%.3f|%.2f|%s", ours, theirs, load, unit, ratio, most,
-		    ratio <= most ? "met" : "MISSED"))
+# A ratio over its ceiling fails the run. Nanoseconds vary, so they have none.
+function target_row(unit, ours, theirs, load, ratio, aim, ceiling,	result) {
+	result = ratio <= aim ? "met" : "over the aim"
+	if (ceiling && ratio > ceiling) {
+		result = "FAILED"
+		failures++
+	}
+	row(sprintf("%s|%s|%s|%s|%.3f|%.2f|%s|%s", ours, theirs, load, unit, ratio, aim,
+		    ceiling ? sprintf("%.2f", ceiling) : "none", result))
 }
 
-function target(unit, ours, theirs, load, most) {
-	if (count[unit, "cost", ours, load])
+function target(unit, ours, theirs, load, aim, ceiling) {
+	if (count[unit, "cost", ours, load] && count[unit, "cost", theirs, load])
 		target_row(unit, ours, theirs, load,
-			   above(unit, ours, load) / above(unit, theirs, load), most)
+			   above(unit, ours, load) / above(unit, theirs, load), aim, ceiling)
 }
 
 function growth_target(name, load,	unit, base) {
@@ -112,21 +119,18 @@ function growth_target(name, load,	unit, base) {
 	base = "queue=100"
 	if (count[unit, "growth", name, load])
 		target_row(unit, name, base, load, median(unit, "growth", name, load) / \
-			   median(unit, "growth", name, base), 1.1)
+			   median(unit, "growth", name, base), 1.1, 1.1)
 }
 
 function target_table(	loads, modes, i, n) {
-	if (!count["instructions", "cost", "pfifo", "idle"])
-		return
-
-	row("ours|against|load|unit|ratio|target|result")
+	row("ours|against|load|unit|ratio|aim|ceiling|result")
 	split("steady flood", loads)
 	for (i = 1; i <= 2; i++) {
-		target("instructions", "choke", "in-tree-choke", loads[i], 0.2)
-		target("instructions", "choke", "in-tree-choke", loads[i] "-nohash", 0.5)
+		target("instructions", "choke", "in-tree-choke", loads[i], 0.2, 0.25)
+		target("instructions", "choke", "in-tree-choke", loads[i] "-nohash", 0.5, 0.5)
 		target("ns", "choke", "in-tree-choke", loads[i], 0.33)
-		target("instructions", "auto", "fq_codel", loads[i], 0.5)
-		target("instructions", "auto-at-target", "fq_codel", loads[i], 0.5)
+		target("instructions", "auto", "fq_codel", loads[i], 0.5, 0.65)
+		target("instructions", "auto-at-target", "fq_codel", loads[i], 0.5, 0.65)
 	}
 	n = split("choke multidrop selfadjust front back choker chokew ward", modes)
 	for (i = 1; i <= n; i++)
@@ -136,9 +140,14 @@ function target_table(	loads, modes, i, n) {
 		growth_target(modes[i], "queue=100000")
 		growth_target(modes[i], "flows=100000")
 	}
+	if (row_count == 1) {
+		row_count = 0
+		return
+	}
 	print_table("Targets")
 	print "Global data written by the module while it ran:" \
 		(wrote_globals ? wrote_globals : " none") "\n"
+	failures += wrote_globals != ""
 }
 
 function list_cells(part, name, load,	key, value) {
@@ -194,4 +203,5 @@ END {
 		   "qdisc|instructions|million packets per CPU second")
 	list_table("memory", "Memory per qdisc", "qdisc|limit|bytes")
 	write_plot_data()
+	exit failures > 0
 }

@@ -121,7 +121,6 @@ static void send_packet(struct sim *sim, struct flow *flow)
 	struct choke_queue *queue = &sim->rig.queue;
 	struct choke_arrival arrival = {
 		.skb = &packet->skb,
-		.len = flow->group->len,
 		.class = flow->group->class,
 	};
 	bool admit;

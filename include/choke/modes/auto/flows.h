@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Mode auto's flow table: a leaky bucket for each recent flow.
+ *
+ * A flow may sit in either of two cells, and a new flow takes the one that
+ * was used less recently. The flow it displaces comes back to its other cell,
+ * so active flows settle apart as in a cuckoo table. A cell names its owner:
+ * a collision can lose a flow's history, but never lends it another's.
+ */
+#ifndef _CHOKE_MODES_AUTO_FLOWS_H
+#define _CHOKE_MODES_AUTO_FLOWS_H
+
+#include <choke/kernel.h>
+
+/* Amounts and clocks are in bytes, and the clocks wrap. */
+struct choke_auto_bucket {
+	u32 tag;	/* 0 in a cell never used */
+	u32 link_time;	/* both clocks, when level was last set */
+	u32 fair_time;
+	u32 level;	/* admitted beyond the fair share */
+	/* The growth of level since its low point. After a warning it starts
+	 * below zero, and counts off what the flow may send before the next.
+	 */
+	s32 rise;
+};
+
+#define CHOKE_AUTO_CELLS	(SZ_64K / sizeof(struct choke_auto_bucket))
+
+struct choke_auto_table {
+	struct choke_auto_bucket cells[CHOKE_AUTO_CELLS];
+};
+
+/* Sets @cell to the flow's own if it has one, else to the one it would take. */
+static inline bool choke_auto_find(struct choke_auto_table *table, u32 tag,
+				   u32 link_time, struct choke_auto_bucket **cell)
+{
+	struct choke_auto_bucket *first, *second;
+
+	first = &table->cells[reciprocal_scale(tag, CHOKE_AUTO_CELLS)];
+	*cell = first;
+	if (likely(first->tag == tag))
+		return true;
+
+	second = &table->cells[(u16)tag * (u32)CHOKE_AUTO_CELLS >> 16];
+	if (second->tag == tag ||
+	    link_time - second->link_time > link_time - first->link_time)
+		*cell = second;
+	return second->tag == tag;
+}
+
+#endif

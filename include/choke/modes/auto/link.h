@@ -1,0 +1,150 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What mode auto learns about the link by watching packets leave.
+ *
+ * Departures are summed in rounds, and the real clock is read once a round.
+ * Everything else runs on the link's own clock, which counts bytes, so a
+ * change of capacity rescales every flow's rate at once.
+ */
+#ifndef _CHOKE_MODES_AUTO_LINK_H
+#define _CHOKE_MODES_AUTO_LINK_H
+
+#include <choke/kernel.h>
+
+/* These keep every product within 64 bits and every bucket level within 31. */
+#define CHOKE_AUTO_MAX_LEN	((u32)BIT(20))	/* bytes */
+#define CHOKE_AUTO_MAX_SPAN	((u32)BIT(29))	/* bytes */
+#define CHOKE_AUTO_MAX_RATE	BIT_ULL(39)	/* bytes per second */
+#define CHOKE_AUTO_MAX_PAUSE	((u32)BIT(31))	/* ns */
+
+/* Assumed until packets have had to wait: 100 Mbit/s Ethernet. */
+#define CHOKE_AUTO_FIRST_RATE	12500000
+#define CHOKE_AUTO_FIRST_PACKET	1514
+
+/* The rate averages over 17 ms, since shapers and radios send in bursts, and
+ * over enough packets that a long one more or less makes little difference.
+ */
+#define CHOKE_AUTO_RATE_PACKETS	16
+#define CHOKE_AUTO_RATE_SHIFT	24
+#define CHOKE_AUTO_RATE_NS	((u32)BIT(CHOKE_AUTO_RATE_SHIFT))
+
+#define CHOKE_AUTO_ROUND_PACKETS	128
+
+struct choke_auto_link {
+	u32 time;	/* bytes sent or left unused; wraps */
+	u32 round_start;
+	u32 round_end;
+	u32 longest;	/* these four cover the current round */
+	u64 queued_sum;
+	u32 departures;
+	bool idled;
+	u32 round_len;
+	u32 packet;	/* length of the longer recent packets */
+	u32 mean_packet;
+	u32 busy_bytes;	/* decaying sums over the rounds that never idled */
+	u64 busy_ns;
+	u64 round_start_ns;
+	u64 rate;	/* bytes per second */
+};
+
+/* A finished round. */
+struct choke_auto_round {
+	u32 span;	/* bytes that the link could have sent */
+	u32 unused;	/* those of them that it did not */
+	u32 queued;	/* bytes waiting, on average */
+	bool long_idle;	/* the link stood idle for a second or more */
+};
+
+/* Bytes that the link can send in @us, which must be under 2^24. */
+static inline u32 choke_auto_span(const struct choke_auto_link *link, u32 us)
+{
+	return min_t(u64, div_u64(link->rate * us, USEC_PER_SEC),
+		     CHOKE_AUTO_MAX_SPAN);
+}
+
+static inline void choke_auto_link_init(struct choke_auto_link *link)
+{
+	*link = (struct choke_auto_link) {
+		.idled = true,
+		.packet = CHOKE_AUTO_FIRST_PACKET,
+		.mean_packet = CHOKE_AUTO_FIRST_PACKET,
+		.round_start_ns = ktime_get_ns(),
+		.rate = CHOKE_AUTO_FIRST_RATE,
+	};
+}
+
+/* Returns true when the round is over. @len is under 2^31. */
+static inline bool choke_auto_link_sent(struct choke_auto_link *link, u32 len,
+					u64 queued)
+{
+	link->time += len;
+	link->longest = max(link->longest, len);
+	link->queued_sum += queued;
+	link->departures++;
+	return (s32)(link->time - link->round_end) >= 0;
+}
+
+static inline void choke_auto_measure(struct choke_auto_link *link, u32 sent,
+				      u32 ns)
+{
+	u32 by_time = min(ns, CHOKE_AUTO_RATE_NS) >> (CHOKE_AUTO_RATE_SHIFT - 16);
+	u64 by_size = div_u64((u64)sent << 16, CHOKE_AUTO_RATE_PACKETS * link->packet + 1);
+	u64 kept = (1 << 16) - min_t(u64, by_time, by_size);
+
+	link->busy_bytes = min_t(u64, sent + (link->busy_bytes * kept >> 16), U32_MAX);
+	link->busy_ns = min(ns + (link->busy_ns * kept >> 16), BIT_ULL(40));
+	link->rate = min_t(u64, div64_u64((u64)link->busy_bytes * NSEC_PER_SEC,
+					  link->busy_ns ?: 1),
+			   CHOKE_AUTO_MAX_RATE);
+}
+
+/* A round is as long as the @target queue. It shrinks while rounds are @slow,
+ * so that a link slower than believed is soon found out.
+ */
+static inline void choke_auto_start_round(struct choke_auto_link *link,
+					  u32 target, bool slow)
+{
+	u32 len = slow ? link->round_len / 2 : link->round_len * 2;
+
+	len = min(len, CHOKE_AUTO_ROUND_PACKETS * link->packet);
+	len = min(len, target);
+	link->round_len = max(len, 2 * link->packet);
+	link->round_start = link->time;
+	link->round_end = link->time + link->round_len;
+	link->longest = 0;
+	link->queued_sum = 0;
+	link->departures = 0;
+	link->idled = false;
+}
+
+static inline struct choke_auto_round
+choke_auto_next_round(struct choke_auto_link *link, u32 target)
+{
+	u32 sent = min(link->time - link->round_start, CHOKE_AUTO_MAX_SPAN);
+	u32 departures = link->departures ?: 1;
+	struct choke_auto_round round = { .span = sent };
+	u64 now_ns = ktime_get_ns();
+	u32 ns;
+
+	ns = min_t(u64, now_ns - link->round_start_ns, CHOKE_AUTO_MAX_PAUSE);
+	round.queued = min_t(u64, div_u64(link->queued_sum, departures), U32_MAX);
+
+	/* Throughput shows the capacity only while packets wait. */
+	if (!link->idled) {
+		choke_auto_measure(link, sent, ns);
+	} else {
+		round.span = max(sent, choke_auto_span(link, ns / NSEC_PER_USEC));
+		round.unused = round.span - sent;
+		round.queued = div_u64((u64)round.queued * sent, round.span ?: 1);
+		round.long_idle = ns >= NSEC_PER_SEC && sent < round.span / 8;
+		link->time = link->round_start + round.span;
+	}
+
+	link->packet = min(max(link->longest, link->packet - link->packet / 32),
+			   CHOKE_AUTO_MAX_LEN);
+	link->mean_packet = sent / departures;
+	link->round_start_ns = now_ns;
+	choke_auto_start_round(link, target, ns > CHOKE_AUTO_RATE_NS);
+	return round;
+}
+
+#endif

@@ -1,0 +1,238 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Mode auto's state, and the work done on it once a round. */
+#ifndef _CHOKE_MODES_AUTO_STATE_H
+#define _CHOKE_MODES_AUTO_STATE_H
+
+#include <choke/config/config.h>
+#include <choke/kernel.h>
+#include <choke/modes/auto/control.h>
+#include <choke/modes/auto/flows.h>
+#include <choke/modes/auto/headroom.h>
+#include <choke/modes/auto/link.h>
+#include <choke/queue/queue.h>
+
+#define CHOKE_AUTO_MIN_TARGET	64U		/* bytes */
+#define CHOKE_AUTO_MAX_TARGET	((u32)BIT(25))
+#define CHOKE_AUTO_MIN_PACKETS	4		/* in the target queue */
+#define CHOKE_AUTO_SKB_OVERHEAD	2048		/* truesize less length, roughly */
+
+#define CHOKE_AUTO_OVERLOAD	32		/* the load at which all is dropped */
+
+/* The last flow to meet its ceiling in this round. Its bucket stays full while
+ * the queue is no shorter and the fair time has not come, so most of a flood is
+ * dropped without a lookup in the table.
+ */
+struct choke_auto_drop_cache {
+	u32 tag;	/* 0 for none, and for unknown flows */
+	u32 queued;
+	u32 fair_time;
+};
+
+struct choke_auto {
+	struct choke_auto_table *table;
+	/* Four lengths of the queue, in bytes. */
+	u64 uncongested;	/* below this, the table is not used */
+	u64 overload;
+	u32 slack_end;
+	u32 depth_end;
+	u64 slack_slope;
+	struct choke_auto_link link;
+	struct choke_auto_drop_cache drop_cache;
+	u32 arrivals;	/* in this round */
+	bool ecn;
+	u8 marking;	/* rounds left since the last mark */
+	bool policed;	/* a flow met its ceiling in this round */
+	bool limiting;	/* the share is under half of the link */
+	struct choke_auto_class classes[TC_CHOKE_FAMILY_MAX_CLASSES];
+	u32 class_count;
+	u32 target;	/* bytes */
+	u32 slack;	/* bytes */
+	struct choke_auto_headroom headroom;
+	u32 draws;	/* in this round */
+	u32 mean_draws;	/* millionths per arrival */
+	u32 target_us;
+	u32 interval_us;
+	u32 limit;
+	u32 memory_limit;
+	u32 mtu;
+};
+
+/* The target is a time, but a queue needs a few packets to keep a link busy,
+ * and the controller needs room to act before the limits do.
+ */
+static inline void choke_auto_set_target(struct choke_auto *a)
+{
+	const struct choke_auto_link *link = &a->link;
+	u32 frame = min(link->packet, a->mtu);
+	u32 least = link->packet + (CHOKE_AUTO_MIN_PACKETS - 1) * frame;
+	u32 fit = a->memory_limit / (link->mean_packet + CHOKE_AUTO_SKB_OVERHEAD);
+	u64 room = (u64)min(a->limit, fit) * link->mean_packet;
+	u64 target = choke_auto_span(link, a->target_us);
+
+	target = min(target, room / 8);
+	target = max(target, min_t(u64, least, room / 2));
+	a->target = clamp_t(u64, target, CHOKE_AUTO_MIN_TARGET, CHOKE_AUTO_MAX_TARGET);
+	a->slack = 2 * least;
+	/* Any steeper, and the bursts of TCP would meet the ceiling. */
+	a->depth_end = clamp_t(u64, room - room / 4, 6 * a->target,
+			       CHOKE_AUTO_DEPTH_LOAD * a->target);
+	a->slack_end = CHOKE_AUTO_SLACK_LOAD * a->target;
+	a->slack_slope = div_u64((u64)a->slack << CHOKE_AUTO_SHIFT, a->slack_end);
+	a->overload = CHOKE_AUTO_OVERLOAD * a->target;
+}
+
+static inline void choke_auto_forget_congestion(struct choke_auto *a)
+{
+	u32 i;
+
+	a->headroom = (struct choke_auto_headroom) { CHOKE_AUTO_TCP_HEADROOM };
+	a->mean_draws = 0;
+	for (i = 0; i < ARRAY_SIZE(a->classes); i++)
+		a->classes[i].base = CHOKE_AUTO_MAX_SHARE;
+}
+
+static inline u32 choke_auto_periods(u32 bytes, u32 period)
+{
+	return min_t(u64, div_u64((u64)bytes << CHOKE_AUTO_SHIFT, period),
+		     CHOKE_AUTO_MAX_PERIODS * CHOKE_AUTO_ONE);
+}
+
+static inline struct choke_auto_feedback
+choke_auto_feedback(const struct choke_auto *a, struct choke_auto_round round)
+{
+	struct choke_auto_feedback feedback = {
+		.load = div_u64(min_t(u64, round.queued, a->overload) << CHOKE_AUTO_SHIFT,
+				a->target),
+		.target = a->target,
+		.slack = a->slack,
+		.depth_end = a->depth_end,
+		.interval = choke_auto_span(&a->link, a->interval_us),
+		.headroom = a->headroom.amount,
+	};
+
+	feedback.period = max(feedback.interval / CHOKE_AUTO_INTERVAL_PERIODS, a->target);
+	feedback.periods = choke_auto_periods(round.span, feedback.period);
+	feedback.idle_periods = choke_auto_periods(round.unused, feedback.period);
+	return feedback;
+}
+
+static inline void choke_auto_count_draws(struct choke_auto *a)
+{
+	a->mean_draws = a->mean_draws * 7 / 8;
+	if (a->draws && a->draws <= a->arrivals)
+		a->mean_draws += div_u64((u64)a->draws * (TC_CHOKE_FAMILY_DRAW_ONE / 8),
+					 a->arrivals);
+	a->draws = 0;
+	a->arrivals = 0;
+}
+
+static inline void choke_auto_steer_classes(struct choke_auto *a,
+					    struct choke_auto_round round)
+{
+	struct choke_auto_feedback feedback = choke_auto_feedback(a, round);
+	u64 elapsed = a->link.time - a->link.round_start;
+	u32 least = CHOKE_AUTO_MAX_SHARE, i;
+
+	/* Only a flood makes so long a queue, even if no bucket is full yet. */
+	if (round.queued > a->depth_end - a->depth_end / 4)
+		a->policed = true;
+	choke_auto_follow_mean(&a->headroom, &feedback);
+	choke_auto_follow_policing(&a->headroom, &feedback, a->policed);
+	a->policed = false;
+
+	if (a->class_count > 1)
+		choke_auto_weigh(a->classes, a->class_count, feedback.periods);
+	for (i = 0; i < a->class_count; i++) {
+		struct choke_auto_class *class = &a->classes[i];
+
+		/* A change steers in mid-round, and must not move the clock. */
+		class->fair_clock += (round.span + elapsed) * class->share;
+		choke_auto_steer(class, &feedback);
+		class->fair_clock -= elapsed * class->share;
+		least = min(least, min(class->base, class->share));
+	}
+
+	/* While every flow may have the whole link, none can run far ahead. */
+	a->uncongested = least >= CHOKE_AUTO_WHOLE_LINK ? a->target : 0;
+	a->limiting = least < CHOKE_AUTO_WHOLE_LINK / 2;
+}
+
+static noinline void choke_auto_end_round(struct choke_auto *a)
+{
+	struct choke_auto_round round = choke_auto_next_round(&a->link, a->target);
+
+	a->drop_cache.tag = 0;
+	if (a->marking)
+		a->marking--;
+	choke_auto_count_draws(a);
+	choke_auto_set_target(a);
+	if (round.long_idle)
+		choke_auto_forget_congestion(a);
+	choke_auto_steer_classes(a, round);
+}
+
+static inline void choke_auto_configure(struct choke_auto *a,
+					const struct choke_config *config,
+					struct choke_auto_table *table)
+{
+	u32 i;
+
+	a->table = table;
+	a->drop_cache.tag = 0;
+	a->target_us = config->target;
+	a->interval_us = config->interval;
+	a->limit = config->limit;
+	a->memory_limit = config->memory_limit;
+	a->mtu = config->mtu;
+	a->ecn = config->ecn;
+	a->marking = 0;
+	a->class_count = config->classes;
+	for (i = 0; i < a->class_count; i++) {
+		struct choke_auto_class *class = &a->classes[i];
+
+		class->weight = config->weights[i];
+		class->part = CHOKE_AUTO_WHOLE_LINK;
+		class->sent = 0;
+		class->served = 0;
+		class->lag = 0;
+	}
+	choke_auto_set_target(a);
+	choke_auto_steer_classes(a, (struct choke_auto_round) { .queued = a->target });
+}
+
+static inline void choke_auto_reset(struct choke_auto *a)
+{
+	u32 salt = a->classes[ARRAY_SIZE(a->classes) - 1].salt, i;
+
+	choke_auto_link_init(&a->link);
+	choke_auto_set_target(a);
+	choke_auto_forget_congestion(a);
+
+	/* New salts invalidate every cell, without a walk over the table. */
+	for (i = 0; i < ARRAY_SIZE(a->classes); i++) {
+		struct choke_auto_class *class = &a->classes[i];
+
+		salt += 2U * GOLDEN_RATIO_32;
+		class->salt = salt;
+		class->unknown = (struct choke_auto_bucket) {};
+		class->served = 0;
+	}
+	choke_auto_steer_classes(a, (struct choke_auto_round) {});
+}
+
+/* In bytes per second. With several classes, the lowest. */
+static inline u64 choke_auto_fair_rate(const struct choke_auto *a)
+{
+	u32 share = CHOKE_AUTO_WHOLE_LINK, i;
+
+	for (i = 0; i < a->class_count; i++)
+		share = min(share, a->classes[i].base);
+	return mul_u64_u32_shr(a->link.rate, share, CHOKE_AUTO_SHARE_SHIFT);
+}
+
+static inline u32 choke_auto_draws(const struct choke_auto *a)
+{
+	return a->mean_draws;
+}
+
+#endif

@@ -1,0 +1,253 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Mode auto: fair shares from one FIFO, with nothing to tune.
+ *
+ * Each recent flow has a leaky bucket, which admitted packets fill and the fair
+ * rate drains. A flow whose level keeps rising is warned by a single mark or
+ * drop, which is all that TCP needs. One that carries on fills its bucket to a
+ * ceiling, and is then policed to the fair rate. The ceiling falls as the queue
+ * grows, and a controller moves the fair rate to hold the queue at its target.
+ */
+#ifndef _CHOKE_MODES_AUTO_VERDICT_H
+#define _CHOKE_MODES_AUTO_VERDICT_H
+
+#include <choke/kernel.h>
+#include <choke/modes/auto/state.h>
+#include <choke/queue/queue.h>
+
+/* Pressure is the queue over the length that a class steers for, in 256ths. */
+#define CHOKE_AUTO_MAX_PRESSURE	(3 * 256)
+
+/* Reading a header costs as much as all the rest, so the ECN field is left
+ * unread at the ceiling unless some flow has lately taken a mark.
+ */
+#define CHOKE_AUTO_MARKING_ROUNDS	255
+
+/* A flow may use up a fifth of its room before each warning: less while the
+ * queue is long, and far more while it is short. The factor has a bound, or the
+ * queue of a new flood would bring warnings on small bursts of TCP.
+ */
+static inline bool choke_auto_warning_due(const struct choke_auto_class *class,
+					  s32 rise, u32 room, u32 queued)
+{
+	u32 pressure = min_t(u64, (u64)queued * class->pressure_scale >> 24,
+			     CHOKE_AUTO_MAX_PRESSURE);
+
+	return (s64)rise * (pressure * pressure) > (s64)room * (256 * 256 / 4);
+}
+
+/* Many like flows fall due together, and would all back off together. Chance
+ * spreads their warnings over part of the room: the more flows, the more of it.
+ */
+static inline bool choke_auto_warn_now(const struct choke_auto_class *class,
+				       struct choke_queue *queue, u32 len, u32 room)
+{
+	u32 gain = 3 + class->base / (CHOKE_AUTO_WHOLE_LINK / 64);
+
+	return reciprocal_scale(choke_random(&queue->random), room) < (u64)len * gain;
+}
+
+static inline void choke_auto_evict(struct choke_auto *a, struct choke_queue *queue,
+				    struct choke_slot *slot)
+{
+	choke_evict(queue, slot);
+	if (!queue->bytes)
+		a->link.idled = true;
+}
+
+/* As in CHOKe: a packet drawn from the arrival's own flow is dropped too. */
+static inline void choke_auto_draw(struct choke_auto *a, struct choke_queue *queue,
+				   const struct choke_arrival *arrival)
+{
+	struct choke_slot *slot = choke_draw(queue);
+
+	a->draws++;
+	if (unlikely(choke_slot_tag(queue, slot) == arrival->tag && slot->class == arrival->class))
+		choke_auto_evict(a, queue, slot);
+}
+
+/* With more flows than packets fit, no share is small enough. A queue that is
+ * longer still means that the link has slowed, and would take long to drain.
+ */
+static noinline void choke_auto_overload(struct choke_auto *a, struct choke_queue *queue)
+{
+	a->policed = true;
+	if (queue->bytes < a->overload + a->slack)
+		return;
+
+	a->draws++;
+	choke_auto_evict(a, queue, choke_draw(queue));
+}
+
+static inline bool choke_auto_is_cached_drop(const struct choke_auto_drop_cache *cache,
+					     u32 tag, u32 queued, u32 fair_time)
+{
+	return tag == cache->tag && queued >= cache->queued &&
+	       (s32)(cache->fair_time - fair_time) > 0;
+}
+
+static inline void choke_auto_set_bucket(struct choke_auto_bucket *bucket, u32 link_time,
+					 u32 fair_time, u32 level, s32 rise)
+{
+	bucket->link_time = link_time;
+	bucket->fair_time = fair_time;
+	bucket->level = level;
+	bucket->rise = rise;
+}
+
+/* Judge a packet by @bucket, which has leaked @drained bytes since its last
+ * one, and add the packet to it unless it is to be dropped.
+ */
+static inline enum choke_verdict
+choke_auto_police(struct choke_auto *a, struct choke_queue *queue,
+		  struct choke_arrival *arrival, struct choke_auto_bucket *bucket,
+		  const struct choke_auto_depth *depth, u32 fair_time, u32 drained)
+{
+	struct choke_auto_class *class = &a->classes[arrival->class];
+	u32 queued = queue->bytes, level = 0, slack = 0, ceiling = 0, room, len;
+	bool warned = false, near_ceiling = false;
+	s32 rise = 0;
+
+	if (bucket->level <= drained)
+		goto charge;
+
+	level = bucket->level - drained;
+	if (likely(queued < a->slack_end))
+		slack = a->slack_slope * (a->slack_end - queued) >> CHOKE_AUTO_SHIFT;
+	if (likely(queued < a->depth_end))
+		ceiling = depth->slope * (a->depth_end - queued) >> CHOKE_AUTO_SHIFT;
+	ceiling += slack;
+
+	if (level > ceiling) {
+		if (unlikely(!queued)) {
+			class->idle_admitted += min(qdisc_pkt_len(arrival->skb), a->mtu);
+			level = ceiling;
+			a->drop_cache.tag = 0;
+			goto charge;
+		}
+		/* A level reached at a far larger share would lock the flow out. */
+		if (unlikely(level > depth->max_level)) {
+			level = depth->max_level;
+			choke_auto_set_bucket(bucket, a->link.time, fair_time, level, 0);
+		}
+		a->drop_cache = (struct choke_auto_drop_cache) {
+			.tag = bucket->tag,
+			.queued = queued,
+			.fair_time = fair_time + level - ceiling,
+		};
+		a->policed = true;
+		return CHOKE_DROP_OVER_SHARE;
+	}
+
+	rise = bucket->rise;
+	if (rise > 0)
+		rise = max_t(s32, rise - drained, 0);
+	if (level <= slack)
+		goto charge;
+
+	/* A mark loses no data, so ECT flows get many to keep them off the ceiling. */
+	room = ceiling - level;
+	near_ceiling = room < ceiling / 4;
+	warned = rise > 0 && choke_auto_warning_due(class, rise, room, queued) &&
+		 choke_auto_warn_now(class, queue, qdisc_pkt_len(arrival->skb), room);
+	if (unlikely(warned)) {
+		/* The sender needs a round trip to answer. */
+		rise = -(s32)(room - room / 4);
+		bucket->rise = rise;
+		if (!a->ecn || !choke_packet_is_ect(arrival->skb))
+			return CHOKE_DROP_WARNING;
+	}
+
+charge:
+	len = min(qdisc_pkt_len(arrival->skb), CHOKE_AUTO_MAX_LEN);
+	choke_auto_set_bucket(bucket, a->link.time, fair_time, level + len, rise + len);
+	if (!warned && !(near_ceiling && a->marking && choke_packet_is_ect(arrival->skb)))
+		return CHOKE_ADMIT;
+
+	a->marking = CHOKE_AUTO_MARKING_ROUNDS;
+	arrival->may_mark = true;
+	return CHOKE_DROP_WARNING;
+}
+
+/* Bytes that the bucket of unknown flows has leaked. Their present share counts
+ * for all the time since their last packet.
+ */
+static inline u32 choke_auto_unknown_drained(const struct choke_auto_class *class,
+					     u32 link_time)
+{
+	return (u64)(link_time - class->unknown.link_time) * class->unknown_share >>
+	       CHOKE_AUTO_SHARE_SHIFT;
+}
+
+/* Unknown flows, which have no cell, share one bucket, or a flood could escape
+ * by changing its key. One that gets a packet through takes @cell.
+ */
+static inline enum choke_verdict
+choke_auto_police_unknown(struct choke_auto *a, struct choke_queue *queue,
+			  struct choke_arrival *arrival,
+			  struct choke_auto_bucket *cell, u32 fair_time)
+{
+	struct choke_auto_class *class = &a->classes[arrival->class];
+	enum choke_verdict verdict;
+
+	verdict = choke_auto_police(a, queue, arrival, &class->unknown, &class->unknown_depth,
+				    fair_time, choke_auto_unknown_drained(class, a->link.time));
+	if (verdict == CHOKE_ADMIT || arrival->may_mark) {
+		cell->tag = arrival->tag + class->salt;
+		choke_auto_set_bucket(cell, a->link.time, fair_time,
+				      min(qdisc_pkt_len(arrival->skb), CHOKE_AUTO_MAX_LEN), 0);
+	}
+	return verdict;
+}
+
+static inline enum choke_verdict
+choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
+		  struct choke_arrival *arrival)
+{
+	const struct choke_auto_class *class = &a->classes[arrival->class];
+	struct choke_auto_bucket *cell;
+	enum choke_verdict verdict;
+	u32 queued, fair_time, tag;
+
+	if (queue->bytes < a->uncongested)
+		return CHOKE_ADMIT;
+
+	a->arrivals++;
+	if (unlikely(queue->bytes >= a->overload)) {
+		choke_auto_overload(a, queue);
+		return CHOKE_DROP_OVERLOAD;
+	}
+
+	choke_tag_arrival(queue, arrival);
+	tag = arrival->tag + class->salt;
+	queued = queue->bytes;
+	fair_time = choke_auto_fair_time(class, &a->link);
+	if (choke_auto_is_cached_drop(&a->drop_cache, tag, queued, fair_time))
+		verdict = CHOKE_DROP_OVER_SHARE;
+	else if (choke_auto_find(a->table, tag, a->link.time, &cell))
+		verdict = choke_auto_police(a, queue, arrival, cell, &class->depth,
+					    fair_time, fair_time - cell->fair_time);
+	else
+		verdict = choke_auto_police_unknown(a, queue, arrival, cell, fair_time);
+
+	if (verdict == CHOKE_DROP_OVER_SHARE && unlikely(queued >= a->slack_end))
+		choke_auto_draw(a, queue, arrival);
+	return verdict;
+}
+
+static inline void choke_auto_departed(struct choke_auto *a,
+				       struct choke_queue *queue, u32 len,
+				       u32 class)
+{
+	a->classes[class].sent += len;
+	if (unlikely(choke_auto_link_sent(&a->link, len, queue->bytes)))
+		choke_auto_end_round(a);
+	if (queue->bytes)
+		return;
+
+	/* End the round at the next departure, in case the link idles for long. */
+	a->link.idled = true;
+	if (a->limiting)
+		a->link.round_end = a->link.time;
+}
+
+#endif

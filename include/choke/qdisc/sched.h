@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The qdisc's private data. The root qdisc's lock guards all of it; config is
+ * written under the RTNL as well, and may be read under either.
+ */
+#ifndef _CHOKE_QDISC_SCHED_H
+#define _CHOKE_QDISC_SCHED_H
+
+#include <choke/config/config.h>
+#include <choke/config/stats.h>
+#include <choke/flow/offenders.h>
+#include <choke/modes/dispatch.h>
+#include <choke/qdisc/delay.h>
+#include <choke/queue/queue.h>
+
+struct choke_sent {
+	u64 bytes;
+	u64 packets;
+};
+
+/* What every packet touches comes first. */
+struct choke_sched {
+	struct choke_queue queue;
+	struct tcf_proto __rcu *filters;
+	struct choke_offenders *offenders;	/* NULL when off */
+	u64 memory_limit;
+	u8 classes;				/* in this mode */
+	bool slow_path;				/* several classes, or under tbf */
+	bool split_gso;
+	bool under_netem;			/* one that has a parent */
+	struct choke_delay delay;
+	struct choke_aqm aqm;
+
+	struct choke_counters counters[TC_CHOKE_FAMILY_MAX_CLASSES];
+	/* Class 0 sent what the qdisc did and the others did not. */
+	struct choke_sent sent[TC_CHOKE_FAMILY_MAX_CLASSES];
+	struct choke_auto_table *auto_table;	/* NULL in other modes */
+	struct tcf_block *block;
+	struct choke_config config;
+};
+
+#endif
