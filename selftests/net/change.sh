@@ -17,6 +17,12 @@ ALL_TESTS="
 	while_draining
 	during_a_transfer
 "
+MEMORY_TESTS="
+	to_every_mode:auto
+	new_key_applies_to_queued_packets
+	higher_limit
+	while_draining
+"
 
 KEPT="qlen backlog drops matched victims early pdrop other marked average memory_used"
 

@@ -24,6 +24,7 @@ ALL_TESTS="
 	statistics:auto
 	fewer_classes
 "
+MEMORY_TESTS="filter:u32 filter_verdicts:auto fewer_classes"
 
 # class[2.qlen] and so on
 declare -A class

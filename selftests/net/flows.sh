@@ -39,6 +39,7 @@ ALL_TESTS="
 	truncated:key+flow
 	truncated:key+hosts+nat
 "
+MEMORY_TESTS="five_tuple:vlan+pppoe+ip6 fragments not_ip truncated"
 
 setup()
 {

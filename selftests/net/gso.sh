@@ -20,6 +20,7 @@ ALL_TESTS="
 	no_larger_share:auto+nosplit_gso
 	why_split_is_the_default
 "
+MEMORY_TESTS="split:ip split_in_part whole"
 
 setup()
 {

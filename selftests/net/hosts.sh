@@ -25,6 +25,7 @@ ALL_TESTS="
 	masquerade:ip6
 	port_forward
 "
+MEMORY_TESTS="nat_without_conntrack masquerade:ip"
 
 setup()
 {

@@ -18,6 +18,7 @@ ALL_TESTS="
 	seed_leaves_key_alone
 	${LIMITS_LONG:+longest_queue}
 "
+MEMORY_TESTS="small_cgroup_refuses extremes_together dumps_hold_no_secret"
 
 MIB=$((1 << 20))
 # A size table makes every packet this long, so 4,300 of them pass 2^32 bytes.

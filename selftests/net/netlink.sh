@@ -8,6 +8,7 @@
 source "${0%/*}/lib/link.sh"
 
 ALL_TESTS="sweep:lengths sweep:ranges sweep:modes sweep:framing sweep:newer sweep:twins random"
+MEMORY_TESTS="sweep:lengths sweep:framing sweep:newer"
 
 setup()
 {

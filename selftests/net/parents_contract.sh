@@ -21,6 +21,12 @@ ALL_TESTS="
 	settings_are_dumped
 	classes_take_no_child
 "
+MEMORY_TESTS="
+	arrival_evicts_all
+	peeked_packet_is_safe
+	segments_evict_each_other
+	netem_keeps_a_packet:qfq
+"
 
 # These pass packets down at once. hfsc_rt has a real-time curve, and peeks.
 PARENTS="htb hfsc hfsc_rt drr qfq ets prio tbf"

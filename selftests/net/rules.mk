@@ -12,8 +12,9 @@ PROGRAMS += $(NET_HELPERS)
 # Only the debug kernel can inject faults.
 VM_TESTS += $(filter-out $(call net_tests,faults races),$(sort $(wildcard selftests/net/*.sh)))
 VM_REALTIME_TESTS += $(call net_tests,races)
-DEBUG_TESTS += $(call net_tests,change classes ecn faults flows gso hosts limits netlink \
-	parents_contract parents_matrix races room)
+DEBUG_TESTS += $(call net_tests,races faults change classes flows gso hosts limits netlink \
+	parents_contract)
+DEBUG_SOAK_TESTS += $(call net_tests,ecn parents_matrix room)
 TEST_PACKAGES += ethtool iperf3 iproute2 jq kmod libmnl-dev linux-perf nftables wireguard-tools
 
 $(NET_HELPERS): $(NET_BUILD)/%: selftests/net/helpers/%.c selftests/lib/frame.c \

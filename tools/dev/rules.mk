@@ -3,13 +3,15 @@
 JOBS	?= $(shell nproc)
 KERNEL	?= 6.12
 
-HOST_TESTS += tools/dev/tests/check-headers.sh tools/dev/tests/run-tests.sh
+HOST_TESTS += $(wildcard tools/dev/tests/*.sh)
 
 RUN_TESTS = tools/dev/run-tests --jobs $(JOBS) $(addprefix --only ,$(TESTS)) \
 	    $(if $(ALLOW_SKIPS),--allow-skips)
-# A real-time test stays one on the debug kernel.
-DEBUG_LISTS = --vm $(filter-out $(VM_REALTIME_TESTS),$(DEBUG_TESTS)) \
-	      --realtime $(filter $(VM_REALTIME_TESTS),$(DEBUG_TESTS))
+# $(call debug_lists,TESTS): a real-time test stays one on the debug kernel.
+debug_lists = --kernel debug --realtime $(filter $(VM_REALTIME_TESTS),$(1)) \
+	      --vm $(filter-out $(VM_REALTIME_TESTS),$(1))
+DEBUG_SHORT = --env ONLY_MEMORY_TESTS=1 $(call debug_lists,$(DEBUG_TESTS))
+DEBUG_WHOLE = $(call debug_lists,$(DEBUG_TESTS) $(DEBUG_SOAK_TESTS))
 VM_LISTS = --vm $(VM_TESTS) --realtime $(VM_REALTIME_TESTS)
 
 .PHONY: test test-host test-vm test-debug test-programs lint
@@ -28,8 +30,8 @@ test-host: test-programs ## Run only the tests that need no VM
 test-vm: test-programs ## Run only the tests that need a VM
 	@$(RUN_TESTS) --kernel $(KERNEL) $(VM_LISTS)
 
-test-debug: test-programs ## Run the selftests on a kernel with KASAN, lockdep and kmemleak
-	@$(RUN_TESTS) --kernel debug $(DEBUG_LISTS) --host tools/vm/tests/debug.sh
+test-debug: test-programs ## Test memory and locking on a kernel with KASAN, lockdep and kmemleak
+	@$(RUN_TESTS) $(if $(TESTS),$(DEBUG_WHOLE),$(DEBUG_SHORT)) --host tools/vm/tests/debug.sh
 
 lint: ## Run checkpatch, shellcheck, sparse and the compiler's warnings
 	@JOBS=$(JOBS) tools/dev/lint

@@ -3,7 +3,7 @@
 # The long forms of the robustness tests. Each is bounded by its time-out, and
 # SOAK_SEED repeats a run.
 
-SOAK_TARGETS += soak-parents soak-limits soak-races soak-debug soak-kcsan soak-netlink
+SOAK_TARGETS += soak-selftests soak-parents soak-limits soak-races soak-debug soak-kcsan soak-netlink
 
 ifndef SOAK_SEED
 SOAK_SEED := $(shell date +%s)
@@ -19,7 +19,10 @@ soak_races = $(SOAK_RUN) --kernel $(1) --realtime --env RACE_SEED=$(SOAK_SEED) \
 	--env RACE_SECONDS=7000 --env RACE_RECONFIGURATIONS=$(2) --env RACE_PACKETS=$(3) \
 	selftests/net/races.sh
 
-.PHONY: soak-parents soak-limits soak-races soak-debug soak-kcsan soak-netlink
+.PHONY: soak-selftests soak-parents soak-limits soak-races soak-debug soak-kcsan soak-netlink
+
+soak-selftests: test-programs ## Run on the debug kernel all that test-debug takes a part of
+	@$(RUN_TESTS) --timeout 7200 $(DEBUG_WHOLE)
 
 soak-parents: $(SOAK_PROGRAMS) ## Run every case under every chain of parents
 	$(SOAK_RUN) --env PARENT_CASES=108 --env PARENT_SEED=$(SOAK_SEED) \

@@ -12,6 +12,9 @@
 # Arguments name the tests to run; -l lists them. "name:a:b" in ALL_TESTS calls
 # "name a b", and the argument "name" selects all of its forms.
 #
+# MEMORY_TESTS, if set, names the few that exercise memory and locking. With
+# ONLY_MEMORY_TESTS=1, which "make test-debug" sets, they are the default.
+#
 # The program runs in network and mount namespaces of its own, so its devices
 # and "ip netns" names vanish with it. Each test runs in a subshell, and passes
 # if it made at least one check, none failed, and every command was found.
@@ -279,6 +282,8 @@ select_tests()
 {
 	local wanted name before
 
+	# shellcheck disable=SC2086 # a list
+	(($#)) || [[ -z ${ONLY_MEMORY_TESTS:-} ]] || set -- ${MEMORY_TESTS:-}
 	for wanted in "${@:-}"; do
 		before=${#selected[@]}
 		for name in $ALL_TESTS; do
