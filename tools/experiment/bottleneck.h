@@ -11,7 +11,7 @@
 
 #include <stdio.h>
 
-#include "netlink.h"
+#include "node.h"
 #include "scenario.h"
 
 #define LINK_DEVICE	2

@@ -5,11 +5,13 @@
 
 #include "result.h"
 
+/* A spreadsheet takes a cell that starts with a sign for a formula, but for an apostrophe. */
 static void start_row(FILE *out, const struct result *result)
 {
 	const char *label = result->qdisc->label, *quote = strchr(label, ',') ? "\"" : "";
 
-	fprintf(out, "%s,%s%s%s,", result->scenario->name, quote, label, quote);
+	fprintf(out, "%s,%s%s%s%s,", result->scenario->name, quote,
+		strchr("=+-@", *label) ? "'" : "", label, quote);
 }
 
 /* Enough digits for a count, and no more than a measurement has. */

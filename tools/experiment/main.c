@@ -11,6 +11,7 @@
 #include <sys/resource.h>
 
 #include "output.h"
+#include "parse.h"
 #include "run.h"
 
 #define EXIT_USAGE	2
@@ -125,6 +126,15 @@ static void parse_options(int argc, char **argv)
 		errx(EXIT_USAGE, "no scenario: give a file or -e, or try --help");
 }
 
+static void load(const struct source *source, const struct source *extra)
+{
+	if (plan_parse(&plan, source, extra))
+		return;
+	/* A warning may explain the fault. */
+	fputs(plan.warnings, stderr);
+	errx(EXIT_USAGE, "%s", plan.error);
+}
+
 static void load_file(const char *path)
 {
 	FILE *file = strcmp(path, "-") ? fopen(path, "re") : stdin;
@@ -137,8 +147,7 @@ static void load_file(const char *path)
 		err(EXIT_USAGE, "cannot read %s", path);
 	if (source.length > MAX_FILE_SIZE)
 		errx(EXIT_USAGE, "%s is larger than 1 MiB", path);
-	if (!plan_parse(&plan, &source, statements.text ? &statements : NULL))
-		errx(EXIT_USAGE, "%s", plan.error);
+	load(&source, statements.text ? &statements : NULL);
 	if (file != stdin)
 		fclose(file);
 	free(text);
@@ -242,11 +251,12 @@ int main(int argc, char **argv)
 	int total;
 
 	parse_options(argc, argv);
-	if (optind == argc && !plan_parse(&plan, &statements, NULL))
-		errx(EXIT_USAGE, "%s", plan.error);
+	if (optind == argc)
+		load(&statements, NULL);
 	for (int i = optind; i < argc; i++)
 		load_file(argv[i]);
 	check_filters();
+	fputs(plan.warnings, stderr);
 
 	if (check) {
 		for (int i = 0; i < plan.count; i++)

@@ -18,6 +18,18 @@ static const struct {
 	[VALUE_REAL] = { parse_number, "a number" },
 };
 
+/* To tc "bps" is bytes, and here no capital can show that those were meant. */
+void statement_warn_of_bytes(struct statement *s, const char *word)
+{
+	const char *unit = strstr(word, "bps");
+	double rate;
+
+	if (unit && parse_rate(word, &rate))
+		plan_warn(s->plan, s->place,
+			  "warning: as in tc, %s is bytes and means %.9gmbit; for bits write %.*sbit",
+			  word, rate / 1e6, (int)(unit - word), word);
+}
+
 static bool take_number(struct statement *s, const struct setting *setting, const char *word,
 			void *field)
 {
@@ -28,6 +40,7 @@ static bool take_number(struct statement *s, const struct setting *setting, cons
 		return plan_fail(s->plan, s->place, "%s \"%s\" is not %s", setting->name, word,
 				 numbers[type].description);
 
+	statement_warn_of_bytes(s, word);
 	numbers[type].parse(setting->min, &min);
 	numbers[type].parse(setting->max, &max);
 	if (value < min || value > max)
@@ -43,27 +56,17 @@ static bool take_number(struct statement *s, const struct setting *setting, cons
 
 static bool take_dscp(struct statement *s, const char *word, int64_t *code)
 {
-	size_t length = strlen(word);
 	double value;
 
-	if (!strcmp(word, "ef"))
-		*code = 46;
-	else if (!strcmp(word, "le"))
-		*code = 1;
-	else if (length == 3 && !strncmp(word, "cs", 2) && strchr("01234567", word[2]))
-		*code = 8 * (word[2] - '0');
-	else if (length == 4 && !strncmp(word, "af", 2) && strchr("1234", word[2]) &&
-		 strchr("123", word[3]))
-		*code = 8 * (word[2] - '0') + 2 * (word[3] - '0');
-	else if (!parse_number(word, &value) || value != floor(value) || value > 255)
+	if (!parse_dscp_name(word, &value) &&
+	    (!parse_number(word, &value) || value != floor(value) || value > 255))
 		return plan_fail(s->plan, s->place,
 				 "dscp \"%s\" is neither a name such as af41 nor 0 to 63", word);
-	else if (value > 63)
+	if (value > 63)
 		return plan_fail(s->plan, s->place,
 				 "dscp %s is above 63; if it is a TOS byte, write %d", word,
 				 (int)value >> 2);
-	else
-		*code = value;
+	*code = value;
 	return true;
 }
 

@@ -39,5 +39,6 @@ struct setting {
 const struct setting *setting_find(const struct setting *table, const char *name,
 				   unsigned int kind);
 bool setting_take(struct statement *statement, const struct setting *setting, void *object);
+void statement_warn_of_bytes(struct statement *statement, const char *word);
 
 #endif

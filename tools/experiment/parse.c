@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Text to statements, and statements to scenarios. */
 #include <ctype.h>
-#include <stdarg.h>
 #include <stddef.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "options.h"
+#include "parse.h"
 
 #define BYTE_ORDER_MARK	"\xef\xbb\xbf"
+#define FOR_QDISC	"; that word is for tc, and belongs after \"qdisc\""
 #define QUOTES		"\"'`\\"
 
 #define TCP	BIT(GROUP_TCP)
@@ -100,17 +101,30 @@ struct parser {
 
 static bool parse_source(struct parser *parser, const struct source *source);
 
-bool plan_fail(struct plan *plan, struct place place, const char *format, ...)
+/* What to add to the refusal of a word that people know from cake or from elsewhere here. */
+static const char *advice(const char *word)
 {
-	size_t used;
-	va_list args;
+	static const struct {
+		const char *words, *advice;
+	} known[] = {
+		{ " bandwidth rate ",
+		  "; a link's is \"link RATE\", and a group's \"rate RATE\"" },
+		{ " rtt ", "; write \"rtt TIME\" as a statement, or in a tcp group" },
+		{ " ingress ", "; the other direction is \"link NAME RATE reverse\"" },
+		{ " cake besteffort diffserv3 diffserv4 diffserv8 dual-srchost dual-dsthost ",
+		  FOR_QDISC },
+		{ " triple-isolate nat wash split-gso no-split-gso ack-filter memlimit ",
+		  FOR_QDISC },
+		{ " overhead mpu atm ptm docsis ethernet pppoe-ptm limit target interval ",
+		  FOR_QDISC },
+	};
+	char whole[LINE_SIZE + 2];
 
-	snprintf(plan->error, ERROR_SIZE / 2, "%s:%d: ", place.file, place.line);
-	used = strlen(plan->error);
-	va_start(args, format);
-	vsnprintf(plan->error + used, ERROR_SIZE - used, format, args);
-	va_end(args);
-	return false;
+	snprintf(whole, sizeof(whole), " %s ", word);
+	for (size_t i = 0; i < ARRAY_SIZE(known); i++)
+		if (strstr(known[i].words, whole))
+			return known[i].advice;
+	return "";
 }
 
 static bool take_name(struct statement *s, const char *keyword, char *name)
@@ -144,11 +158,13 @@ static bool take_arguments(struct statement *s, struct qdisc *qdisc)
 
 	if (!*first)
 		return plan_fail(s->plan, s->place, "qdisc needs arguments for tc, such as pfifo");
-	for (; *s->next; s->next++)
+	for (; *s->next; s->next++) {
+		statement_warn_of_bytes(s, *s->next);
 		if (strpbrk(*s->next, "{}") && strcmp(*s->next, RATE_PLACEHOLDER))
 			return plan_fail(s->plan, s->place,
 					 "\"%s\" is no placeholder; the only one is %s", *s->next,
 					 RATE_PLACEHOLDER);
+	}
 	qdisc->place = s->place;
 	join(qdisc->arguments, first, s->next);
 	if (strpbrk(qdisc->label, QUOTES) || strpbrk(qdisc->arguments, QUOTES))
@@ -184,7 +200,7 @@ static bool parse_link_option(struct statement *s, struct link *link)
 		return parse_step(s, link);
 	if (!strcmp(word, "qdisc"))
 		return take_arguments(s, &link->qdisc);
-	return plan_fail(s->plan, s->place, "link has no option \"%s\"", word);
+	return plan_fail(s->plan, s->place, "link has no option \"%s\"%s", word, advice(word));
 }
 
 static bool parse_link(struct statement *s, struct scenario *scenario)
@@ -222,8 +238,8 @@ static bool parse_group_options(struct statement *s, struct group *group)
 							     BIT(group->kind));
 
 		if (!setting)
-			return plan_fail(s->plan, s->place, "%s has no option \"%s\"",
-					 kind_names[group->kind], word);
+			return plan_fail(s->plan, s->place, "%s has no option \"%s\"%s",
+					 kind_names[group->kind], word, advice(word));
 		if (!setting_take(s, setting, group))
 			return false;
 	}
@@ -347,7 +363,7 @@ static bool parse_keyword(struct parser *parser, const char *keyword)
 		return parse_probe(s, scenario);
 	if (!strcmp(keyword, "qdisc"))
 		return parse_qdisc(s, scenario);
-	return plan_fail(s->plan, s->place, "unknown statement \"%s\"", keyword);
+	return plan_fail(s->plan, s->place, "unknown statement \"%s\"%s", keyword, advice(keyword));
 }
 
 static bool parse_statement(struct parser *parser, char *text)
@@ -356,7 +372,7 @@ static bool parse_statement(struct parser *parser, char *text)
 	int count = 0;
 	char *word;
 
-	while ((word = strsep(&text, " \t\r"))) {
+	while ((word = strsep(&text, " \t"))) {
 		if (!*word)
 			continue;
 		if (count == MAX_WORDS)
@@ -388,7 +404,7 @@ static bool parse_line(struct parser *parser, const char *text, size_t length)
 		if (i == LINE_SIZE - 1)
 			return plan_fail(s->plan, s->place, "line is longer than %d characters",
 					 LINE_SIZE - 1);
-		if (!isprint(c) && c != '\t' && c != '\r')
+		if (!isprint(c) && c != '\t')
 			return plan_fail(s->plan, s->place,
 					 "byte 0x%02x in column %zu is not ASCII text", c, i + 1);
 		line[i] = tolower(c);
@@ -401,21 +417,24 @@ static bool parse_line(struct parser *parser, const char *text, size_t length)
 	return true;
 }
 
+/* Lines end in LF, CRLF or CR. Any of them may have been a file's first. */
 static bool parse_source(struct parser *parser, const struct source *source)
 {
 	const char *text = source->text, *end = text + source->length;
-	size_t mark = strlen(BYTE_ORDER_MARK);
-
-	if (source->length >= mark && !memcmp(text, BYTE_ORDER_MARK, mark))
-		text += mark;
+	ptrdiff_t mark = strlen(BYTE_ORDER_MARK);
 
 	for (int line = 1; text < end; line++) {
-		const char *newline = memchr(text, '\n', end - text) ?: end;
+		const char *start = text;
 
+		while (text < end && *text != '\n' && *text != '\r')
+			text++;
+		if (text - start >= mark && !memcmp(start, BYTE_ORDER_MARK, mark))
+			start += mark;
 		parser->statement.place = (struct place){ source->name, line };
-		if (!parse_line(parser, text, newline - text))
+		if (!parse_line(parser, start, text - start))
 			return false;
-		text = newline + (newline < end);
+		text += text < end && *text == '\r';
+		text += text < end && *text == '\n';
 	}
 	return true;
 }

@@ -1,11 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0
 
+# Rates and DSCP names are read by the tc plugin's code, here and in choke-model.
+# The linker drops the part that prints, which needs tc. Tables leave the fields
+# that an entry does not need at zero.
+UNITS			:= tools/experiment/units.c tc/choke_family_units.c
+UNITS_HEADERS		:= tools/experiment/units.h \
+			   $(wildcard tc/*.h tc/iproute2/*.h include/uapi/linux/*.h)
+UNITS_FLAGS		:= -Iinclude/uapi -Itc/iproute2 -ffunction-sections -Wl,--gc-sections \
+			   -Wno-missing-field-initializers
+
 EXPERIMENT		:= $(BUILD)/choke-experiment
-EXPERIMENT_HEADERS	:= $(wildcard tools/experiment/*.h include/uapi/linux/*.h)
-EXPERIMENT_PARSER	:= $(addprefix tools/experiment/,options.c parse.c scenario.c units.c)
-# Tables leave the fields that an entry does not need at zero.
-EXPERIMENT_FLAGS	= $(CPPFLAGS) $(CFLAGS) $(WARNINGS) -Wno-missing-field-initializers \
-			  -D_GNU_SOURCE -Iinclude/uapi $(LDFLAGS)
+EXPERIMENT_HEADERS	:= $(wildcard tools/experiment/*.h selftests/lib/*.h) $(UNITS_HEADERS)
+EXPERIMENT_PARSER	:= $(addprefix tools/experiment/,options.c parse.c scenario.c) $(UNITS)
+EXPERIMENT_FLAGS	= $(CPPFLAGS) $(CFLAGS) $(WARNINGS) -D_GNU_SOURCE $(UNITS_FLAGS) $(LDFLAGS)
 EXPERIMENT_SANITIZE	:= -O1 -fsanitize=address,undefined,float-cast-overflow \
 			   -fno-sanitize-recover=all
 
@@ -16,7 +23,7 @@ VM_TESTS	+= tools/experiment/tests/traffic.sh
 SOAK_TARGETS	+= experiment-fuzz experiment-iperf3
 TEST_PACKAGES	+= clang libclang-rt-dev jq
 
-$(EXPERIMENT): $(wildcard tools/experiment/*.c) $(EXPERIMENT_HEADERS)
+$(EXPERIMENT): $(wildcard tools/experiment/*.c) $(UNITS) $(EXPERIMENT_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(EXPERIMENT_FLAGS) -o $@ $(filter %.c,$^) -lmnl -lm
 
@@ -25,9 +32,13 @@ $(BUILD)/experiment-parser-test: tools/experiment/tests/parser.c $(EXPERIMENT_PA
 	@mkdir -p $(@D)
 	$(CC) $(EXPERIMENT_FLAGS) $(EXPERIMENT_SANITIZE) -o $@ $(filter %.c,$^) -lm
 
+# libFuzzer lists every function that it covers, which would keep the plugin's printing in.
 $(BUILD)/experiment-fuzzer: tools/experiment/tests/fuzz.c $(EXPERIMENT_PARSER) $(EXPERIMENT_HEADERS)
 	@mkdir -p $(@D)
-	clang $(EXPERIMENT_FLAGS) $(EXPERIMENT_SANITIZE) -fsanitize=fuzzer -o $@ $(filter %.c,$^) -lm
+	clang $(EXPERIMENT_FLAGS) $(EXPERIMENT_SANITIZE) -Qunused-arguments -c -o $@.o \
+		$(filter tc/%.c,$^)
+	clang $(EXPERIMENT_FLAGS) $(EXPERIMENT_SANITIZE) -fsanitize=fuzzer -o $@ \
+		$(filter tools/%.c,$^) $@.o -lm
 
 .PHONY: experiment-fuzz experiment-iperf3
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Defaults and checks that need the whole scenario. */
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -14,6 +15,40 @@
 #define PROBE_SIZE	64
 #define PROBE_SPARSITY	100	/* any denser, and it counts as a heavy flow */
 #define PROBE_MIN_GAP	(2 * MSEC)
+
+__printf(3, 0)
+static void describe(char *text, struct place place, const char *format, va_list args)
+{
+	size_t used;
+
+	snprintf(text, ERROR_SIZE / 2, "%s:%d: ", place.file, place.line);
+	used = strlen(text);
+	vsnprintf(text + used, ERROR_SIZE - used, format, args);
+}
+
+bool plan_fail(struct plan *plan, struct place place, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	describe(plan->error, place, format, args);
+	va_end(args);
+	return false;
+}
+
+/* Each is kept once, though -e is read for every scenario, while there is room. */
+void plan_warn(struct plan *plan, struct place place, const char *format, ...)
+{
+	size_t used = strlen(plan->warnings);
+	char text[ERROR_SIZE];
+	va_list args;
+
+	va_start(args, format);
+	describe(text, place, format, args);
+	va_end(args);
+	if (!strstr(plan->warnings, text) && used + strlen(text) + 1 < sizeof(plan->warnings))
+		stpcpy(stpcpy(plan->warnings + used, text), "\n");
+}
 
 /* The bits that @link can carry between two times. */
 double link_capacity(const struct link *link, int64_t from, int64_t to)

@@ -98,20 +98,11 @@ struct plan {
 	struct scenario *scenarios;
 	int count;
 	char error[ERROR_SIZE];
+	char warnings[8 * ERROR_SIZE];	/* a line each */
 };
-
-struct source {
-	const char *name;
-	const char *text;
-	size_t length;
-};
-
-/* Adds the scenarios of @source to @plan, each followed by the statements of
- * @extra if that is not NULL. On failure, plan->error says where and why.
- */
-bool plan_parse(struct plan *plan, const struct source *source, const struct source *extra);
 
 __printf(3, 4) bool plan_fail(struct plan *plan, struct place place, const char *format, ...);
+__printf(3, 4) void plan_warn(struct plan *plan, struct place place, const char *format, ...);
 bool scenario_complete(struct plan *plan, struct scenario *scenario);
 double link_capacity(const struct link *link, int64_t from, int64_t to);
 int group_headers(const struct group *group);

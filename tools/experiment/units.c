@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "../../tc/choke_family.h"
 #include "units.h"
 
 #define MICRO	0.000001
@@ -15,17 +16,24 @@ struct unit {
 	double scale;
 };
 
-static bool parse_scaled(const char *text, const struct unit *unit, double *value)
+/* Returns what follows the number, or NULL if there is none. */
+static const char *take_number(const char *text, double *number)
 {
 	char *suffix;
-	double number = strtod(text, &suffix);
-	size_t length = suffix - text;
 
+	*number = strtod(text, &suffix);
 	/* strtod() also takes blanks, hexadecimal, "inf" and "nan". */
-	if (!length || strspn(text, "0123456789.eE+-") < length || signbit(number))
-		return false;
+	if (suffix == text || text + strspn(text, "0123456789.eE+-") < suffix || signbit(*number))
+		return NULL;
+	return suffix;
+}
 
-	for (; unit->suffix; unit++) {
+static bool parse_scaled(const char *text, const struct unit *unit, double *value)
+{
+	double number;
+	const char *suffix = take_number(text, &number);
+
+	for (; suffix && unit->suffix; unit++) {
 		if (!strcasecmp(suffix, unit->suffix)) {
 			*value = number * unit->scale;
 			return isfinite(*value);
@@ -41,19 +49,21 @@ bool parse_number(const char *text, double *value)
 	return parse_scaled(text, units, value);
 }
 
-/* As in tc, a bare number is in bits and "bps" is bytes per second. */
+/* The units are the tc plugin's. It counts whole bytes, which is too coarse for
+ * one flow of many, so ask it for eight of a unit: that is the unit in bits.
+ */
 bool parse_rate(const char *text, double *bits_per_second)
 {
-	static const struct unit units[] = {
-		{ "", 1 }, { "bit", 1 }, { "bps", 8 },
-		{ "kbit", 1e3 }, { "mbit", 1e6 }, { "gbit", 1e9 }, { "tbit", 1e12 },
-		{ "kbps", 8e3 }, { "mbps", 8e6 }, { "gbps", 8e9 }, { "tbps", 8e12 },
-		{ "kibit", 0x1p10 }, { "mibit", 0x1p20 }, { "gibit", 0x1p30 }, { "tibit", 0x1p40 },
-		{ "kibps", 0x1p13 }, { "mibps", 0x1p23 }, { "gibps", 0x1p33 }, { "tibps", 0x1p43 },
-		{}
-	};
+	const char *suffix = take_number(text, bits_per_second);
+	char eight[16];
+	__u64 scale;
 
-	return parse_scaled(text, units, bits_per_second);
+	if (!suffix || strpbrk(suffix, "0123456789.") ||
+	    snprintf(eight, sizeof(eight), "8%s", suffix) >= (int)sizeof(eight) ||
+	    !choke_family_read_number(CHOKE_FAMILY_RATE, eight, &scale))
+		return false;
+	*bits_per_second *= scale;
+	return isfinite(*bits_per_second);
 }
 
 /* Only zero may lack a unit: tc would read "rtt 20" as microseconds. */
@@ -78,4 +88,15 @@ bool parse_size(const char *text, double *bytes)
 	};
 
 	return parse_scaled(text, units, bytes);
+}
+
+bool parse_dscp_name(const char *text, double *code)
+{
+	*code = choke_family_dscp_code(text);
+	return *code >= 0;
+}
+
+void warn_of_bytes(const char *option, const char *text, double bits_per_second)
+{
+	choke_family_warn_of_bytes(option, text, fmin(bits_per_second / 8, CHOKE_FAMILY_MAX_RATE));
 }

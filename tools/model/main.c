@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "../experiment/units.h"
 #include "model.h"
@@ -65,12 +66,14 @@ static double take_flood(const char *option, char *text, double link)
 		value /= 100;
 	} else {
 		ok = parse_rate(text, &value);
+		if (ok)
+			warn_of_bytes(option, text, value);
 		value /= link;
 	}
 	if (!ok)
-		errx(EXIT_USAGE, "--%s \"%s\" is not a rate such as 40mbit or 200%%", option, text);
+		errx(EXIT_USAGE, "%s \"%s\" is not a rate such as 40mbit or 200%%", option, text);
 	if (value > MAX_RATIO || (value && value < 1 / MAX_RATIO))
-		errx(EXIT_USAGE, "--%s %s must be 0, or within a factor of %.0f of the link's rate",
+		errx(EXIT_USAGE, "%s %s must be 0, or within a factor of %.0f of the link's rate",
 		     option, text, MAX_RATIO);
 	return value;
 }
@@ -81,16 +84,33 @@ static void take_rates(struct question *question, const char *link, char *flood,
 		errx(EXIT_USAGE, "--link is needed; try --help");
 	if (!parse_rate(link, &question->link) || question->link < 1 || question->link > 1e15)
 		errx(EXIT_USAGE, "--link \"%s\" is not a rate from 1bit to 1000tbit", link);
+	warn_of_bytes("--link", link, question->link);
 	if (to && !flood)
 		errx(EXIT_USAGE, "--to needs --flood, the rate before the change");
 	if (question->curve && flood && !to)
 		errx(EXIT_USAGE, "--curve needs both --flood and --to, or neither");
 
-	question->flood = flood ? take_flood("flood", flood, question->link) :
+	question->flood = flood ? take_flood("--flood", flood, question->link) :
 				  model_rate(MODEL_PEAK_THINNING);
 	question->changes = to;
 	if (to)
-		question->to = take_flood("to", to, question->link);
+		question->to = take_flood("--to", to, question->link);
+}
+
+/* People bring words from cake and from the qdisc. */
+static void refuse_word(const char *word)
+{
+	static const char *const ours[][2] = {
+		{ "bandwidth", "--link" }, { "rate", "--link" }, { "link", "--link" },
+		{ "flood", "--flood" }, { "limit", "--backlog" }, { "memlimit", "--backlog" },
+	};
+	const char *name = word + strspn(word, "-");
+	size_t length = strcspn(name, "=");
+
+	for (size_t i = 0; i < sizeof(ours) / sizeof(*ours); i++)
+		if (strlen(ours[i][0]) == length && !strncasecmp(name, ours[i][0], length))
+			errx(EXIT_USAGE, "unexpected \"%s\"; use %s", word, ours[i][1]);
+	errx(EXIT_USAGE, "unexpected \"%s\": the model has no such option; try --help", word);
 }
 
 static struct question parse_options(int argc, char **argv)
@@ -111,7 +131,14 @@ static struct question parse_options(int argc, char **argv)
 	char *link = NULL, *flood = NULL, *to = NULL;
 	int option;
 
-	while ((option = getopt_long(argc, argv, "l:f:t:b:s:cn:h", options, NULL)) != -1) {
+	/* A script with CRLF line ends leaves a CR on its last word. */
+	for (int i = 1; i < argc; i++) {
+		char *end = argv[i] + strlen(argv[i]);
+
+		if (end > argv[i] && end[-1] == '\r')
+			end[-1] = '\0';
+	}
+	while ((option = getopt_long(argc, argv, ":l:f:t:b:s:cn:h", options, NULL)) != -1) {
 		switch (option) {
 		case 'l':
 			link = optarg;
@@ -140,12 +167,16 @@ static struct question parse_options(int argc, char **argv)
 		case 'h':
 			fputs(usage, stdout);
 			exit(0);
+		case ':':
+			errx(EXIT_USAGE, "%s needs a value", argv[optind - 1]);
 		default:
-			errx(EXIT_USAGE, "try --help");
+			if (optopt && strncmp(argv[optind - 1], "--", 2))
+				errx(EXIT_USAGE, "there is no option -%c; try --help", optopt);
+			refuse_word(argv[optind - 1]);
 		}
 	}
 	if (optind < argc)
-		errx(EXIT_USAGE, "unexpected \"%s\"; try --help", argv[optind]);
+		refuse_word(argv[optind]);
 	take_rates(&question, link, flood, to);
 	return question;
 }

@@ -3,7 +3,6 @@
 PROGRAMS	+= $(BUILD)/choke-model
 HOST_TESTS	+= tools/model/test.sh
 
-$(BUILD)/choke-model: tools/model/main.c tools/experiment/units.c tools/model/model.h \
-		      tools/experiment/units.h
+$(BUILD)/choke-model: tools/model/main.c tools/model/model.h $(UNITS) $(UNITS_HEADERS)
 	@mkdir -p $(@D)
-	$(CC) $(CPPFLAGS) $(CFLAGS) $(WARNINGS) $(LDFLAGS) -o $@ $(filter %.c,$^) -lm
+	$(CC) $(CPPFLAGS) $(CFLAGS) $(WARNINGS) $(UNITS_FLAGS) $(LDFLAGS) -o $@ $(filter %.c,$^) -lm

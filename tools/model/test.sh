@@ -77,4 +77,11 @@ check "--to alone" prints 2 'needs --flood' model -l 1mbit --to 1mbit
 check "half a curve" prints 2 'or neither' model -l 1mbit -f 1mbit --curve
 check "empty queue" prints 2 'backlog "0" must be' model -l 1mbit --backlog 0
 check "stray argument" prints 2 'unexpected "2mbit"' model -l 1mbit 2mbit
+check "bytes" prints 0 '"--link 95Mbps" means 760Mbit' model -l 95Mbps
+check "bytes in a flood" prints 0 '"--to 1mbps" means 8Mbit' model -l 1mbit -f 1mbit -t 1mbps
+check "cake's word" prints 2 'unexpected "bandwidth"; use --link' model bandwidth 19mbit
+check "cake's word as an option" prints 2 'use --backlog' model -l 1mbit --memlimit=4mb
+check "a word with no match" prints 2 '"--rtt": the model has no such' model -l 1mbit --rtt 20ms
+check "no value" prints 2 '-f needs a value' model -l 1mbit -f
+check "a CR after the last word" gives flood_percent 200 0 --flood $'40mbit\r'
 finish

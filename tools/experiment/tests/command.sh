@@ -26,6 +26,7 @@ check "-e alone" lists 'experiment: pfifo: 1 x 12s' -e "$SMALL"
 check "--scenario" lists 'b: pfifo: 1 x 12s' -e "$SMALL; scenario a; scenario b" --scenario B
 check "standard input" lists 'experiment: pfifo: 1 x 12s' - <<<"$SMALL"
 check "a fault in -e" prints 2 '-e:2: unknown statement "x"' runs $EXAMPLE -e 'seed 2' -e x
+check "bytes" prints 0 '-e:1: warning: .* means 760mbit' runs $EXAMPLE -e 'link b 95Mbps'
 check "one file twice" prints 2 'is defined twice' runs $EXAMPLE $EXAMPLE
 check "no such scenario" prints 2 'no scenario "x"' runs $EXAMPLE --scenario x
 check "no such qdisc" prints 2 'no qdisc labelled "x"' runs $EXAMPLE --qdisc x

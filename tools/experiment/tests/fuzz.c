@@ -3,7 +3,7 @@
 #include <assert.h>
 #include <string.h>
 
-#include "../scenario.h"
+#include "../parse.h"
 
 int fuzz_one(const uint8_t *data, size_t size) __asm__("LLVMFuzzerTestOneInput");
 
@@ -17,6 +17,8 @@ static void check_scenario(const struct scenario *scenario)
 		assert(group->last_link < scenario->link_count);
 		assert(link_capacity(&scenario->links[group->last_link], 0, SEC) > 0);
 		assert(group->flows > 0 && group->hosts > 0 && group->size <= MAX_PACKET);
+		assert(group->size >= group_least_size(group) && group->dsts <= MAX_SINKS);
+		assert(group->sources <= i && group->sinks <= i);
 		assert(group->kind == GROUP_TCP || group->rate > 0);
 	}
 	for (int i = 0; i < scenario->qdisc_count; i++)

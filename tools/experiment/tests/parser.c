@@ -5,7 +5,7 @@
 
 #include "../../../selftests/lib/ktap.h"
 #include "../histogram.h"
-#include "../scenario.h"
+#include "../parse.h"
 
 #define BASE "link 10mbit\ntcp a\nqdisc pfifo\n"
 #define EXPECT(condition) ktap_result(condition, #condition)
@@ -17,6 +17,7 @@ static bool parse(const char *text)
 	const struct source source = { "dir/My File.scenario", text, strlen(text) };
 
 	plan.count = 0;
+	*plan.warnings = '\0';
 	return plan_parse(&plan, &source, NULL);
 }
 
@@ -105,6 +106,27 @@ static void test_spelling(void)
 	EXPECT(!strcmp(s->qdiscs[0].label, "red") && !strcmp(s->qdiscs[0].arguments, "pfifo"));
 }
 
+static void test_line_ends(void)
+{
+	const struct scenario *s = must_parse("# a line\rlink 1mbit # another\r\rtcp a\r\n"
+					      "\xef\xbb\xbfqdisc pfifo\r");
+
+	EXPECT(s->links[0].steps[0].rate == 1e6 && s->groups[0].place.line == 4);
+	EXPECT(s->qdisc_count == 1 && s->qdiscs[0].place.line == 5);
+}
+
+static void test_rates(void)
+{
+	const struct scenario *s = must_parse("link 95Mbps; udp a rate 100bit dscp voice-admit\n"
+					      "qdisc cake bandwidth 1kbps");
+
+	EXPECT(s->links[0].steps[0].rate == 760e6);
+	EXPECT(s->groups[0].rate == 100 && s->groups[0].dscp == 44);
+	EXPECT(strstr(plan.warnings, ":1: warning: as in tc, 95mbps is bytes and means 760mbit"));
+	EXPECT(strstr(plan.warnings, ":2: warning: as in tc, 1kbps"));
+	EXPECT(parse(BASE) && !*plan.warnings);
+}
+
 static void expect_error(const char *text, const char *message)
 {
 	bool ok = !parse(text) && strstr(plan.error, message);
@@ -173,6 +195,10 @@ static void test_errors(void)
 		{ BASE "link b 1mbit bql", ":4: ring, wake, bql, completion and queues need" },
 		{ BASE "link b 1mbit driver wake 257", ":4: wake is more than the ring of 256" },
 		{ BASE "qdisc cake bandwidth {link}", ":4: \"{link}\" is no placeholder" },
+		{ BASE "udp b rate 1.5.5mbit", ":4: rate \"1.5.5mbit\" is not a rate" },
+		{ BASE "bandwidth 19mbit", "\"bandwidth\"; a link's is \"link RATE\"" },
+		{ BASE "link b 1mbit ack-filter", "\"ack-filter\"; that word is for tc" },
+		{ BASE "link b 1mbit rtt 20ms", "write \"rtt TIME\" as a statement" },
 		{ BASE "qdisc pfifo", ":4: there is already a qdisc labelled \"pfifo\"" },
 		{ BASE "qdisc x:", ":4: qdisc needs arguments" },
 		{ BASE "qdisc \"x\": pie", ":4: qdisc takes no quotes" },
@@ -226,6 +252,8 @@ int main(void)
 	test_links();
 	test_common_statements();
 	test_spelling();
+	test_line_ends();
+	test_rates();
 	test_errors();
 	test_limits();
 	test_percentiles();

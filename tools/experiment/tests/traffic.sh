@@ -9,7 +9,7 @@ source "${0%/*}/../../../selftests/net/lib/base.sh"
 source "$TEST_DIR/lib/experiment.sh"
 
 ALL_TESTS="underload overload cascade rtt marks spray dscp refusals"
-ALL_TESTS+=" shapes:4 shapes:6 fields two_way own_shaper driver queues hashes"
+ALL_TESTS+=" shapes:4 shapes:6 fields two_way own_shaper driver queues hashes formulas"
 
 setup()
 {
@@ -170,6 +170,16 @@ hashes()
 	scenario hash
 	within fq_codel light loss 0 0
 	within fq_codel light2 loss 55 85
+}
+
+formulas()
+{
+	local output
+
+	output=$(choke-experiment -qf csv -e 'link 1mbit; duration 100ms; udp a rate 1mbit
+		qdisc =1+1: pfifo; qdisc @a,b: pfifo')
+	check_match "the CSV" "$output" $'\nexperiment,\'=1[+]1,a,share,'
+	check_match "the CSV" "$output" $'\nexperiment,"\'@a,b",a,share,'
 }
 
 refusals()

@@ -2,8 +2,8 @@
 /* Network namespaces, and the rtnetlink requests that furnish them. Using
  * ip and tc would cost a VM more than a short run does.
  */
-#ifndef EXPERIMENT_NETLINK_H
-#define EXPERIMENT_NETLINK_H
+#ifndef EXPERIMENT_NODE_H
+#define EXPERIMENT_NODE_H
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -14,6 +14,7 @@
 
 /* Every device has this address, so none needs ARP. */
 #define DEVICE_ADDRESS	"\x02\0\0\0\0\x01"
+#define DEVICE_MTU	9000
 #define DEVICE_NAME	"dev%d"		/* with its index */
 #define ROOT_HANDLE	0x10000U		/* of htb or mq */
 
@@ -44,10 +45,10 @@ void route_add_tcp(const struct node *node, struct address network, int device, 
 		   int initcwnd);
 void route_add_local(const struct node *node, struct address network);
 
-void delay_add(const struct node *node, int device, int64_t delay);
-void shaper_add(const struct node *node, int device);
-void shaper_set_rate(const struct node *node, int device, double rate);
-void mq_add(const struct node *node, int device);
-void queue_add_up(const struct node *node, int device, uint32_t parent, struct queue_state *state);
+void delay_add(const struct node *node, int index, int64_t delay);
+void shaper_add(const struct node *node, int index);
+void shaper_set_rate(const struct node *node, int index, double rate);
+void mq_add(const struct node *node, int index);
+void queue_add_up(const struct node *node, int index, uint32_t parent, struct queue_state *state);
 
 #endif
