@@ -9,7 +9,8 @@
  *   packet. The mode may also evict queued packets. qdisc/accounting.h carries
  *   out both, and the parents' counts are corrected once for the whole arrival.
  *
- * dequeue: take the head. Packets leave in the order in which they came.
+ * dequeue: take the head, once the shaper allows it if there is a rate. Packets
+ *   leave in the order in which they came.
  *
  * sch->q.qlen includes a packet that a parent has peeked at or a driver has
  * given back. That packet has left the ring, and no draw can reach it.
@@ -27,6 +28,7 @@
 #include <choke/qdisc/parents.h>
 #include <choke/qdisc/sched.h>
 #include <choke/qdisc/stats.h>
+#include <choke/qdisc/throttle.h>
 #include <choke/qdisc/workarounds.h>
 
 #define CREATE_TRACE_POINTS
@@ -134,7 +136,7 @@ static __flatten int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch
 	return choke_enqueue_packet(skb, sch, to_free, 0, false);
 }
 
-static struct sk_buff *choke_family_dequeue(struct Qdisc *sch)
+static inline struct sk_buff *choke_dequeue_packet(struct Qdisc *sch)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	struct choke_slot slot;
@@ -151,6 +153,31 @@ static struct sk_buff *choke_family_dequeue(struct Qdisc *sch)
 	return slot.skb;
 }
 
+static noinline __flatten struct sk_buff *choke_dequeue_shaped(struct Qdisc *sch)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	struct sk_buff *skb = NULL;
+
+	if (choke_queue_len(&q->queue)) {
+		if (!choke_shaper_may_send(&q->shaper)) {
+			choke_throttle(sch);
+			return NULL;
+		}
+		skb = choke_dequeue_packet(sch);
+		choke_shaper_sent(&q->shaper, choke_wire_len(&q->shaper, skb));
+	}
+	if (!choke_queue_len(&q->queue))
+		choke_shaper_idle(&q->shaper);
+	return skb;
+}
+
+static __flatten struct sk_buff *choke_family_dequeue(struct Qdisc *sch)
+{
+	const struct choke_sched *q = qdisc_priv(sch);
+
+	return unlikely(q->shaper.on) ? choke_dequeue_shaped(sch) : choke_dequeue_packet(sch);
+}
+
 static void choke_family_reset(struct Qdisc *sch)
 {
 	struct choke_sched *q = qdisc_priv(sch);
@@ -162,6 +189,8 @@ static void choke_family_reset(struct Qdisc *sch)
 	}
 	memset(&q->delay, 0, sizeof(q->delay));
 	choke_aqm_reset(&q->aqm);
+	choke_shaper_reset(&q->shaper);
+	qdisc_watchdog_cancel(&q->watchdog);
 }
 
 static int choke_family_change(struct Qdisc *sch, struct nlattr *opt,
@@ -179,6 +208,7 @@ static int choke_family_change(struct Qdisc *sch, struct nlattr *opt,
 	config.mtu = clamp_t(u32, psched_mtu(qdisc_dev(sch)), ETH_MIN_MTU,
 			     CHOKE_MAX_MTU);
 	err = err ?: choke_config_finish(&config, &message) ?:
+	      choke_check_ancestors(sch, &config, &message) ?:
 	      choke_alloc_buffers(q, &config, &buffers, &message);
 	if (err) {
 		if (message.text[0])
@@ -203,6 +233,7 @@ static int choke_family_init(struct Qdisc *sch, struct nlattr *opt,
 {
 	struct choke_sched *q = qdisc_priv(sch);
 
+	qdisc_watchdog_init(&q->watchdog, sch);
 	choke_flow_key_init(&q->queue.key, TC_CHOKE_FAMILY_KEY_FLOW, false);
 	choke_init_workarounds(sch);
 	return choke_family_change(sch, opt, extack) ?:
@@ -219,6 +250,7 @@ static void choke_family_destroy(struct Qdisc *sch)
 		.offenders = q->offenders,
 	};
 
+	qdisc_watchdog_cancel(&q->watchdog);
 	tcf_block_put(q->block);
 	choke_free_buffers(&buffers);
 }

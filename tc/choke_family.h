@@ -19,6 +19,7 @@ enum choke_family_quantity {
 	CHOKE_FAMILY_DRAWS,		/* millionths */
 	CHOKE_FAMILY_PROBABILITY,	/* billionths */
 	CHOKE_FAMILY_SIZE,		/* bytes */
+	CHOKE_FAMILY_OVERHEAD,		/* bytes, as 32 signed bits */
 	CHOKE_FAMILY_RATE,		/* bytes per second */
 	CHOKE_FAMILY_TIME,		/* microseconds */
 };
@@ -27,6 +28,7 @@ enum choke_family_syntax {
 	CHOKE_FAMILY_NUMBER,		/* limit 1000 */
 	CHOKE_FAMILY_FLAG,		/* ecn, noecn */
 	CHOKE_FAMILY_CHOICE,		/* mode auto */
+	CHOKE_FAMILY_WORD,		/* atm, ptm, noatm */
 	CHOKE_FAMILY_WEIGHTS,		/* weights 1 2 3 */
 	CHOKE_FAMILY_DSCP_MAP,		/* dscp EF:2,CS1:1 */
 };
@@ -38,6 +40,16 @@ struct choke_family_option {
 	enum choke_family_quantity quantity;	/* of a number */
 	const char *const *choices;	/* by value, ending in NULL */
 	const char *expected;		/* for error messages */
+	const char *opposite;		/* a word that turns the option off, */
+	__u64 off;			/* and the value that it stands for */
+};
+
+/* Short for the framing options. */
+struct choke_family_link_type {
+	const char *name;
+	int overhead;
+	int mpu;			/* 0 leaves it to the option */
+	int atm;			/* as does -1 */
 };
 
 /* Only the plugin has a use for this call: see iproute2/fallback.c. */
@@ -47,8 +59,9 @@ static inline void fallback_start(bool after_keys) {}
 
 extern struct qdisc_util choke_family_qdisc_util;
 
-/* choke_family_options.c: in the order of printing, ending in an empty one */
+/* choke_family_options.c: in the order of printing, each ending in an empty one */
 extern const struct choke_family_option choke_family_options[];
+extern const struct choke_family_link_type choke_family_link_types[];
 
 void choke_family_explain(void);
 

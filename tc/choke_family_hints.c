@@ -35,6 +35,7 @@ static const struct {
 	{ "precedence",		CLASSES },
 	{ "fwmark",		"; choose classes with a tc filter" },
 	{ "besteffort",		NEEDLESS },
+	{ "via-ethernet",	NEEDLESS },
 	{ "nowash",		NEEDLESS },
 	{ "no-ack-filter",	NEEDLESS },
 	{ "quantum",		NEEDLESS },
@@ -79,12 +80,16 @@ static bool suggest_option(const char *word,
 
 	if (respell(word, "", option->name))
 		return true;
+	if (option->opposite)
+		return respell(word, "", option->opposite);
 	if (option->syntax == CHOKE_FAMILY_FLAG)
 		return respell(word, "no", option->name);
 
 	for (choice = option->choices; choice && *choice; choice++) {
 		if (!resembles(word, "", *choice))
 			continue;
+		if (option->syntax == CHOKE_FAMILY_WORD)
+			return respell(word, "", *choice);
 		fprintf(stderr, "choke_family has no \"%s\"; use \"%s %s\"\n",
 			word, option->name, *choice);
 		return true;
@@ -94,12 +99,18 @@ static bool suggest_option(const char *word,
 
 void choke_family_refuse_word(const char *word)
 {
+	const struct choke_family_link_type *link;
 	const struct choke_family_option *option;
 	size_t i;
 
 	for (option = choke_family_options; option->name; option++)
 		if (suggest_option(word, option))
 			return;
+	for (link = choke_family_link_types; link->name; link++)
+		if (respell(word, "", link->name))
+			return;
+	if (respell(word, "", "ether-vlan"))
+		return;
 
 	for (i = 0; i < ARRAY_SIZE(foreign_words); i++) {
 		if (!resembles(word, "", foreign_words[i].word))

@@ -23,6 +23,12 @@ static const char *const keys[__TC_CHOKE_FAMILY_KEY_MAX + 1] = {
 	[TC_CHOKE_FAMILY_KEY_HOSTS]	= "hosts",
 };
 
+static const char *const encodings[__TC_CHOKE_FAMILY_ATM_MAX + 1] = {
+	[TC_CHOKE_FAMILY_ATM_NOATM]	= "noatm",
+	[TC_CHOKE_FAMILY_ATM_ATM]	= "atm",
+	[TC_CHOKE_FAMILY_ATM_PTM]	= "ptm",
+};
+
 #define OPTION(word, attribute, form, ...)				\
 	{ .name = word, .type = TCA_CHOKE_FAMILY_##attribute,		\
 	  .syntax = CHOKE_FAMILY_##form, __VA_ARGS__ }
@@ -66,6 +72,36 @@ const struct choke_family_option choke_family_options[] = {
 	FLAG("split_gso", SPLIT_GSO),
 	FLAG("offenders", OFFENDERS),
 	NUMBER("seed", SEED, COUNT, "a whole number from 0 to 4294967295"),
+	OPTION("rate", RATE, NUMBER, .quantity = CHOKE_FAMILY_RATE,
+	       .expected = "a rate from 1kbit to 1tbit, or a percentage of the device's speed",
+	       .opposite = "unlimited", .off = TC_CHOKE_FAMILY_UNLIMITED),
+	OPTION("overhead", OVERHEAD, NUMBER, .quantity = CHOKE_FAMILY_OVERHEAD,
+	       .expected = "a whole number of bytes from -64 to 256",
+	       .opposite = "raw", .off = (__u32)TC_CHOKE_FAMILY_RAW),
+	NUMBER("mpu", MPU, COUNT, "a whole number of bytes from 0 to 256"),
+	OPTION("atm", ATM, WORD, .choices = encodings),
+	OPTION("ingress", INGRESS, FLAG, .opposite = "egress"),
+	{}
+};
+
+#define LINK(word, bytes, least, encoding) \
+	{ word, bytes, least, TC_CHOKE_FAMILY_ATM_##encoding }
+
+/* The names and their values are those of tc-cake(8). */
+const struct choke_family_link_type choke_family_link_types[] = {
+	{ "ethernet", 38, 84, -1 },
+	LINK("docsis", 18, 64, NOATM),
+	LINK("pppoe-ptm", 30, 0, PTM),
+	LINK("bridged-ptm", 22, 0, PTM),
+	LINK("pppoa-vcmux", 10, 0, ATM),
+	LINK("pppoa-llc", 14, 0, ATM),
+	LINK("pppoe-vcmux", 32, 0, ATM),
+	LINK("pppoe-llcsnap", 40, 0, ATM),
+	LINK("bridged-vcmux", 24, 0, ATM),
+	LINK("bridged-llcsnap", 32, 0, ATM),
+	LINK("ipoa-vcmux", 8, 0, ATM),
+	LINK("ipoa-llcsnap", 16, 0, ATM),
+	LINK("conservative", 48, 0, ATM),
 	{}
 };
 
@@ -78,6 +114,9 @@ void choke_family_explain(void)
 	      "        [ limit PACKETS ] [ memory_limit BYTES ] [ seed NUMBER ]\n"
 	      "        [ key { flow | srchost | dsthost | hosts } ] [ nat | nonat ]\n"
 	      "        [ split_gso | nosplit_gso ] [ offenders | nooffenders ]\n"
+	      "        [ rate RATE | unlimited ] [ egress | ingress ]\n"
+	      "        [ overhead BYTES | raw ] [ mpu BYTES ] [ atm | ptm | noatm ]\n"
+	      "        [ LINK ] [ ether-vlan ]...\n"
 	      "choke, multidrop, selfadjust, front, back:\n"
 	      "        [ min PACKETS ] [ max PACKETS ] [ probability P ]\n"
 	      "        [ burst PACKETS ] [ avpkt BYTES ] [ bandwidth RATE ]\n"
@@ -96,6 +135,10 @@ void choke_family_explain(void)
 	      "        [ dscp { CODE:CLASS[,CODE:CLASS]... | none } ]\n"
 	      "auto:\n"
 	      "        [ target TIME ] [ interval TIME ] [ ecn | noecn ]\n"
+	      "LINK := { ethernet | docsis | pppoe-ptm | bridged-ptm | pppoa-vcmux |\n"
+	      "          pppoa-llc | pppoe-vcmux | pppoe-llcsnap | bridged-vcmux |\n"
+	      "          bridged-llcsnap | ipoa-vcmux | ipoa-llcsnap | conservative }\n"
+	      "Only rate shapes; bandwidth does not.\n"
 	      "Every option has a default. See tc-choke_family(8).\n",
 	      stderr);
 }

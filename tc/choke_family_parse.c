@@ -10,8 +10,12 @@
 
 #include "choke_family.h"
 
+#define VLAN_TAG_SIZE 4
+
 struct request {
-	bool given[__TCA_CHOKE_FAMILY_MAX];
+	const char *given[__TCA_CHOKE_FAMILY_MAX];	/* by which word */
+	bool implied[__TCA_CHOKE_FAMILY_MAX];	/* sent as 0 unless given */
+	const char *link_type;
 	__u64 value[__TCA_CHOKE_FAMILY_MAX];	/* for weights, how many */
 	__u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
 	__u8 dscp[TC_CHOKE_FAMILY_DSCP_CODES];
@@ -192,46 +196,153 @@ static int parse_value(const struct choke_family_option *option, int argc,
 	return valid ? 1 : refuse(option, *argv);
 }
 
-static const struct choke_family_option *find_option(const char *word)
+/* Is @word one of the option's that stand alone, and for what value? */
+static bool is_lone_word(const struct choke_family_option *option,
+			 const char *word, __u64 *value)
 {
+	if (option->syntax == CHOKE_FAMILY_WORD)
+		return read_choice(option->choices, word, value) &&
+		       !strcmp(word, option->choices[*value]);
+
+	*value = option->off;
+	if (option->opposite && !strcmp(word, option->opposite))
+		return true;
+	if (option->syntax != CHOKE_FAMILY_FLAG)
+		return false;
+
+	*value = !strcmp(word, option->name);
+	return *value || (!option->opposite && !strncmp(word, "no", 2) &&
+			  !strcmp(word + 2, option->name));
+}
+
+static int contradict(const char *word, const char *earlier)
+{
+	fprintf(stderr, "\"%s\" contradicts \"%s\": give one of them\n", word, earlier);
+	return -1;
+}
+
+static void set(struct request *request, unsigned int type, const char *word,
+		__u64 value)
+{
+	request->given[type] = word;
+	request->value[type] = value;
+}
+
+/* Of a repeated option the last counts, but two different words that disagree,
+ * such as "atm ptm", are a mistake.
+ */
+static int set_once(struct request *request, unsigned int type, const char *word,
+		    __u64 value)
+{
+	const char *earlier = request->given[type];
+
+	if (earlier && strcmp(earlier, word) && request->value[type] != value)
+		return contradict(word, earlier);
+	set(request, type, word, value);
+	return 0;
+}
+
+static bool is_raw(const struct request *request)
+{
+	return request->value[TCA_CHOKE_FAMILY_OVERHEAD] == (__u32)TC_CHOKE_FAMILY_RAW;
+}
+
+/* As in cake, these add to the overhead that the command has given so far. */
+static int add_overhead(struct request *request, const char *word, int bytes)
+{
+	__s32 sum = request->value[TCA_CHOKE_FAMILY_OVERHEAD];
+
+	if (is_raw(request))
+		return contradict(word, "raw");
+	/* So large a value is refused in any case. */
+	sum = sum > INT32_MAX - bytes ? INT32_MAX : sum + bytes;
+	set(request, TCA_CHOKE_FAMILY_OVERHEAD, word, (__u32)sum);
+	return 0;
+}
+
+/* What a link type leaves open returns to its default, also in a change. */
+static int parse_link_type(const struct choke_family_link_type *link,
+			   struct request *request)
+{
+	if (request->link_type)
+		return contradict(link->name, request->link_type);
+	request->link_type = link->name;
+
+	if (link->mpu)
+		set(request, TCA_CHOKE_FAMILY_MPU, link->name, link->mpu);
+	if (link->atm >= 0 && set_once(request, TCA_CHOKE_FAMILY_ATM, link->name, link->atm))
+		return -1;
+	request->implied[TCA_CHOKE_FAMILY_MPU] = true;
+	request->implied[TCA_CHOKE_FAMILY_ATM] = true;
+	return add_overhead(request, link->name, link->overhead);
+}
+
+static int parse_lone_word(const struct choke_family_option *option,
+			   const char *word, __u64 value, struct request *request)
+{
+	if (option->type == TCA_CHOKE_FAMILY_OVERHEAD) {
+		/* To cake, "raw" takes back an "atm" before it. */
+		if (request->value[TCA_CHOKE_FAMILY_ATM])
+			return contradict(word, request->given[TCA_CHOKE_FAMILY_ATM]);
+		request->implied[TCA_CHOKE_FAMILY_ATM] = true;
+	}
+	if (option->opposite || option->syntax == CHOKE_FAMILY_WORD)
+		return set_once(request, option->type, word, value);
+	set(request, option->type, word, value);
+	return 0;
+}
+
+static int parse_named(const struct choke_family_option *option, int argc,
+		       char **argv, const char *dev, struct request *request)
+{
+	const char *earlier = request->given[option->type];
+	bool was_off = earlier && option->opposite && !strcmp(earlier, option->opposite);
+	int taken = parse_value(option, argc, argv, dev, request);
+
+	if (taken < 0)
+		return -1;
+	if (!was_off)
+		request->given[option->type] = option->name;
+	else if (option->type == TCA_CHOKE_FAMILY_OVERHEAD && !request->value[option->type])
+		request->value[option->type] = option->off;	/* as cake prints it */
+	else
+		return contradict(option->name, earlier);
+	return taken;
+}
+
+/* Returns how many words after @word it took, or -1. */
+static int parse_word(const char *word, int argc, char **argv, const char *dev,
+		      struct request *request)
+{
+	const struct choke_family_link_type *link;
 	const struct choke_family_option *option;
+	__u64 value;
 
 	for (option = choke_family_options; option->name; option++) {
+		if (is_lone_word(option, word, &value))
+			return parse_lone_word(option, word, value, request);
 		if (!strcmp(word, option->name))
-			return option;
-		if (option->syntax == CHOKE_FAMILY_FLAG &&
-		    !strncmp(word, "no", 2) && !strcmp(word + 2, option->name))
-			return option;
+			return parse_named(option, argc, argv, dev, request);
 	}
-	return NULL;
+	for (link = choke_family_link_types; link->name; link++)
+		if (!strcmp(word, link->name))
+			return parse_link_type(link, request);
+	if (!strcmp(word, "ether-vlan"))
+		return add_overhead(request, word, VLAN_TAG_SIZE);
+
+	choke_family_refuse_word(word);
+	return -1;
 }
 
 static int parse_words(int argc, char **argv, const char *dev,
 		       struct request *request)
 {
-	const struct choke_family_option *option;
-	const char *word;
 	int taken;
 
-	while (argc-- > 0) {
-		word = *argv++;
-		option = find_option(word);
-		if (!option) {
-			choke_family_refuse_word(word);
-			return -1;
-		}
-
-		request->given[option->type] = true;
-		if (option->syntax == CHOKE_FAMILY_FLAG) {
-			request->value[option->type] = !strcmp(word, option->name);
-			continue;
-		}
-
-		taken = parse_value(option, argc, argv, dev, request);
+	for (; argc > 0; argc -= 1 + taken, argv += 1 + taken) {
+		taken = parse_word(*argv, argc - 1, argv + 1, dev, request);
 		if (taken < 0)
 			return -1;
-		argc -= taken;
-		argv += taken;
 	}
 	return 0;
 }
@@ -285,7 +396,7 @@ int choke_family_parse(int argc, char **argv, struct nlmsghdr *n,
 	if (n->nlmsg_type == RTM_NEWQDISC && (n->nlmsg_flags & NLM_F_REPLACE))
 		addattr_l(n, MAX_MSG, TCA_CHOKE_FAMILY_REPLACE, NULL, 0);
 	for (option = choke_family_options; option->name; option++)
-		if (request.given[option->type])
+		if (request.given[option->type] || request.implied[option->type])
 			put_option(n, option, &request);
 	addattr_nest_end(n, nest);
 	return 0;

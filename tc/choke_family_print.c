@@ -71,8 +71,9 @@ static void print_choice(const struct choke_family_option *option, __u64 value)
 	for (i = 0; i < value && *choice; i++)
 		choice++;
 	snprintf(number, sizeof(number), "%llu", (unsigned long long)value);
-	print_text(option->name);
-	print_string(PRINT_ANY, option->name, " %s", *choice ?: number);
+	if (option->syntax == CHOKE_FAMILY_CHOICE || !*choice)
+		print_string(PRINT_FP, NULL, "%s ", option->name);
+	print_string(PRINT_ANY, option->name, "%s", *choice ?: number);
 }
 
 static bool print_weights(const struct rtattr *attr)
@@ -135,8 +136,18 @@ static bool print_option(const struct choke_family_option *option,
 	if (!find_number(nest, option->type, &value))
 		return false;
 
+	if (option->opposite && value == option->off) {
+		if (option->syntax == CHOKE_FAMILY_FLAG)
+			print_bool(PRINT_JSON, option->name, NULL, false);
+		else
+			print_bool(PRINT_JSON, option->opposite, NULL, true);
+		print_text(option->opposite);
+		return true;
+	}
+
 	switch (option->syntax) {
 	case CHOKE_FAMILY_CHOICE:
+	case CHOKE_FAMILY_WORD:
 		print_choice(option, value);
 		break;
 	case CHOKE_FAMILY_FLAG:

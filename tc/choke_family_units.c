@@ -79,6 +79,7 @@ static const struct quantity quantities[] = {
 		.max = TC_CHOKE_FAMILY_PROBABILITY_ONE
 	},
 	[CHOKE_FAMILY_SIZE] = { size_units },
+	[CHOKE_FAMILY_OVERHEAD] = { no_units, .whole = true, .max = INT32_MAX },
 	[CHOKE_FAMILY_RATE] = { rate_units, .max = CHOKE_FAMILY_MAX_RATE },
 	[CHOKE_FAMILY_TIME] = { time_units },
 };
@@ -98,10 +99,12 @@ bool choke_family_read_number(enum choke_family_quantity quantity,
 			      const char *text, __u64 *value)
 {
 	const struct quantity *q = &quantities[quantity];
+	bool negative = quantity == CHOKE_FAMILY_OVERHEAD && *text == '-';
 	const struct unit *unit;
 	double number;
 	char *suffix;
 
+	text += negative;
 	errno = 0;
 	if (q->whole)
 		number = strtoull(text, &suffix, 0);
@@ -123,7 +126,7 @@ bool choke_family_read_number(enum choke_family_quantity quantity,
 	/* Written so that NaN fails. */
 	if (!(number < (q->max ?: UINT32_MAX) + 1.0))
 		return false;
-	*value = number;
+	*value = negative ? -(__u32)number : (__u64)number;
 	return *value || number == 0;
 }
 
@@ -184,17 +187,22 @@ void choke_family_print_number(enum choke_family_quantity quantity,
 	const struct unit *unit;
 	char digits[32];
 
+	if (quantity == CHOKE_FAMILY_OVERHEAD)
+		snprintf(digits, sizeof(digits), "%d", (__s32)value);
+	else
+		format_decimal(digits, sizeof(digits), value, q->one ?: 1);
+
 	if (is_json_context()) {
 		/* print_float() would keep only six digits. */
-		format_decimal(digits, sizeof(digits), value, q->one ?: 1);
 		jsonw_name(get_json_writer(), key);
 		jsonw_printf(get_json_writer(), "%s", digits);
 		return;
 	}
 
-	if (quantity == CHOKE_FAMILY_RATE && value > UINT64_MAX / 8) {
+	if (quantity == CHOKE_FAMILY_OVERHEAD) {
+		unit = no_units;
+	} else if (quantity == CHOKE_FAMILY_RATE && value > UINT64_MAX / 8) {
 		unit = find_unit(q->units, "bps");
-		format_decimal(digits, sizeof(digits), value, 1);
 	} else {
 		if (quantity == CHOKE_FAMILY_RATE)
 			value *= 8;

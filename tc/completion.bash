@@ -11,6 +11,9 @@ _tc_choke_family_options()
 	local classes="weights dscp default_class"
 
 	echo mode limit memory_limit key nat nonat split_gso nosplit_gso offenders nooffenders seed
+	echo rate unlimited ingress egress overhead raw mpu atm ptm noatm ether-vlan
+	echo ethernet docsis pppoe-ptm bridged-ptm pppoa-vcmux pppoa-llc pppoe-vcmux pppoe-llcsnap
+	echo bridged-vcmux bridged-llcsnap ipoa-vcmux ipoa-llcsnap conservative
 	case $1 in
 	choke | front)		echo "$red" ;;
 	multidrop)		echo "$red draws" ;;
@@ -47,7 +50,7 @@ _tc_choke_family()
 		choices="flow srchost dsthost hosts" ;;
 	limit | memory_limit | seed | min | max | probability | burst | avpkt | bandwidth | \
 	draws | regions | history | low | high | increment | decrement | max_draws | \
-	weights | dscp | default_class | target | interval | :)
+	weights | dscp | default_class | target | interval | rate | overhead | mpu | :)
 		choices= ;;
 	*)
 		choices=$(_tc_choke_family_options "$mode") ;;

@@ -47,14 +47,15 @@ spec_is_complete()
 
 spec_widths_match_header()
 {
-	diff <(sed -En 's/^\t(TCA_\w+),\s*\/\* (u|be)([0-9]+)[, ].*/\1 u\3/p' "$HEADER" | sort) \
-		<(spec_names | awk '/^TCA_CHOKE/ && $3 ~ /^u[0-9]/ { print $1, $3 }' | sort)
+	diff <(sed -En 's/\* be/* u/; s/^\t(TCA_\w+),\s*\/\* ([us][0-9]+)[, ].*/\1 \2/p' "$HEADER" | sort) \
+		<(spec_names | awk '/^TCA_CHOKE/ && $3 ~ /^[us][0-9]/ { print $1, $3 }' | sort)
 }
 
 # The words that the plugin takes: options, their negations, modes and keys.
 plugin_words()
 {
 	sed -En 's/^\t(NUMBER|OPTION)\("(\w+)".*/\2/p; s/^\tFLAG\("(\w+)".*/\1\nno\1/p
+		 s/.*\.opposite = "(\w+)".*/\1/p; s/^\t(LINK\(|\{ )"([a-z-]+)".*/\2/p
 		 s/^\t\[TC_\w+\]\s*= "(\w+)",/\1/p' "$TOP/tc/choke_family_options.c"
 }
 
@@ -89,7 +90,7 @@ manual_is_complete()
 
 	mapfile -t keys < <(sed -En 's/^\t\{ "(\w+)", TCA_.*/\1/p' "$TOP/tc/choke_family_print.c")
 	((${#keys[@]})) || return
-	mentions "$(grep -A1 '^\.T[PQ]' "$MANUAL")" "${words[@]}" "${keys[@]}"
+	mentions "$(grep -A1 '^\.T[PQ]' "$MANUAL" | sed 's/\\-/-/g')" "${words[@]}" "${keys[@]}"
 }
 
 manual_has_no_warnings()

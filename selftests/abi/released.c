@@ -80,6 +80,17 @@ static const struct released options[] = {
 	{ 30, U32(2), "default_class 2", "'default_class':2" },
 	{ 31, U32(5000), "target 5ms", "'target':5000" },
 	{ 32, U32(64000), "interval 64ms", "'interval':64000" },
+	{ 33, U64(11875000), "rate 95Mbit", "'rate':11875000" },
+	{ 33, U64(0xffffffffffffffff), "unlimited", "'unlimited':true" },
+	{ 34, U32(18), "overhead 18", "'overhead':18" },
+	{ 34, U32(0xfffffffc), "overhead -4", "'overhead':-4" },
+	{ 34, U32(0x80000000), "raw", "'raw':true" },
+	{ 35, U32(64), "mpu 64", "'mpu':64" },
+	{ 36, U32(0), "noatm", "'atm':'noatm'" },
+	{ 36, U32(1), "atm", "'atm':'atm'" },
+	{ 36, U32(2), "ptm", "'atm':'ptm'" },
+	{ 37, U32(0), "egress", "'ingress':false" },
+	{ 37, U32(1), "ingress", "'ingress':true" },
 };
 
 static const struct released statistics[] = {

@@ -38,5 +38,7 @@ offers "$add choke_family key " "dsthost flow hosts srchost"
 offers "$add choke_family limit " ""
 offers "$add choke_family h" "harddrop help high history"
 offers "$add choke_family mode back h" "harddrop history"
-offers "$add choke_family mode auto limit 9 in" interval
+offers "$add choke_family mode auto limit 9 in" "ingress interval"
+offers "$add choke_family rate " ""
+offers "$add choke_family rate 1mbit pppoe" "pppoe-llcsnap pppoe-ptm pppoe-vcmux"
 finish

@@ -46,6 +46,8 @@ seed_arguments()
 	echo -n "mode auto target 5ms interval 0.1s memory_limit 32mb key hosts nat" \
 		"split_gso offenders dscp none" >auto
 	echo -n "draws 2 regions 4 history 1 bandwidth 50%" >rest
+	echo -n "rate 95mbps ingress overhead -4 docsis ether-vlan mpu 1 noatm" >shaper
+	echo -n "unlimited raw ptm egress" >raw
 }
 
 # shellcheck disable=SC2046 # lists of bytes are meant to be split
@@ -53,7 +55,7 @@ seed_replies()
 {
 	local type
 
-	for type in {2..32}; do
+	for type in {2..40}; do
 		binary $(attribute "$type" 1 0 0 0) >"u32-$type"
 		binary $(attribute "$type" {248..255}) >"u64-$type"
 	done

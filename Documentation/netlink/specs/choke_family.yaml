@@ -33,6 +33,12 @@ definitions:
     enum-name: tc-choke-family-key
     name-prefix: tc-choke-family-key-
     entries: [ flow, srchost, dsthost, hosts ]
+  -
+    name: atm
+    type: enum
+    enum-name: tc-choke-family-atm
+    name-prefix: tc-choke-family-atm-
+    entries: [ noatm, atm, ptm ]
 
 attribute-sets:
   -
@@ -41,6 +47,8 @@ attribute-sets:
     doc:
       Options. Of a repeated one the last counts. A dump holds the value in
       force of each option that the mode uses; seed and dscp only when set.
+      Without a rate, rate to ingress appear only where they differ from their
+      defaults.
     attributes:
       -
         name: pad
@@ -181,6 +189,29 @@ attribute-sets:
         name: interval
         type: u32
         doc: Microseconds.
+      -
+        name: rate
+        type: u64
+        doc: Bytes per second to shape to. The largest value means unlimited.
+      -
+        name: overhead
+        type: s32
+        doc:
+          Bytes that the link adds to a network packet. The lowest value means
+          raw, where a packet counts for the length that the kernel gives it.
+      -
+        name: mpu
+        type: u32
+        doc: The fewest bytes that a packet counts for.
+      -
+        name: atm
+        type: u32
+        enum: atm
+      -
+        name: ingress
+        type: u32
+        checks: { max: 1 }
+        doc: Dropped packets count against the rate.
   -
     name: choke-family-stats-attrs
     name-prefix: tca-choke-family-stats-

@@ -16,6 +16,7 @@
 struct choke_config {
 	u64 named;	/* a bit for each attribute that the user has set */
 	u64 bandwidth;
+	u64 rate;	/* 0 for unlimited */
 	u32 mode;
 	u32 limit;
 	u32 memory_limit;
@@ -42,6 +43,11 @@ struct choke_config {
 	u32 default_class;
 	u32 target;
 	u32 interval;
+	s32 overhead;
+	u32 has_overhead;	/* or else raw */
+	u32 mpu;
+	u32 atm;
+	u32 ingress;
 	u32 mtu;	/* the device's, with its link header */
 	u32 classes;	/* the number of weights */
 	u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];

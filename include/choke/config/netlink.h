@@ -19,6 +19,8 @@ static struct nla_policy choke_policy[TCA_CHOKE_FAMILY_MAX + 1] __ro_after_init 
 	[TCA_CHOKE_FAMILY_BANDWIDTH] = { .type = NLA_U64 },
 	[TCA_CHOKE_FAMILY_WEIGHTS] = { .type = NLA_BINARY },
 	[TCA_CHOKE_FAMILY_DSCP] = { .type = NLA_BINARY },
+	[TCA_CHOKE_FAMILY_RATE] = { .type = NLA_U64 },
+	[TCA_CHOKE_FAMILY_OVERHEAD] = { .type = NLA_S32 },
 };
 
 /* Each range is written once, in choke_options. */
@@ -109,6 +111,33 @@ static int choke_read_weights(struct choke_config *config,
 	return 0;
 }
 
+static int choke_read_rate(struct choke_config *config, u64 rate,
+			   struct choke_message *message)
+{
+	if (rate == TC_CHOKE_FAMILY_UNLIMITED)
+		rate = 0;
+	else if (rate < CHOKE_MIN_RATE)
+		return choke_refuse(message,
+				    "rate %llubit must be from 1kbit to 1tbit, or use unlimited",
+				    rate * BITS_PER_BYTE);
+	else if (rate > CHOKE_MAX_RATE)
+		return choke_refuse(message, "rate %llukbit must be from 1kbit to 1tbit",
+				    div_u64(rate, 1000 / BITS_PER_BYTE));
+	config->rate = rate;
+	return 0;
+}
+
+static int choke_read_overhead(struct choke_config *config, s32 overhead,
+			       struct choke_message *message)
+{
+	config->has_overhead = overhead != TC_CHOKE_FAMILY_RAW;
+	config->overhead = config->has_overhead ? overhead : 0;
+	if (config->overhead < CHOKE_MIN_OVERHEAD || config->overhead > CHOKE_MAX_OVERHEAD)
+		return choke_refuse(message, "overhead %d must be from %d to %d", overhead,
+				    CHOKE_MIN_OVERHEAD, CHOKE_MAX_OVERHEAD);
+	return 0;
+}
+
 static int choke_read_option(struct choke_config *config,
 			     const struct nlattr *attr,
 			     struct choke_message *message)
@@ -116,9 +145,11 @@ static int choke_read_option(struct choke_config *config,
 	int type = nla_type(attr);
 
 	if (!choke_mode_uses(config, type))
-		return choke_refuse(message, "%s is not an option of mode %s",
+		return choke_refuse(message, "%s is not an option of mode %s%s",
 				    choke_options[type].name,
-				    choke_mode_names[config->mode]);
+				    choke_mode_names[config->mode],
+				    type == TCA_CHOKE_FAMILY_BANDWIDTH ?
+				    "; to shape, use rate" : "");
 
 	config->named |= BIT_ULL(type);
 	switch (type) {
@@ -127,6 +158,10 @@ static int choke_read_option(struct choke_config *config,
 		if (!config->bandwidth)
 			return choke_refuse(message, "bandwidth 0 must be at least 8bit");
 		return 0;
+	case TCA_CHOKE_FAMILY_RATE:
+		return choke_read_rate(config, nla_get_u64(attr), message);
+	case TCA_CHOKE_FAMILY_OVERHEAD:
+		return choke_read_overhead(config, nla_get_s32(attr), message);
 	case TCA_CHOKE_FAMILY_WEIGHTS:
 		return choke_read_weights(config, attr, message);
 	case TCA_CHOKE_FAMILY_DSCP:
@@ -188,13 +223,24 @@ static int choke_put_option(struct sk_buff *skb,
 		if (!memchr_inv(config->dscp, 0, sizeof(config->dscp)))
 			return 0;
 		return nla_put(skb, type, sizeof(config->dscp), config->dscp);
+	case TCA_CHOKE_FAMILY_RATE:
+		if (!config->rate)
+			return 0;
+		return nla_put_u64_64bit(skb, type, config->rate, TCA_CHOKE_FAMILY_PAD);
+	case TCA_CHOKE_FAMILY_OVERHEAD:
+		if (config->has_overhead)
+			return nla_put_s32(skb, type, config->overhead);
+		return config->rate ? nla_put_s32(skb, type, TC_CHOKE_FAMILY_RAW) : 0;
+	case TCA_CHOKE_FAMILY_MPU ... TCA_CHOKE_FAMILY_INGRESS:
+		if (!config->rate && !*choke_option_field(config, type))
+			return 0;
+		break;
 	case TCA_CHOKE_FAMILY_SEED:
 		if (!choke_is_named(config, type))
 			return 0;
-		fallthrough;
-	default:
-		return nla_put_u32(skb, type, *choke_option_field(config, type));
+		break;
 	}
+	return nla_put_u32(skb, type, *choke_option_field(config, type));
 }
 
 static int choke_put_options(struct sk_buff *skb,

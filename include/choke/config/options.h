@@ -16,6 +16,10 @@
 #define CHOKE_MAX_STEP		(CHOKE_MAX_DRAW_FACTOR * TC_CHOKE_FAMILY_DRAW_ONE)
 #define CHOKE_MAX_TIME		(10 * USEC_PER_SEC)
 #define CHOKE_DEFAULT_BANDWIDTH	1250000	/* 10 Mbit/s, as in tc-choke */
+#define CHOKE_MIN_RATE		125ULL
+#define CHOKE_MAX_RATE		125000000000ULL
+#define CHOKE_MIN_OVERHEAD	(-64)
+#define CHOKE_MAX_OVERHEAD	256
 
 /* The size of netlink's own buffer for a message. */
 struct choke_message {
@@ -106,6 +110,11 @@ static const struct choke_option choke_options[TCA_CHOKE_FAMILY_MAX + 1] = {
 		CHOKE_U32(interval, CHOKE_MODE(AUTO), 1, CHOKE_MAX_TIME,
 			  .fallback = 100 * USEC_PER_MSEC,
 			  .one = USEC_PER_SEC, .unit = "s"),
+	[TCA_CHOKE_FAMILY_RATE] = { "rate", CHOKE_ALL_MODES },
+	[TCA_CHOKE_FAMILY_OVERHEAD] = { "overhead", CHOKE_ALL_MODES },
+	[TCA_CHOKE_FAMILY_MPU] = CHOKE_U32(mpu, CHOKE_ALL_MODES, 0, 256),
+	[TCA_CHOKE_FAMILY_ATM] = CHOKE_U32(atm, CHOKE_ALL_MODES, 0, TC_CHOKE_FAMILY_ATM_MAX),
+	[TCA_CHOKE_FAMILY_INGRESS] = CHOKE_U32(ingress, CHOKE_ALL_MODES, 0, 1),
 };
 
 static const char *const choke_mode_names[TC_CHOKE_FAMILY_MODE_MAX + 1] = {
@@ -252,7 +261,7 @@ static inline void choke_apply_defaults(struct choke_config *config)
 			choke_default(config, type, choke_options[type].fallback);
 
 	if (!choke_is_named(config, TCA_CHOKE_FAMILY_BANDWIDTH))
-		config->bandwidth = CHOKE_DEFAULT_BANDWIDTH;
+		config->bandwidth = config->rate ?: CHOKE_DEFAULT_BANDWIDTH;
 	if (!choke_is_named(config, TCA_CHOKE_FAMILY_WEIGHTS)) {
 		config->classes = 1;
 		config->weights[0] = 1;

@@ -7,6 +7,7 @@
 
 #include <choke/compat.h>
 #include <choke/qdisc/sched.h>
+#include <choke/qdisc/throttle.h>
 #include <choke/qdisc/workarounds.h>
 #include <choke/trace.h>
 
@@ -22,6 +23,8 @@ static inline void choke_count_drop(struct Qdisc *sch, struct sk_buff *skb,
 	qdisc_qstats_drop(sch);
 	if (verdict == CHOKE_DROP_EARLY)
 		qdisc_qstats_overlimit(sch);
+	if (unlikely(q->shaper.ingress))
+		choke_charge_drop(&q->shaper, skb);
 	if (unlikely(q->offenders) && choke_counter_of(verdict) != CHOKE_COUNT_OTHER)
 		choke_offenders_add(q->offenders, &q->queue.key, skb, tag);
 }

@@ -70,6 +70,11 @@ static void choke_apply_config(struct Qdisc *sch, const struct choke_config *con
 
 	choke_set_key(q, config->key, config->nat);
 	choke_aqm_configure(&q->aqm, config, q->auto_table);
+
+	/* The timer may be set for the old rate. */
+	if (q->shaper.on && sch->q.qlen)
+		qdisc_watchdog_schedule_ns(&q->watchdog, ktime_get_ns());
+	choke_shaper_configure(&q->shaper, config);
 }
 
 #endif

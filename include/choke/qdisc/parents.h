@@ -3,6 +3,7 @@
 #ifndef _CHOKE_QDISC_PARENTS_H
 #define _CHOKE_QDISC_PARENTS_H
 
+#include <linux/hashtable.h>
 #include <net/sch_generic.h>
 
 #include <choke/queue/queue.h>
@@ -10,6 +11,25 @@
 static bool choke_has_parent(const struct Qdisc *sch)
 {
 	return sch->parent != TC_H_ROOT && !(sch->flags & TCQ_F_NOPARENT);
+}
+
+/* The kernel's qdisc_lookup() is not for modules. Needs RCU. */
+static struct Qdisc *choke_parent(const struct Qdisc *sch)
+{
+	struct net_device *dev = qdisc_dev(sch);
+	u32 handle = TC_H_MAJ(sch->parent);
+	struct Qdisc *parent;
+
+	if (sch->parent == TC_H_ROOT)
+		return NULL;
+
+	hash_for_each_possible_rcu(dev->qdisc_hash, parent, hash, handle)
+		if (handle && parent->handle == handle)
+			return parent;
+
+	/* Roots are not hashed. */
+	parent = rcu_dereference(dev->qdisc);
+	return parent->handle == handle && parent != sch ? parent : NULL;
 }
 
 static struct choke_backlog choke_backlog_of(const struct Qdisc *sch)

@@ -5,11 +5,14 @@
 #ifndef _CHOKE_QDISC_SCHED_H
 #define _CHOKE_QDISC_SCHED_H
 
+#include <net/pkt_sched.h>
+
 #include <choke/config/config.h>
 #include <choke/config/stats.h>
 #include <choke/flow/offenders.h>
 #include <choke/modes/dispatch.h>
 #include <choke/qdisc/delay.h>
+#include <choke/qdisc/shaper.h>
 #include <choke/queue/queue.h>
 
 struct choke_sent {
@@ -28,8 +31,10 @@ struct choke_sched {
 	bool split_gso;
 	bool under_netem;			/* one that has a parent */
 	struct choke_delay delay;
+	struct choke_shaper shaper;
 	struct choke_aqm aqm;
 
+	struct qdisc_watchdog watchdog;
 	struct choke_counters counters[TC_CHOKE_FAMILY_MAX_CLASSES];
 	/* Class 0 sent what the qdisc did and the others did not. */
 	struct choke_sent sent[TC_CHOKE_FAMILY_MAX_CLASSES];

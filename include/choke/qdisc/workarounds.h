@@ -5,25 +5,17 @@
 #ifndef _CHOKE_QDISC_WORKAROUNDS_H
 #define _CHOKE_QDISC_WORKAROUNDS_H
 
-#include <linux/hashtable.h>
 #include <net/pkt_sched.h>
 
 #include <choke/qdisc/parents.h>
 #include <choke/qdisc/sched.h>
 
-/* Roots are not hashed, so this finds only a parent that is not the root. */
+/* The parent, unless that is the root. */
 static struct Qdisc *choke_inner_parent(const struct Qdisc *sch)
 {
-	u32 handle = TC_H_MAJ(sch->parent);
-	struct Qdisc *parent;
+	struct Qdisc *parent = choke_has_parent(sch) ? choke_parent(sch) : NULL;
 
-	if (!choke_has_parent(sch))
-		return NULL;
-
-	hash_for_each_possible_rcu(qdisc_dev(sch)->qdisc_hash, parent, hash, handle)
-		if (parent->handle == handle)
-			return choke_has_parent(parent) ? parent : NULL;
-	return NULL;
+	return parent && choke_has_parent(parent) ? parent : NULL;
 }
 
 /* The nearest of a kind among the ancestors below the root. Needs RCU. */

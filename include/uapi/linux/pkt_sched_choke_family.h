@@ -13,6 +13,10 @@
 #define TC_CHOKE_FAMILY_DRAW_ONE	1000000
 #define TC_CHOKE_FAMILY_PACKET_ONE	1000
 
+/* The values of RATE and of OVERHEAD that mean "none". */
+#define TC_CHOKE_FAMILY_UNLIMITED	(~0ULL)
+#define TC_CHOKE_FAMILY_RAW		(-0x7fffffff - 1)
+
 enum tc_choke_family_mode {
 	TC_CHOKE_FAMILY_MODE_CHOKE,
 	TC_CHOKE_FAMILY_MODE_MULTIDROP,
@@ -38,9 +42,19 @@ enum tc_choke_family_key {
 
 #define TC_CHOKE_FAMILY_KEY_MAX (__TC_CHOKE_FAMILY_KEY_MAX - 1)
 
+enum tc_choke_family_atm {
+	TC_CHOKE_FAMILY_ATM_NOATM,
+	TC_CHOKE_FAMILY_ATM_ATM,	/* cells of 53 bytes that carry 48 */
+	TC_CHOKE_FAMILY_ATM_PTM,	/* 65 bytes for every 64 */
+	__TC_CHOKE_FAMILY_ATM_MAX
+};
+
+#define TC_CHOKE_FAMILY_ATM_MAX (__TC_CHOKE_FAMILY_ATM_MAX - 1)
+
 /* Options, inside TCA_OPTIONS. A request sets NLA_F_NESTED on that attribute.
  * Of a repeated option the last counts. A dump holds the value in force of
- * every option that the mode uses; SEED and DSCP appear only when set.
+ * every option that the mode uses; SEED and DSCP appear only when set. Without
+ * a rate, RATE to INGRESS appear only where they differ from their defaults.
  */
 enum {
 	TCA_CHOKE_FAMILY_UNSPEC,
@@ -80,6 +94,11 @@ enum {
 	TCA_CHOKE_FAMILY_DEFAULT_CLASS,	/* u32, from 1 */
 	TCA_CHOKE_FAMILY_TARGET,	/* u32, microseconds */
 	TCA_CHOKE_FAMILY_INTERVAL,	/* u32, microseconds */
+	TCA_CHOKE_FAMILY_RATE,		/* u64, bytes per second, or UNLIMITED */
+	TCA_CHOKE_FAMILY_OVERHEAD,	/* s32, bytes beside the network packet, or RAW */
+	TCA_CHOKE_FAMILY_MPU,		/* u32, bytes */
+	TCA_CHOKE_FAMILY_ATM,		/* u32, enum tc_choke_family_atm */
+	TCA_CHOKE_FAMILY_INGRESS,	/* u32, 0 or 1 */
 	__TCA_CHOKE_FAMILY_MAX
 };
 

@@ -167,6 +167,8 @@ static bool asks_for_default(const struct nlattr *attr)
 {
 	int type = mnl_attr_get_type(attr);
 
+	if (is_of_shaper(type))
+		return element(attr, rules[type].width, 0) == rules[type].none;
 	if (type != OPT(MAX_TH) && type != OPT(BURST) && type != OPT(DSCP))
 		return false;
 	for (size_t i = 0; i < mnl_attr_get_payload_len(attr); i++)
@@ -255,7 +257,8 @@ static void probe_lengths(void)
 			bool fits = !(size % rule->width) &&
 				    count >= rule->fewest && count <= rule->most;
 
-			begin_mode(&standing, first_mode(type));
+			/* The standing qdisc's parent allows no rate. */
+			begin_mode(type == OPT(RATE) ? &spare : &standing, first_mode(type));
 			put_elements(type, type == OPT(LOW) || type == OPT(HIGH) ?
 					   300 : rule->lowest, size);
 			ask(fits ? ACCEPT : REFUSE);
@@ -289,7 +292,8 @@ static void probe_ranges(void)
 				probe_value(where, type, rule->lowest - 1, REFUSE);
 			if (rule->highest < widest) {
 				probe_value(where, type, rule->highest + 1, REFUSE);
-				probe_value(where, type, widest, REFUSE);
+				probe_value(where, type, widest,
+					    allows(rule, widest) ? ACCEPT : REFUSE);
 			}
 			probe_value(where, type, rule->highest, EITHER);
 		}

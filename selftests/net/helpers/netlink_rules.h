@@ -26,12 +26,15 @@
 #define MAX_STEP	(1024 * TC_CHOKE_FAMILY_DRAW_ONE)
 #define MAX_TIME	10000000
 
-/* A payload is some elements of one width, each in a range. */
+/* A payload is some elements of one width, each in a range, which may start
+ * below zero.
+ */
 struct rule {
 	const char *name;
 	unsigned int modes;
 	__u64 lowest, highest;
 	size_t width, fewest, most;
+	__u64 none;	/* if not 0, a value beside the range that turns the option off */
 };
 
 #define U32(...) { __VA_ARGS__, sizeof(__u32), 1, 1 }
@@ -68,7 +71,25 @@ static const struct rule rules[TCA_CHOKE_FAMILY_MAX + 1] = {
 	[OPT(DEFAULT_CLASS)] = U32("default_class", IN_CLASSFUL, 1, MAX_CLASSES),
 	[OPT(TARGET)] = U32("target", IN(AUTO), 1, MAX_TIME),
 	[OPT(INTERVAL)] = U32("interval", IN(AUTO), 1, MAX_TIME),
+	[OPT(RATE)] = { "rate", IN_ALL, 125, 125000000000, sizeof(__u64), 1, 1, UINT64_MAX },
+	[OPT(OVERHEAD)] = { "overhead", IN_ALL, -64, 256, sizeof(__u32), 1, 1, 0x80000000 },
+	[OPT(MPU)] = U32("mpu", IN_ALL, 0, 256),
+	[OPT(ATM)] = U32("atm", IN_ALL, 0, 2),
+	[OPT(INGRESS)] = U32("ingress", IN_ALL, 0, 1),
 };
+
+static bool is_of_shaper(int type)
+{
+	return type >= OPT(RATE) && type <= OPT(INGRESS);
+}
+
+static bool allows(const struct rule *rule, __u64 value)
+{
+	__u64 widest = UINT64_MAX >> (64 - 8 * rule->width);
+
+	return ((value - rule->lowest) & widest) <= rule->highest - rule->lowest ||
+	       (rule->none && value == rule->none);
+}
 
 #define for_each_option(type) \
 	for (int type = OPT(MODE); type <= TCA_CHOKE_FAMILY_MAX; type++)
@@ -93,8 +114,7 @@ static bool obeys(const struct rule *rule, const struct nlattr *attr)
 	if (size % rule->width || count < rule->fewest || count > rule->most)
 		return false;
 	while (count--)
-		if (element(attr, rule->width, count) < rule->lowest ||
-		    element(attr, rule->width, count) > rule->highest)
+		if (!allows(rule, element(attr, rule->width, count)))
 			return false;
 	return true;
 }
@@ -165,7 +185,8 @@ static const char *fault_in_options(const struct nlattr *options)
 	}
 	for_each_option(type)
 		if ((rules[type].modes & mode) && type != OPT(SEED) &&
-		    type != OPT(DSCP) && !find_in_nest(options, type))
+		    type != OPT(DSCP) && !find_in_nest(options, type) &&
+		    (!is_of_shaper(type) || find_in_nest(options, OPT(RATE))))
 			return "the dump lacks an option of the mode";
 
 	if (!is_ordered(options, OPT(MIN_TH), OPT(MAX_TH), 1) ||

@@ -23,6 +23,10 @@
 #define BIT(number)	(0x1UL << (number))
 #define BIT_ULL(number)	((u64)1 << (number))
 
+#define DIV_ROUND_UP(value, divisor) ({					\
+	__auto_type step = (divisor);					\
+	((value) + step - 1) / step; })
+
 #define shim_pick(a, op, b, unique) shim_pick_named(a, op, b, unique)
 #define shim_pick_named(a, op, b, n) ({					\
 	__auto_type first##n = (a);					\

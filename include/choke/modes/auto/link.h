@@ -44,6 +44,7 @@ struct choke_auto_link {
 	u64 busy_ns;
 	u64 round_start_ns;
 	u64 rate;	/* bytes per second */
+	u64 known_rate;	/* the built-in shaper's, or 0 */
 };
 
 /* A finished round. */
@@ -68,8 +69,21 @@ static inline void choke_auto_link_init(struct choke_auto_link *link)
 		.packet = CHOKE_AUTO_FIRST_PACKET,
 		.mean_packet = CHOKE_AUTO_FIRST_PACKET,
 		.round_start_ns = ktime_get_ns(),
-		.rate = CHOKE_AUTO_FIRST_RATE,
+		.rate = link->known_rate ?: CHOKE_AUTO_FIRST_RATE,
+		.known_rate = link->known_rate,
 	};
+}
+
+/* A new rate replaces what has been measured, and the round so far. */
+static inline void choke_auto_link_set_rate(struct choke_auto_link *link, u64 rate)
+{
+	if (rate && rate != link->known_rate) {
+		link->rate = rate;
+		link->busy_bytes = 0;
+		link->busy_ns = 0;
+		link->idled = true;
+	}
+	link->known_rate = rate;
 }
 
 /* Returns true when the round is over. @len is under 2^31. */
@@ -95,6 +109,10 @@ static inline void choke_auto_measure(struct choke_auto_link *link, u32 sent,
 	link->rate = min_t(u64, div64_u64((u64)link->busy_bytes * NSEC_PER_SEC,
 					  link->busy_ns ?: 1),
 			   CHOKE_AUTO_MAX_RATE);
+
+	/* The shaper's rate holds, unless the device or the framing allows far less. */
+	if (link->known_rate && link->rate > link->known_rate - link->known_rate / 8)
+		link->rate = link->known_rate;
 }
 
 /* A round is as long as the @target queue. It shrinks while rounds are @slow,

@@ -185,6 +185,7 @@ static inline void choke_auto_configure(struct choke_auto *a,
 	a->memory_limit = config->memory_limit;
 	a->mtu = config->mtu;
 	a->ecn = config->ecn;
+	choke_auto_link_set_rate(&a->link, config->rate);
 	a->marking = 0;
 	a->class_count = config->classes;
 	for (i = 0; i < a->class_count; i++) {
