@@ -74,6 +74,37 @@ mips_headers()
 	cached "$dir" prepare_mips "$source"
 }
 
+unpack_armhf_system()
+{
+	local release=$1
+
+	rm -rf image root
+	mkdir -p {image,root}/usr/{bin,lib,sbin}
+	ln -s usr/{bin,lib,sbin} image
+	ln -s usr/{bin,lib,sbin} root
+	unpack_with_dependencies root bash busybox iproute2 kmod
+	rm -r root/usr/share root/usr/lib/*/gconv
+	unpack_packages image "$(image_package "$release")"
+	mv image/boot/vmlinuz-* vmlinuz
+	depmod -b image "$release"
+	modprobe -C /dev/null -d image -S "$release" -a --show-depends \
+		dummy nf_conntrack sch_ets sch_plug | awk '$1 == "insmod" { print $2 }' |
+		sed 's|.*/lib/modules/|lib/modules/|' | sort -u >modules
+	(cd image && xargs cp --parents -t ../root/usr lib/modules/*/modules.{order,builtin*} \
+		<../modules)
+	rm -r image modules
+}
+
+# armhf_system RELEASE: that kernel, and a root in which a selftest can run.
+armhf_system()
+{
+	need kmod
+	use_archive bookworm armhf
+	dir=$CACHE/matrix/system-$1
+	cached "$dir" unpack_armhf_system "$1"
+	unset APT_CONFIG
+}
+
 foreign_libmnl()
 {
 	use_archive bookworm "$1"
