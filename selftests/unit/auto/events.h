@@ -5,15 +5,12 @@
 
 #include <choke/kernel.h>
 
-enum event_type { EVENT_SEND, EVENT_ACK, EVENT_TIMER, EVENT_LINK, EVENT_SAMPLE };
+enum event_type { EVENT_SEND, EVENT_RECEIVE, EVENT_TIMER, EVENT_LINK, EVENT_SAMPLE };
 
 struct event {
 	double time;
-	double sent_at;		/* the rest describes an acknowledged packet */
-	u64 serial;
-	u32 flow;
+	u32 index;	/* of a link or a flow */
 	u8 type;
-	bool marked;
 };
 
 struct agenda {

@@ -31,6 +31,7 @@ struct sim_group {
 	bool ect;
 	double start, stop;
 	double on, off;
+	bool reverse;		/* it sends over the reverse link */
 };
 
 struct sim_scenario {
@@ -38,6 +39,8 @@ struct sim_scenario {
 	double warmup, duration;	/* results cover warmup..duration */
 	double change_at, new_rate;	/* of the link */
 	double burst_gap;		/* the link sends in bursts this far apart */
+	double ring, wake;		/* a driver holds so long, and wakes with so much free */
+	double reverse_rate;		/* of a second link, which carries the ACKs */
 	u64 seed;
 	u64 clock;			/* ns at the start */
 	u32 limit, memory_limit, target_us, interval_us, mtu;
@@ -47,7 +50,7 @@ struct sim_scenario {
 };
 
 struct sim_group_result {
-	double share;		/* of the link */
+	double share;		/* of its link */
 	double least, most;	/* one flow's share */
 	double loss, marks;	/* per packet sent */
 	double worst_loss;	/* of any one flow */

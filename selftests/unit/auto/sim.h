@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A packet-level simulation of one bottleneck that runs the shipped mode auto.
- * Senders feed the queue directly; the round trip lies on the way back.
+/* A packet-level simulation of a bottleneck that runs the shipped mode auto.
+ * Senders feed the queue directly, and the round trip lies behind it. ACKs reach
+ * the sender at once, unless there is a reverse link with a queue of its own.
  */
 #ifndef _AUTO_SIM_H
 #define _AUTO_SIM_H
@@ -11,13 +12,19 @@
 #include "tcp.h"
 
 #define DELAY_SAMPLES	4000
+#define ACK_LEN		66
 
 struct flow {
 	const struct sim_group *group;
 	struct tcp tcp;
 	double rtt;
 	double deadline, timer;	/* when TCP gives up, and the event that checks */
-	double last_ack;
+	double last_arrival;
+	/* Packets that crossed the link, oldest first, until they are acknowledged. */
+	struct sk_buff *crossed, *last_crossed;
+	struct sk_buff *travelling;	/* the first of them not yet received */
+	u64 received;			/* the serial number of the last that was */
+	bool ack_delayed;
 	u32 key;
 	u64 packets;
 	u64 sent, lost, marked, bytes;	/* after the warm-up */
@@ -28,19 +35,25 @@ struct packet {
 	struct flow *flow;
 	double sent_at;
 	bool marked;
+	bool is_ack;	/* of all up to skb.serial */
+};
+
+struct link {
+	struct rig rig;
+	bool stopped;		/* until its next event */
+	double wire_free;	/* when all that it has taken will have been sent */
 };
 
 struct sim {
 	struct sim_scenario scenario;
 	struct sim_result *result;
-	struct rig rig;
+	struct link links[2];	/* forward and reverse */
 	struct choke_random random;
 	struct agenda agenda;
 	struct flow *flows;
 	u32 flow_count, keys;
 	struct sk_buff *spare;
 	double now;
-	bool sending;
 	double delays[DELAY_SAMPLES];
 	int samples;
 };
@@ -55,10 +68,12 @@ static bool measuring(const struct sim *sim)
 	return sim->now >= sim->scenario.warmup;
 }
 
-static double link_rate(const struct sim *sim)
+static double link_rate(const struct sim *sim, bool reverse)
 {
 	const struct sim_scenario *scenario = &sim->scenario;
 
+	if (reverse)
+		return scenario->reverse_rate;
 	return scenario->new_rate && sim->now >= scenario->change_at ?
 	       scenario->new_rate : scenario->rate;
 }
@@ -67,18 +82,23 @@ static void plan(struct sim *sim, enum event_type type, double time,
 		 const struct flow *flow)
 {
 	agenda_add(&sim->agenda, (struct event) {
-		.time = time, .type = type, .flow = flow ? flow - sim->flows : 0,
+		.time = time, .type = type, .index = flow ? flow - sim->flows : 0,
 	});
+}
+
+static struct packet *alloc_packet(struct sim *sim)
+{
+	struct packet *packet = (struct packet *)sim->spare;
+
+	if (!packet)
+		return must_have(malloc(sizeof(*packet)));
+	sim->spare = packet->skb.next;
+	return packet;
 }
 
 static struct packet *new_packet(struct sim *sim, struct flow *flow)
 {
-	struct packet *packet = (struct packet *)sim->spare;
-
-	if (packet)
-		sim->spare = packet->skb.next;
-	else
-		packet = must_have(malloc(sizeof(*packet)));
+	struct packet *packet = alloc_packet(sim);
 
 	if (flow->group->churn && !(flow->packets++ % flow->group->churn))
 		flow->key = sim->keys++;
@@ -102,31 +122,31 @@ static void free_packet(struct sim *sim, struct sk_buff *skb)
 
 static void lose_packet(struct sim *sim, struct sk_buff *skb)
 {
-	((struct packet *)skb)->flow->lost += measuring(sim);
+	struct packet *packet = (struct packet *)skb;
+
+	packet->flow->lost += measuring(sim) && !packet->is_ack;
 	free_packet(sim, skb);
 }
 
-static void wake_link(struct sim *sim)
+static void stop_link(struct sim *sim, bool reverse, double until)
 {
-	double gap = sim->scenario.burst_gap;
-
-	if (!sim->sending)
-		plan(sim, EVENT_LINK, gap ? ceil(sim->now / gap) * gap : sim->now, NULL);
-	sim->sending = true;
+	sim->links[reverse].stopped = true;
+	agenda_add(&sim->agenda, (struct event) {
+		.time = until, .type = EVENT_LINK, .index = reverse,
+	});
 }
 
-static void send_packet(struct sim *sim, struct flow *flow)
+static void enqueue(struct sim *sim, bool reverse, struct packet *packet)
 {
-	struct packet *packet = new_packet(sim, flow);
-	struct choke_queue *queue = &sim->rig.queue;
+	double gap = sim->scenario.burst_gap;
+	struct rig *rig = &sim->links[reverse].rig;
+	struct choke_queue *queue = &rig->queue;
 	struct choke_arrival arrival = {
 		.skb = &packet->skb,
-		.class = flow->group->class,
+		.class = packet->flow->group->class,
 	};
-	bool admit;
+	bool admit = rig_decide(rig, &arrival) == CHOKE_ADMIT;
 
-	flow->sent += measuring(sim);
-	admit = rig_decide(&sim->rig, &arrival) == CHOKE_ADMIT;
 	packet->marked = !admit && arrival.may_mark && packet->skb.ect;
 
 	while (queue->victims) {
@@ -139,15 +159,22 @@ static void send_packet(struct sim *sim, struct flow *flow)
 
 	if (!admit && !packet->marked) {
 		lose_packet(sim, &packet->skb);
-	} else if (choke_queue_len(queue) >= sim->rig.config.limit ||
-		   queue->memory >= sim->rig.config.memory_limit) {
+	} else if (choke_queue_len(queue) >= rig->config.limit ||
+		   queue->memory >= rig->config.memory_limit) {
 		sim->result->overflows += measuring(sim);
 		lose_packet(sim, &packet->skb);
 	} else {
-		flow->marked += packet->marked && measuring(sim);
-		rig_admit(&sim->rig, &arrival);
-		wake_link(sim);
+		packet->flow->marked += packet->marked && measuring(sim);
+		rig_admit(rig, &arrival);
+		if (!sim->links[reverse].stopped)
+			stop_link(sim, reverse, gap ? ceil(sim->now / gap) * gap : sim->now);
 	}
+}
+
+static void send_packet(struct sim *sim, struct flow *flow)
+{
+	flow->sent += measuring(sim);
+	enqueue(sim, flow->group->reverse, new_packet(sim, flow));
 }
 
 static bool is_tcp(const struct flow *flow)
@@ -158,44 +185,6 @@ static bool is_tcp(const struct flow *flow)
 static bool has_stopped(const struct sim *sim, const struct flow *flow)
 {
 	return flow->group->stop && sim->now >= flow->group->stop;
-}
-
-/* Returns the packet's time on the wire. */
-static double forward_packet(struct sim *sim)
-{
-	struct choke_slot slot = rig_depart(&sim->rig);
-	struct packet *packet = (struct packet *)slot.skb;
-	struct flow *flow = packet->flow;
-	u32 len = qdisc_pkt_len(slot.skb);
-	double wire = 8.0 * len / link_rate(sim);
-
-	if (measuring(sim)) {
-		flow->bytes += len;
-		sim->result->utilisation += wire;
-	}
-	if (is_tcp(flow)) {
-		/* The jitter keeps senders from locking phase with the link. */
-		flow->last_ack = fmax(sim->now + flow->rtt + wire * (1 + uniform(sim)),
-				      flow->last_ack + 0.1 / NSEC_PER_SEC);
-		agenda_add(&sim->agenda, (struct event) {
-			.time = flow->last_ack, .type = EVENT_ACK,
-			.flow = flow - sim->flows, .serial = slot.skb->serial,
-			.sent_at = packet->sent_at, .marked = packet->marked,
-		});
-	}
-	free_packet(sim, slot.skb);
-	return wire;
-}
-
-static void run_link(struct sim *sim)
-{
-	double busy = 0;
-
-	while (choke_queue_len(&sim->rig.queue) && busy <= sim->scenario.burst_gap)
-		busy += forward_packet(sim);
-	sim->sending = busy;
-	if (busy)
-		plan(sim, EVENT_LINK, sim->now + fmax(busy, sim->scenario.burst_gap), NULL);
 }
 
 static void run_unresponsive(struct sim *sim, struct flow *flow)
@@ -225,6 +214,110 @@ static void run_tcp(struct sim *sim, struct flow *flow, int packets)
 	}
 }
 
+static void take_ack(struct sim *sim, struct flow *flow, u64 serial)
+{
+	u64 acked = flow->tcp.acked;
+
+	while (flow->crossed && flow->crossed->serial <= serial) {
+		struct packet *packet = (struct packet *)flow->crossed;
+
+		flow->crossed = packet->skb.next;
+		if (packet->skb.serial > flow->tcp.acked)
+			tcp_ack(&flow->tcp, packet->skb.serial, packet->marked,
+				sim->now - packet->sent_at, sim->now);
+		free_packet(sim, &packet->skb);
+	}
+	if (flow->tcp.acked > acked && !has_stopped(sim, flow))
+		run_tcp(sim, flow, tcp_quota(&flow->tcp));
+}
+
+/* Every second packet gets an ACK, and so do the last and one after a gap. */
+static void receive(struct sim *sim, struct flow *flow)
+{
+	u64 serial = flow->travelling->serial;
+	struct packet *ack;
+
+	flow->travelling = flow->travelling->next;
+	if (!sim->scenario.reverse_rate) {
+		take_ack(sim, flow, serial);
+		return;
+	}
+
+	flow->ack_delayed = !flow->ack_delayed && serial == flow->received + 1 &&
+			    serial != flow->tcp.sent;
+	flow->received = serial;
+	if (flow->ack_delayed)
+		return;
+
+	ack = alloc_packet(sim);
+	*ack = (struct packet) {
+		.skb.cb.pkt_len = ACK_LEN,
+		.skb.truesize = ACK_LEN + 576,
+		.skb.flow = flow->key,
+		.skb.serial = serial,
+		.flow = flow,
+		.is_ack = true,
+	};
+	enqueue(sim, !flow->group->reverse, ack);
+}
+
+static void travel(struct sim *sim, struct flow *flow, struct sk_buff *skb, double arrival)
+{
+	skb->next = NULL;
+	if (flow->crossed)
+		flow->last_crossed->next = skb;
+	else
+		flow->crossed = skb;
+	flow->last_crossed = skb;
+	flow->travelling = flow->travelling ?: skb;
+	flow->last_arrival = fmax(arrival, flow->last_arrival);
+	plan(sim, EVENT_RECEIVE, flow->last_arrival, flow);
+}
+
+static void forward_packet(struct sim *sim, bool reverse)
+{
+	struct link *link = &sim->links[reverse];
+	struct sk_buff *skb = rig_depart(&link->rig).skb;
+	struct packet *packet = (struct packet *)skb;
+	double wire = 8.0 * qdisc_pkt_len(skb) / link_rate(sim, reverse);
+	struct flow *flow = packet->flow;
+
+	link->wire_free = fmax(link->wire_free, sim->now) + wire;
+	if (measuring(sim) && !reverse)
+		sim->result->utilisation += wire;
+	if (measuring(sim) && !packet->is_ack)
+		flow->bytes += qdisc_pkt_len(skb);
+
+	if (packet->is_ack) {
+		take_ack(sim, flow, skb->serial);
+	} else if (is_tcp(flow)) {
+		/* The jitter keeps senders from locking phase with the link. */
+		travel(sim, flow, skb, flow->rtt + wire * uniform(sim) +
+		       (sim->scenario.burst_gap ? sim->now + wire : link->wire_free));
+		return;
+	}
+	free_packet(sim, skb);
+}
+
+static void run_link(struct sim *sim, bool reverse)
+{
+	const struct sim_scenario *scenario = &sim->scenario;
+	double full = sim->now + scenario->ring + scenario->burst_gap;
+	struct link *link = &sim->links[reverse];
+	bool sent = false;
+
+	while (rig_len(&link->rig) && link->wire_free <= full) {
+		forward_packet(sim, reverse);
+		sent = true;
+	}
+	if (sent && scenario->burst_gap)
+		stop_link(sim, reverse, fmax(link->wire_free, full));
+	else if (link->wire_free > full)
+		stop_link(sim, reverse, link->wire_free - scenario->ring + scenario->wake);
+	else
+		link->stopped = false;
+}
+
 static void check_timer(struct sim *sim, struct flow *flow)
 {
 	if (sim->now != flow->timer)
@@ -243,7 +336,7 @@ static void sample_delay(struct sim *sim)
 	const struct sim_scenario *scenario = &sim->scenario;
 	double step = (scenario->duration - scenario->warmup) / DELAY_SAMPLES;
 
-	sim->delays[sim->samples++] = 8.0 * sim->rig.queue.bytes / link_rate(sim);
+	sim->delays[sim->samples++] = 8.0 * sim->links[0].rig.queue.bytes / link_rate(sim, false);
 	if (sim->samples < DELAY_SAMPLES)
 		plan(sim, EVENT_SAMPLE,
 		     scenario->warmup + step * (sim->samples + uniform(sim)), NULL);
@@ -251,23 +344,21 @@ static void sample_delay(struct sim *sim)
 
 static void handle(struct sim *sim, const struct event *event)
 {
-	struct flow *flow = &sim->flows[event->flow];
+	struct flow *flow = &sim->flows[event->index];
 
 	if (event->type == EVENT_LINK) {
-		run_link(sim);
+		run_link(sim, event->index);
 	} else if (event->type == EVENT_SAMPLE) {
 		sample_delay(sim);
+	} else if (event->type == EVENT_RECEIVE) {
+		receive(sim, flow);
 	} else if (has_stopped(sim, flow)) {
 		return;
 	} else if (event->type == EVENT_TIMER) {
 		check_timer(sim, flow);
 	} else if (!is_tcp(flow)) {
 		run_unresponsive(sim, flow);
-	} else if (event->type == EVENT_SEND) {
-		run_tcp(sim, flow, tcp_quota(&flow->tcp));
-	} else if (event->serial > flow->tcp.acked) {
-		tcp_ack(&flow->tcp, event->serial, event->marked,
-			sim->now - event->sent_at, sim->now);
+	} else {
 		run_tcp(sim, flow, tcp_quota(&flow->tcp));
 	}
 }
@@ -278,10 +369,9 @@ static void set_option(struct rig *rig, u64 option)
 		rig_configure(rig, option, RIG_END);
 }
 
-static void set_up_queue(struct sim *sim)
+static void set_up_queue(struct sim *sim, struct rig *rig)
 {
 	const struct sim_scenario *scenario = &sim->scenario;
-	struct rig *rig = &sim->rig;
 	u32 classes = 0;
 
 	while (classes < ARRAY_SIZE(scenario->weights) && scenario->weights[classes])
@@ -363,27 +453,39 @@ static void sum_up(struct sim *sim)
 	int i;
 
 	for (i = 0; i < SIM_MAX_GROUPS; i++) {
-		sum_up_group(flows, sim->scenario.groups[i].flows,
-			     link_rate(sim) * span / 8, &result->groups[i]);
-		flows += sim->scenario.groups[i].flows;
+		const struct sim_group *group = &sim->scenario.groups[i];
+
+		sum_up_group(flows, group->flows, link_rate(sim, group->reverse) * span / 8,
+			     &result->groups[i]);
+		flows += group->flows;
 	}
 	qsort(sim->delays, sim->samples, sizeof(double), compare_doubles);
 	result->median = sim->delays[sim->samples / 2];
 	result->p99 = sim->delays[sim->samples * 99 / 100];
 	result->longest = sim->delays[sim->samples - 1];
 	result->utilisation /= span;
-	result->fair_rate = 8.0 * choke_auto_fair_rate(&sim->rig.aqm.automatic);
+	result->fair_rate = 8.0 * choke_auto_fair_rate(&sim->links[0].rig.aqm.automatic);
+}
+
+static void free_list(struct sk_buff *skb)
+{
+	while (skb) {
+		struct sk_buff *next = skb->next;
+
+		free(skb);
+		skb = next;
+	}
 }
 
 static void tear_down(struct sim *sim)
 {
-	rig_destroy(&sim->rig);
-	while (sim->spare) {
-		struct sk_buff *skb = sim->spare;
+	u32 i;
 
-		sim->spare = skb->next;
-		free(skb);
-	}
+	rig_destroy(&sim->links[0].rig);
+	rig_destroy(&sim->links[1].rig);
+	for (i = 0; i < sim->flow_count; i++)
+		free_list(sim->flows[i].crossed);
+	free_list(sim->spare);
 	free(sim->agenda.heap);
 	free(sim->flows);
 	free(sim);
@@ -398,7 +500,9 @@ static struct sim_result sim_run(const struct sim_scenario *scenario)
 	sim->result = &result;
 	shim_now_ns = scenario->clock;
 	choke_random_seed(&sim->random, scenario->seed);
-	set_up_queue(sim);
+	set_up_queue(sim, &sim->links[0].rig);
+	if (scenario->reverse_rate)
+		set_up_queue(sim, &sim->links[1].rig);
 	set_up_flows(sim);
 	plan(sim, EVENT_SAMPLE, scenario->warmup, NULL);
 
