@@ -498,7 +498,8 @@ static struct sim_result sim_run(const struct sim_scenario *scenario)
 
 	sim->scenario = *scenario;
 	sim->result = &result;
-	shim_now_ns = scenario->clock;
+	/* The qdisc is in place before the traffic starts. */
+	shim_now_ns = scenario->clock - NSEC_PER_SEC;
 	choke_random_seed(&sim->random, scenario->seed);
 	set_up_queue(sim, &sim->links[0].rig);
 	if (scenario->reverse_rate)
