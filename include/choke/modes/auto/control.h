@@ -12,11 +12,13 @@
 
 /* Loads, errors and spans of time are fixed-point numbers with this unit.
  * A load is the length of the queue over its target. Time is in periods, each a
- * twentieth of the interval, but no less than the target.
+ * twentieth of the interval, but no less than the target time, nor than a
+ * quarter of a target that packets or batches have raised.
  */
 #define CHOKE_AUTO_SHIFT	16
 #define CHOKE_AUTO_ONE		((u32)BIT(CHOKE_AUTO_SHIFT))
 #define CHOKE_AUTO_INTERVAL_PERIODS	20
+#define CHOKE_AUTO_TARGET_PERIODS	4
 #define CHOKE_AUTO_MAX_PERIODS	128	/* that one round can count for */
 
 /* A share is a fraction of the link. A lone flow needs more than the whole,
@@ -134,12 +136,13 @@ choke_auto_depth(const struct choke_auto_feedback *feedback, u64 share)
 
 /* In a crowd one flow's depth is a few packets. Unknown flows need more, as
  * senders that timed out together retry together, and each drop doubles their wait.
+ * Half an interval of the link bounds what a flood of new keys gains by it.
  */
 static inline void choke_auto_set_depths(struct choke_auto_class *class,
 					 const struct choke_auto_feedback *feedback)
 {
 	u64 own = (u64)class->base * CHOKE_AUTO_DEPTH_INTERVALS;
-	u64 joint = choke_auto_unknown_share(class, class->base);
+	u64 joint = min_t(u64, own * CHOKE_AUTO_UNKNOWN_SHARES, class->part / 2);
 
 	class->depth = choke_auto_depth(feedback, own);
 	class->unknown_depth = joint > own ? choke_auto_depth(feedback, joint) : class->depth;
@@ -160,8 +163,9 @@ static inline void choke_auto_steer(struct choke_auto_class *class,
 	 * The bytes that were admitted only to fill the link tell how low.
 	 */
 	if (class->idle_admitted) {
-		change += div_u64((u64)min(class->idle_admitted, feedback->period) *
-				  CHOKE_AUTO_ONE, feedback->period);
+		u32 most = max(feedback->period, feedback->target);
+
+		change += div_u64((u64)min(class->idle_admitted, most) * CHOKE_AUTO_ONE, most);
 		class->idle_admitted = 0;
 	}
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Headroom: how far over its target mode auto lets the queue rise, so that the
- * link does not stand idle between peaks. It is measured in targets.
+ * link does not stand idle between peaks. It is measured in units of the
+ * target time.
  */
 #ifndef _CHOKE_MODES_AUTO_HEADROOM_H
 #define _CHOKE_MODES_AUTO_HEADROOM_H
@@ -17,6 +18,17 @@ struct choke_auto_headroom {
 	u32 amount;
 	u32 idle_credit;	/* idle periods that may yet raise amount */
 };
+
+/* The headroom as a load. A target that was raised to @even_target, to hold a
+ * few packets, has that much of it already.
+ */
+static inline u32 choke_auto_headroom_load(const struct choke_auto_headroom *headroom,
+					   u32 time_target, u32 even_target, u32 target)
+{
+	u64 peak = (u64)time_target * (CHOKE_AUTO_ONE + headroom->amount);
+
+	return div_u64(peak - min(peak, (u64)even_target << CHOKE_AUTO_SHIFT), target);
+}
 
 /* A few TCP flows on a long path empty the queue whenever one backs off. Their
  * peaks may pass the target, for as long as the mean stays under it.

@@ -4,6 +4,9 @@
  * Departures are summed in rounds, and the real clock is read once a round.
  * Everything else runs on the link's own clock, which counts bytes, so a
  * change of capacity rescales every flow's rate at once.
+ *
+ * Many devices take packets in batches and then pause. A round lasts until such
+ * a pause is over, so that its rate and mean queue cover a whole cycle.
  */
 #ifndef _CHOKE_MODES_AUTO_LINK_H
 #define _CHOKE_MODES_AUTO_LINK_H
@@ -13,6 +16,7 @@
 /* These keep every product within 64 bits and every bucket level within 31. */
 #define CHOKE_AUTO_MAX_LEN	((u32)BIT(20))	/* bytes */
 #define CHOKE_AUTO_MAX_SPAN	((u32)BIT(29))	/* bytes */
+#define CHOKE_AUTO_MAX_BATCH	((u32)BIT(25))	/* bytes */
 #define CHOKE_AUTO_MAX_RATE	BIT_ULL(39)	/* bytes per second */
 #define CHOKE_AUTO_MAX_PAUSE	((u32)BIT(31))	/* ns */
 
@@ -21,7 +25,7 @@
 #define CHOKE_AUTO_FIRST_PACKET	1514
 
 /* The rate averages over 17 ms, since shapers and radios send in bursts, and
- * over enough packets that a long one more or less makes little difference.
+ * over enough packets or batches that one more or less makes little difference.
  */
 #define CHOKE_AUTO_RATE_PACKETS	16
 #define CHOKE_AUTO_RATE_SHIFT	24
@@ -29,17 +33,27 @@
 
 #define CHOKE_AUTO_ROUND_PACKETS	128
 
+/* Packets that leave this many times faster than the link's rate are a batch. */
+#define CHOKE_AUTO_BATCH_SPEED	4
+
+/* Rounds over which the batch size follows a rise and a fall. */
+#define CHOKE_AUTO_BATCH_RISE	4
+#define CHOKE_AUTO_BATCH_FALL	16
+
 struct choke_auto_link {
 	u32 time;	/* bytes sent or left unused; wraps */
 	u32 round_start;
 	u32 round_end;
-	u32 longest;	/* these four cover the current round */
+	u32 longest;	/* these five cover the current round */
 	u64 queued_sum;
 	u32 departures;
-	bool idled;
+	u32 at_once;	/* bytes that left in next to no time */
+	bool idled;	/* the queue was empty, though the device may not have been */
 	u32 round_len;
 	u32 packet;	/* length of the longer recent packets */
 	u32 mean_packet;
+	u32 batch;	/* mean of at_once; 0 if the device takes packets evenly */
+	u32 held;	/* bytes that such a device is thought to have in hand */
 	u32 busy_bytes;	/* decaying sums over the rounds that never idled */
 	u64 busy_ns;
 	u64 round_start_ns;
@@ -52,6 +66,8 @@ struct choke_auto_round {
 	u32 span;	/* bytes that the link could have sent */
 	u32 unused;	/* those of them that it did not */
 	u32 queued;	/* bytes waiting, on average */
+	u32 us;
+	bool idled;
 	bool long_idle;	/* the link stood idle for a second or more */
 };
 
@@ -101,7 +117,8 @@ static inline void choke_auto_measure(struct choke_auto_link *link, u32 sent,
 				      u32 ns)
 {
 	u32 by_time = min(ns, CHOKE_AUTO_RATE_NS) >> (CHOKE_AUTO_RATE_SHIFT - 16);
-	u64 by_size = div_u64((u64)sent << 16, CHOKE_AUTO_RATE_PACKETS * link->packet + 1);
+	u64 by_size = div_u64((u64)sent << 16,
+			      CHOKE_AUTO_RATE_PACKETS * (link->packet + link->batch) + 1);
 	u64 kept = (1 << 16) - min_t(u64, by_time, by_size);
 
 	link->busy_bytes = min_t(u64, sent + (link->busy_bytes * kept >> 16), U32_MAX);
@@ -131,35 +148,78 @@ static inline void choke_auto_start_round(struct choke_auto_link *link,
 	link->longest = 0;
 	link->queued_sum = 0;
 	link->departures = 0;
+	link->at_once = 0;
 	link->idled = false;
 }
 
-static inline struct choke_auto_round
-choke_auto_next_round(struct choke_auto_link *link, u32 target)
+/* Returns true, and puts off the round's end, in the middle of a batch. */
+static inline bool choke_auto_prolong_round(struct choke_auto_link *link, u64 now_ns)
 {
+	u32 sent = link->time - link->round_start;
+	u64 ns = now_ns - link->round_start_ns;
+
+	if (ns >= CHOKE_AUTO_RATE_NS || sent > CHOKE_AUTO_MAX_BATCH ||
+	    ns * link->rate >= (u64)link->round_len * (NSEC_PER_SEC / CHOKE_AUTO_BATCH_SPEED))
+		return false;
+
+	if (sent >= link->round_len)
+		link->at_once = sent;
+	link->round_end = link->time + link->round_len;
+	return true;
+}
+
+/* A device that emptied the queue might have taken more. */
+static inline void choke_auto_follow_batch(struct choke_auto_link *link)
+{
+	if (link->at_once > link->batch)
+		link->batch += (link->at_once - link->batch) / CHOKE_AUTO_BATCH_RISE;
+	else if (!link->idled)
+		link->batch -= DIV_ROUND_UP(link->batch - link->at_once, CHOKE_AUTO_BATCH_FALL);
+}
+
+/* Returns the part of @capacity that went unused. A device that takes batches
+ * goes on sending while the queue is empty, and holds more than one of them.
+ */
+static inline u32 choke_auto_unused(struct choke_auto_link *link, u32 sent, u32 capacity)
+{
+	u32 supply = link->held + sent, used = min(supply, capacity);
+
+	link->held = min(supply - used, 3 * link->batch);
+	return capacity - used;
+}
+
+static inline struct choke_auto_round
+choke_auto_next_round(struct choke_auto_link *link, u32 target, u32 mtu, u64 now_ns)
+{
+	u32 ns = min_t(u64, now_ns - link->round_start_ns, CHOKE_AUTO_MAX_PAUSE);
 	u32 sent = min(link->time - link->round_start, CHOKE_AUTO_MAX_SPAN);
 	u32 departures = link->departures ?: 1;
-	struct choke_auto_round round = { .span = sent };
-	u64 now_ns = ktime_get_ns();
-	u32 ns;
+	struct choke_auto_round round = {
+		.span = sent,
+		.us = ns / NSEC_PER_USEC,
+		.idled = link->idled,
+	};
 
-	ns = min_t(u64, now_ns - link->round_start_ns, CHOKE_AUTO_MAX_PAUSE);
-	round.queued = min_t(u64, div_u64(link->queued_sum, departures), U32_MAX);
+	/* An arrival also waits for the frame that is being sent. */
+	link->mean_packet = sent / departures;
+	round.queued = min_t(u64, div_u64(link->queued_sum, departures) +
+				  min(link->mean_packet, mtu), U32_MAX);
 
 	/* Throughput shows the capacity only while packets wait. */
 	if (!link->idled) {
 		choke_auto_measure(link, sent, ns);
+		link->held = 2 * link->batch;
 	} else {
-		round.span = max(sent, choke_auto_span(link, ns / NSEC_PER_USEC));
-		round.unused = round.span - sent;
+		round.unused = choke_auto_unused(link, sent, choke_auto_span(link, round.us));
+		round.span += round.unused;
 		round.queued = div_u64((u64)round.queued * sent, round.span ?: 1);
 		round.long_idle = ns >= NSEC_PER_SEC && sent < round.span / 8;
 		link->time = link->round_start + round.span;
 	}
 
+	choke_auto_follow_batch(link);
 	link->packet = min(max(link->longest, link->packet - link->packet / 32),
 			   CHOKE_AUTO_MAX_LEN);
-	link->mean_packet = sent / departures;
 	link->round_start_ns = now_ns;
 	choke_auto_start_round(link, target, ns > CHOKE_AUTO_RATE_NS);
 	return round;

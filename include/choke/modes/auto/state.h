@@ -5,6 +5,7 @@
 
 #include <choke/config/config.h>
 #include <choke/kernel.h>
+#include <choke/modes/auto/burst.h>
 #include <choke/modes/auto/control.h>
 #include <choke/modes/auto/flows.h>
 #include <choke/modes/auto/headroom.h>
@@ -13,8 +14,14 @@
 
 #define CHOKE_AUTO_MIN_TARGET	64U		/* bytes */
 #define CHOKE_AUTO_MAX_TARGET	((u32)BIT(25))
-#define CHOKE_AUTO_MIN_PACKETS	4		/* in the target queue */
+#define CHOKE_AUTO_MIN_PACKETS	3		/* in the target queue */
+#define CHOKE_AUTO_SLACK_PACKETS	8
 #define CHOKE_AUTO_SKB_OVERHEAD	2048		/* truesize less length, roughly */
+
+/* A device's own buffer lengthens every round trip. Drivers commonly wake the
+ * queue when a quarter of their ring is free.
+ */
+#define CHOKE_AUTO_DEVICE_BATCHES	4
 
 #define CHOKE_AUTO_OVERLOAD	32		/* the load at which all is dropped */
 
@@ -36,6 +43,7 @@ struct choke_auto {
 	u32 slack_end;
 	u32 depth_end;
 	u64 slack_slope;
+	struct choke_auto_burst burst;
 	struct choke_auto_link link;
 	struct choke_auto_drop_cache drop_cache;
 	u32 arrivals;	/* in this round */
@@ -45,7 +53,10 @@ struct choke_auto {
 	bool limiting;	/* the share is under half of the link */
 	struct choke_auto_class classes[TC_CHOKE_FAMILY_MAX_CLASSES];
 	u32 class_count;
-	u32 target;	/* bytes */
+	/* Three stages of the target, in bytes. */
+	u32 time_target;	/* from target_us alone */
+	u32 even_target;	/* at least a few packets */
+	u32 target;		/* and with room for the device's batches */
 	u32 slack;	/* bytes */
 	struct choke_auto_headroom headroom;
 	u32 draws;	/* in this round */
@@ -58,7 +69,7 @@ struct choke_auto {
 };
 
 /* The target is a time, but a queue needs a few packets to keep a link busy,
- * and the controller needs room to act before the limits do.
+ * and must outlast a batch. The controller needs room to act before the limits do.
  */
 static inline void choke_auto_set_target(struct choke_auto *a)
 {
@@ -69,16 +80,19 @@ static inline void choke_auto_set_target(struct choke_auto *a)
 	u64 room = (u64)min(a->limit, fit) * link->mean_packet;
 	u64 target = choke_auto_span(link, a->target_us);
 
-	target = min(target, room / 8);
-	target = max(target, min_t(u64, least, room / 2));
-	a->target = clamp_t(u64, target, CHOKE_AUTO_MIN_TARGET, CHOKE_AUTO_MAX_TARGET);
-	a->slack = 2 * least;
+	a->time_target = clamp_t(u64, min(target, room / 8),
+				 CHOKE_AUTO_MIN_TARGET, CHOKE_AUTO_MAX_TARGET);
+	a->even_target = max_t(u32, a->time_target, min_t(u64, least, room / 2));
+	target = a->even_target + min_t(u64, link->batch - link->batch / 4, room / 8);
+	a->target = min_t(u64, target, CHOKE_AUTO_MAX_TARGET);
+	a->slack = 2 * link->packet + (CHOKE_AUTO_SLACK_PACKETS - 2) * frame;
 	/* Any steeper, and the bursts of TCP would meet the ceiling. */
 	a->depth_end = clamp_t(u64, room - room / 4, 6 * a->target,
 			       CHOKE_AUTO_DEPTH_LOAD * a->target);
 	a->slack_end = CHOKE_AUTO_SLACK_LOAD * a->target;
 	a->slack_slope = div_u64((u64)a->slack << CHOKE_AUTO_SHIFT, a->slack_end);
-	a->overload = CHOKE_AUTO_OVERLOAD * a->target;
+	choke_auto_set_allowance(&a->burst, link, room - min_t(u64, room, a->depth_end));
+	a->overload = CHOKE_AUTO_OVERLOAD * a->target + a->burst.allowance;
 }
 
 static inline void choke_auto_forget_congestion(struct choke_auto *a)
@@ -100,17 +114,20 @@ static inline u32 choke_auto_periods(u32 bytes, u32 period)
 static inline struct choke_auto_feedback
 choke_auto_feedback(const struct choke_auto *a, struct choke_auto_round round)
 {
+	u64 queued = min(round.queued, CHOKE_AUTO_OVERLOAD * a->target);
 	struct choke_auto_feedback feedback = {
-		.load = div_u64(min_t(u64, round.queued, a->overload) << CHOKE_AUTO_SHIFT,
-				a->target),
+		.load = div_u64(queued << CHOKE_AUTO_SHIFT, a->target),
 		.target = a->target,
 		.slack = a->slack,
 		.depth_end = a->depth_end,
-		.interval = choke_auto_span(&a->link, a->interval_us),
-		.headroom = a->headroom.amount,
+		.interval = choke_auto_span(&a->link, a->interval_us) +
+			    CHOKE_AUTO_DEVICE_BATCHES * a->link.batch,
+		.headroom = choke_auto_headroom_load(&a->headroom, a->time_target,
+						     a->even_target, a->target),
 	};
 
-	feedback.period = max(feedback.interval / CHOKE_AUTO_INTERVAL_PERIODS, a->target);
+	feedback.period = max(feedback.interval / CHOKE_AUTO_INTERVAL_PERIODS,
+			      max(a->time_target, a->target / CHOKE_AUTO_TARGET_PERIODS));
 	feedback.periods = choke_auto_periods(round.span, feedback.period);
 	feedback.idle_periods = choke_auto_periods(round.unused, feedback.period);
 	return feedback;
@@ -157,10 +174,18 @@ static inline void choke_auto_steer_classes(struct choke_auto *a,
 	a->limiting = least < CHOKE_AUTO_WHOLE_LINK / 2;
 }
 
-static noinline void choke_auto_end_round(struct choke_auto *a)
+static noinline void choke_auto_end_round(struct choke_auto *a, u64 queued)
 {
-	struct choke_auto_round round = choke_auto_next_round(&a->link, a->target);
+	struct choke_auto_round round;
+	u64 now_ns = ktime_get_ns();
 
+	if (choke_auto_prolong_round(&a->link, now_ns))
+		return;
+
+	round = choke_auto_next_round(&a->link, a->even_target, a->mtu, now_ns);
+	round.queued -= min(round.queued, a->burst.allowance);
+	choke_auto_follow_grace(&a->burst, round, min_t(u64, queued, U32_MAX), a->policed,
+				a->interval_us);
 	a->drop_cache.tag = 0;
 	if (a->marking)
 		a->marking--;
@@ -181,6 +206,7 @@ static inline void choke_auto_configure(struct choke_auto *a,
 	a->drop_cache.tag = 0;
 	a->target_us = config->target;
 	a->interval_us = config->interval;
+	a->burst.grace_us = min(a->burst.grace_us, a->interval_us);
 	a->limit = config->limit;
 	a->memory_limit = config->memory_limit;
 	a->mtu = config->mtu;
@@ -206,6 +232,7 @@ static inline void choke_auto_reset(struct choke_auto *a)
 	u32 salt = a->classes[ARRAY_SIZE(a->classes) - 1].salt, i;
 
 	choke_auto_link_init(&a->link);
+	a->burst = (struct choke_auto_burst) {};
 	choke_auto_set_target(a);
 	choke_auto_forget_congestion(a);
 

@@ -111,6 +111,7 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue,
 		goto charge;
 
 	level = bucket->level - drained;
+	queued -= min(queued, a->burst.allowance);
 	if (likely(queued < a->slack_end))
 		slack = a->slack_slope * (a->slack_end - queued) >> CHOKE_AUTO_SHIFT;
 	if (likely(queued < a->depth_end))
@@ -118,8 +119,9 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue,
 	ceiling += slack;
 
 	if (level > ceiling) {
-		if (unlikely(!queued)) {
-			class->idle_admitted += min(qdisc_pkt_len(arrival->skb), a->mtu);
+		if (unlikely(!queue->bytes)) {
+			if (!a->link.held)
+				class->idle_admitted += min(qdisc_pkt_len(arrival->skb), a->mtu);
 			level = ceiling;
 			a->drop_cache.tag = 0;
 			goto charge;
@@ -131,7 +133,7 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue,
 		}
 		a->drop_cache = (struct choke_auto_drop_cache) {
 			.tag = bucket->tag,
-			.queued = queued,
+			.queued = queue->bytes,
 			.fair_time = fair_time + level - ceiling,
 		};
 		a->policed = true;
@@ -240,13 +242,13 @@ static inline void choke_auto_departed(struct choke_auto *a,
 {
 	a->classes[class].sent += len;
 	if (unlikely(choke_auto_link_sent(&a->link, len, queue->bytes)))
-		choke_auto_end_round(a);
+		choke_auto_end_round(a, queue->bytes);
 	if (queue->bytes)
 		return;
 
 	/* End the round at the next departure, in case the link idles for long. */
 	a->link.idled = true;
-	if (a->limiting)
+	if (a->limiting || a->burst.grace_us < a->interval_us)
 		a->link.round_end = a->link.time;
 }
 
