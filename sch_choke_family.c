@@ -56,11 +56,7 @@ static __flatten int choke_enqueue_packet(struct sk_buff *skb, struct Qdisc *sch
 					  bool is_segment)
 {
 	struct choke_sched *q = qdisc_priv(sch);
-	struct choke_arrival arrival = {
-		.skb = skb,
-		.tag = choke_carried_tag(&q->queue.key, skb),
-		.class = class,
-	};
+	struct choke_arrival arrival = { .skb = skb, .class = class };
 	enum choke_verdict verdict = choke_decide(&q->aqm, &q->queue, &arrival);
 
 	if (unlikely(q->queue.victims)) {

@@ -18,6 +18,8 @@ ALL_TESTS="
 	five_tuple:svlan+vlan+ip6
 	five_tuple:pppoe+ip
 	five_tuple:vlan+pppoe+ip6
+	five_tuple:mpls+ip
+	five_tuple:vlan+mpls+ip6
 	five_tuple:ip+gre+ip
 	five_tuple:ip6+gre+eth+ip6
 	five_tuple:ip+ip
@@ -27,6 +29,9 @@ ALL_TESTS="
 	fields_that_name_no_flow
 	encapsulation_ids
 	fragments
+	echo_identifiers
+	label_stacks
+	stale_hash
 	queued_before_congestion
 	through_device:vlan
 	through_device:gre
@@ -151,6 +156,65 @@ fragments()
 	apart "ip6 fragment offset=100 udp" "ip6 src=2001:db8::3 fragment offset=100 udp"
 	apart "ip6 fragment offset=100 udp" "ip6 fragment offset=100 tcp"
 	apart "ip6 fragment more=1 udp" "ip6 udp"
+}
+
+echo_identifiers()
+{
+	local echo
+
+	comparing
+	for echo in "ip icmp" "ip icmp type=0" "ip6 icmp6" "ip6 dstopts icmp6 type=129" \
+		    "ip gre ip icmp"; do
+		apart "$echo id=1" "$echo id=2"
+		same "$echo id=1" "$echo id=1 seq=1..5"
+	done
+	# Other messages, and later fragments, have something else in that place.
+	same "ip icmp type=3" "ip icmp type=3 id=1..5"
+	same "ip6 icmp6 type=2" "ip6 icmp6 type=2 id=1..5"
+	same "ip more=1 icmp id=9" "ip offset=100 icmp id=1..5"
+}
+
+label_stacks()
+{
+	local outer="mpls bottom=0" entropy="mpls label=7 bottom=0 mpls" six
+
+	six="$outer $outer $outer $outer $outer $outer"
+	comparing
+	apart "mpls label=16 ip udp" "mpls label=17 ip udp"
+	apart "$outer label=16 mpls ip udp" "$outer label=17 mpls ip udp"
+	apart "mpls label=16 arp" "mpls label=17 arp"
+	apart "$entropy label=16 arp" "$entropy label=17 arp"
+	same "mpls ip udp" "mpls tc=1..5 ttl=9 ip udp"
+	apart "$six mpls ip udp" "$six mpls ip udp sport=1001"
+	same "$six $outer mpls ip udp" "$six $outer mpls ip udp sport=1..5"
+
+	comparing key srchost
+	apart "mpls ip udp" "mpls ip src=192.0.2.3 udp"
+	same "$entropy label=16 ip udp" "$entropy label=17..21 ip udp sport=1001"
+}
+
+# Every packet carries the same hash, as after IPsec with RPS.
+stale_hash()
+{
+	local nic=$TMP_DIR/sys/class/net/stale0/testnic outer ip
+
+	[[ -z ${TOP_DIR:-} ]] || require "tools/testnic/build" "$TOP_DIR/tools/testnic/load"
+	require testnic ip_batch "link add stale0 up type testnic"
+	defer ip link del stale0
+	must mount -n --mkdir -t sysfs none "$TMP_DIR/sys"
+	defer umount -n "$TMP_DIR/sys"
+	must write_to "$nic/peer" "$(<"$TMP_DIR/sys/class/net/$DEV/ifindex")"
+	must write_to "$nic/hash" 2
+
+	ROUTE=via=stale0
+	comparing
+	for ip in ip ip6; do
+		for outer in "" pppoe; do
+			check_five_tuple "$outer" $ip ""
+		done
+		same "$ip udp" "size=1500 $ip dscp=46 udp"
+	done
+	apart "ip icmp id=1" "ip icmp id=2"
 }
 
 # Such a packet is first dissected when it is drawn.
@@ -304,7 +368,7 @@ truncated()
 		stalled mode "$mode" "${1//+/ }" limit 2000 ecn offenders
 		count=0
 		for packet in "ipopts ecn=1 tcp" "svlan vlan pppoe ip6 ecn=1 dstopts fragment tcp" \
-			      "ip ecn=1 gre eth vlan ip6 udp"; do
+			      "ip ecn=1 gre eth vlan ip6 udp" "mpls bottom=0 mpls ip6 icmp6"; do
 			streams=
 			for ((length = 18; length < 114; length++)); do
 				streams+=" cut: count=2 cut=$length $ROUTE $packet"

@@ -3,11 +3,15 @@
 #ifndef _CHOKE_FLOW_DISSECT_H
 #define _CHOKE_FLOW_DISSECT_H
 
+#include <linux/icmp.h>
+#include <linux/icmpv6.h>
 #include <linux/jhash.h>
+#include <linux/mpls.h>
 #include <linux/netfilter.h>
 #include <linux/siphash.h>
 #include <net/flow_dissector.h>
 #include <net/ip.h>
+#include <net/mpls.h>
 #include <net/netfilter/nf_conntrack.h>
 
 #include <choke/flow/packet.h>
@@ -31,6 +35,37 @@ struct choke_flow {
 	__be16 ethertype;
 	u16 has_ports;
 } __aligned(SIPHASH_ALIGNMENT);
+
+/* Labels become part of the scope, as VLAN ids do. Nothing names what lies
+ * behind them, so its first four bits must say that it is IP. An entropy label
+ * stands for a flow, and counts only if @flows do.
+ */
+static void choke_skip_mpls(const struct sk_buff *skb,
+			    struct choke_network_header *header, bool flows)
+{
+	u32 depth, entry = 0, label = 0;
+	u8 copy, *version;
+
+	for (depth = 0; !(entry & MPLS_LS_S_MASK); depth++) {
+		bool is_entropy = label == MPLS_LABEL_ENTROPY;
+		__be32 wire;
+
+		if (depth == FLOW_DIS_MPLS_MAX ||
+		    skb_copy_bits(skb, header->offset, &wire, sizeof(wire)))
+			return;
+		entry = ntohl(wire);
+		label = (entry & MPLS_LS_LABEL_MASK) >> MPLS_LS_LABEL_SHIFT;
+		if (flows || !is_entropy)
+			header->scope = choke_scope_add(header->scope, label);
+		header->offset += sizeof(wire);
+	}
+
+	version = skb_header_pointer(skb, header->offset, sizeof(copy), &copy);
+	if (version && *version >> 4 == 4)
+		header->protocol = htons(ETH_P_IP);
+	else if (version && *version >> 4 == 6)
+		header->protocol = htons(ETH_P_IPV6);
+}
 
 static void choke_read_hosts(const struct sk_buff *skb,
 			     const struct choke_network_header *header,
@@ -61,6 +96,24 @@ static bool choke_protocol_has_ports(u8 protocol)
 	return protocol == IPPROTO_TCP || protocol == IPPROTO_UDP ||
 	       protocol == IPPROTO_SCTP || protocol == IPPROTO_DCCP ||
 	       protocol == IPPROTO_UDPLITE;
+}
+
+/* The identifier of an echo request or reply, or 0. Both versions of ICMP have
+ * it in the same place.
+ */
+static __be16 choke_echo_id(const struct sk_buff *skb, int offset, u8 protocol)
+{
+	struct icmphdr copy, *icmp;
+	bool is_echo;
+
+	icmp = skb_header_pointer(skb, offset, sizeof(copy), &copy);
+	if (!icmp)
+		return 0;
+	if (protocol == IPPROTO_ICMP)
+		is_echo = icmp->type == ICMP_ECHO || icmp->type == ICMP_ECHOREPLY;
+	else
+		is_echo = icmp->type == ICMPV6_ECHO_REQUEST || icmp->type == ICMPV6_ECHO_REPLY;
+	return is_echo ? icmp->un.echo.id : 0;
 }
 
 /* The tunnel becomes part of the scope: two may carry the same private nets. */
@@ -102,6 +155,8 @@ static bool choke_read_transport(const struct sk_buff *skb,
 	if (!(keys.control.flags & FLOW_DIS_IS_FRAGMENT)) {
 		flow->ports.both = keys.ports.ports;
 		flow->has_ports = choke_protocol_has_ports(flow->protocol);
+		if (flow->protocol == IPPROTO_ICMP || flow->protocol == IPPROTO_ICMPV6)
+			flow->ports.src = choke_echo_id(skb, keys.control.thoff, flow->protocol);
 	}
 	if (!(keys.control.flags & FLOW_DIS_ENCAPSULATION))
 		return false;
@@ -169,6 +224,9 @@ static void choke_dissect(const struct sk_buff *skb, u32 key, bool nat,
 			  struct choke_flow *flow)
 {
 	struct choke_network_header header = choke_find_network_header(skb);
+
+	if (eth_p_mpls(header.protocol))
+		choke_skip_mpls(skb, &header, key == TC_CHOKE_FAMILY_KEY_FLOW);
 
 	memset(flow, 0, sizeof(*flow));
 	flow->ethertype = header.protocol;

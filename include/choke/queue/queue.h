@@ -157,7 +157,7 @@ static inline struct choke_slot *choke_draw(struct choke_queue *queue)
 static inline void choke_tag_arrival(struct choke_queue *queue,
 				     struct choke_arrival *arrival)
 {
-	if (unlikely(!arrival->tag))
+	if (likely(!arrival->tag))
 		arrival->tag = choke_flow_tag(&queue->key, arrival->skb);
 }
 
