@@ -48,7 +48,42 @@ static void a_slow_link_queues_a_few_packets(void)
 	seen = sim_run(SCENARIO(256 * KBIT, 50 * MS, 30, 200,
 				.groups = { TCP(3), UDP(1, 512 * KBIT) }));
 	expect_near(group[1].share, 0.25, 0.03);
-	expect(seen.median <= 6 * 1514 * 8 / (256 * KBIT));
+	expect(seen.median <= 4 * 1514 * 8 / (256 * KBIT));
+}
+
+/* The queue leaves out the packet that is being sent. */
+static void slow_links_settle_within_two_seconds(void)
+{
+	double rate;
+	int flows;
+
+	for (rate = 256 * KBIT; rate <= 2048 * KBIT; rate *= 2) {
+		for (flows = 1; flows <= 4; flows *= 2) {
+			seen = sim_run(SCENARIO(rate, 40 * MS, 2, 12, .groups = { TCP(flows) }));
+			expect(seen.median <= (1.3 * 3 - 0.5) * 1514 * 8 / rate);
+			expect(seen.utilisation >= 0.93);
+		}
+	}
+}
+
+/* ACKs wait behind the uploads and leave in bunches, so the downloads send bursts. */
+static void downloads_survive_a_loaded_uplink(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 4, 24, .reverse_rate = 2 * MBIT,
+				.groups = { TCP(4), TCP(4, .reverse = true) }));
+	expect(group[0].share >= 0.85);
+	expect(group[1].share >= 0.7);
+}
+
+/* They start together, and those whose first packets are lost retry together. */
+static void a_crowd_that_lives_on_time_outs_shares_evenly(void)
+{
+	int flows;
+
+	for (flows = 100; flows <= 200; flows += 100) {
+		seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 4, 14, .groups = { TCP(flows) }));
+		expect(group[0].jain >= 0.95);
+	}
 }
 
 static void a_lone_flow_fills_a_long_path(void)
@@ -222,10 +257,67 @@ static void a_link_that_sends_in_bursts_is_filled(void)
 	expect_short_queue();
 }
 
+/* The queue is empty after each batch unless it is longer than the target. */
+static void a_device_that_takes_batches_is_shared_fairly(void)
+{
+	static const double wakes[] = { 5 * MS, 10 * MS, 20 * MS, 40 * MS };
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(wakes); i++) {
+		seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 6, 16,
+					.ring = 4 * wakes[i], .wake = wakes[i],
+					.groups = { TCP(4), UDP(1, 40 * MBIT) }));
+		expect(group[0].share >= 0.9 * 0.8);
+		expect(seen.median <= 7 * MS + wakes[i]);
+	}
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 4, 12, .burst_gap = 20 * MS,
+				.groups = { TCP(4), UDP(1, 40 * MBIT) }));
+	expect(group[0].share >= 0.9 * 0.8);
+	expect(seen.utilisation >= 0.97);
+}
+
+/* Each frame takes the link 150 ms, and the other senders' bursts overlap. */
+static void bursts_that_fit_the_link_lose_nothing(void)
+{
+	double rate;
+
+	for (rate = 2 * MBIT; rate <= 200 * MBIT; rate *= 10) {
+		seen = sim_run(SCENARIO(rate, 20 * MS, 0, 5, .groups = {
+			UDP(1, 15 * rate, .on = 10 * MS, .off = 990 * MS), UDP(1, rate / 4) }));
+		expect_equal(group[0].loss + group[1].loss, 0);
+	}
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 0, 10, .groups = {
+		UDP(1, GBIT, .on = 0.9 * MS, .off = 100 * MS),
+		UDP(1, GBIT, .on = 0.9 * MS, .off = 113 * MS) }));
+	expect_equal(group[0].loss + group[1].loss, 0);
+}
+
+/* It starts at 2 s, on a link that has every allowance for a burst. */
+static void a_flood_that_looked_like_a_burst_is_taken_back(void)
+{
+	static const double rates[] = { 30 * MBIT, 60 * MBIT, 400 * MBIT };
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(rates); i++) {
+		struct sim_scenario *scenario = SCENARIO(20 * MBIT, 20 * MS, 2, 3, .groups = {
+			UDP(1, MBIT, .len = 200), UDP(1, rates[i], .start = 2) });
+
+		seen = sim_run(scenario);
+		expect_equal(group[0].loss, 0);
+		scenario->warmup = 2.2;
+		expect(sim_run(scenario).longest <= 70 * MS);
+		scenario->warmup = 2.5;
+		expect(sim_run(scenario).median <= 7 * MS);
+	}
+}
+
 static void bursts_are_kept_while_the_link_would_idle(void)
 {
 	seen = sim_run(SCENARIO(10 * MBIT, 20 * MS, 2, 10,
 				.groups = { UDP(2, GBIT, .on = 0.3 * MS, .off = 33 * MS) }));
+	expect(seen.utilisation >= 0.9);
+	seen = sim_run(SCENARIO(10 * MBIT, 20 * MS, 2, 10,
+				.groups = { UDP(2, GBIT, .on = 0.9 * MS, .off = 99 * MS) }));
 	expect(seen.utilisation >= 0.9);
 }
 
@@ -290,6 +382,9 @@ int main(void)
 		KTAP_TEST(a_flood_gets_its_share),
 		KTAP_TEST(a_long_path_keeps_its_share),
 		KTAP_TEST(a_slow_link_queues_a_few_packets),
+		KTAP_TEST(slow_links_settle_within_two_seconds),
+		KTAP_TEST(downloads_survive_a_loaded_uplink),
+		KTAP_TEST(a_crowd_that_lives_on_time_outs_shares_evenly),
 		KTAP_TEST(a_lone_flow_fills_a_long_path),
 		KTAP_TEST(a_crowd_shares_evenly_and_spares_light_flows),
 		KTAP_TEST(ecn_spares_tcp_and_buys_a_flood_nothing),
@@ -308,6 +403,9 @@ int main(void)
 		KTAP_TEST(a_flood_of_short_flows_cannot_shut_out_a_light_one),
 		KTAP_TEST(more_floods_than_cells_leave_delay_bounded),
 		KTAP_TEST(a_link_that_sends_in_bursts_is_filled),
+		KTAP_TEST(a_device_that_takes_batches_is_shared_fairly),
+		KTAP_TEST(bursts_that_fit_the_link_lose_nothing),
+		KTAP_TEST(a_flood_that_looked_like_a_burst_is_taken_back),
 		KTAP_TEST(bursts_are_kept_while_the_link_would_idle),
 		KTAP_TEST(a_sudden_flood_spares_flows_under_their_share),
 		KTAP_TEST(small_limits_do_not_hand_the_link_to_a_flood),

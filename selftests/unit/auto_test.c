@@ -303,6 +303,8 @@ static void expect_sane_state(void)
 	expect(choke_auto_fair_rate(mode) <= CHOKE_AUTO_MAX_RATE);
 	expect(choke_auto_draws(mode) <= TC_CHOKE_FAMILY_DRAW_ONE);
 	expect((mode->overload - mode->burst.allowance) / 32 == mode->target);
+	expect(mode->burst.grace_us <= mode->interval_us);
+	expect(mode->link.batch <= CHOKE_AUTO_MAX_BATCH);
 	expect(mode->headroom.amount <= CHOKE_AUTO_BURST_HEADROOM);
 	for (i = 0; i < mode->class_count; i++) {
 		const struct choke_auto_class *class = &mode->classes[i];

@@ -498,8 +498,7 @@ static struct sim_result sim_run(const struct sim_scenario *scenario)
 
 	sim->scenario = *scenario;
 	sim->result = &result;
-	/* The qdisc is in place before the traffic starts. */
-	shim_now_ns = scenario->clock - NSEC_PER_SEC;
+	shim_now_ns = scenario->clock;
 	choke_random_seed(&sim->random, scenario->seed);
 	set_up_queue(sim, &sim->links[0].rig);
 	if (scenario->reverse_rate)

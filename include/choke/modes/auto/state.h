@@ -232,7 +232,7 @@ static inline void choke_auto_reset(struct choke_auto *a)
 	u32 salt = a->classes[ARRAY_SIZE(a->classes) - 1].salt, i;
 
 	choke_auto_link_init(&a->link);
-	a->burst = (struct choke_auto_burst) {};
+	a->burst = (struct choke_auto_burst) { .grace_us = a->interval_us };
 	choke_auto_set_target(a);
 	choke_auto_forget_congestion(a);
 

@@ -120,8 +120,7 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue,
 
 	if (level > ceiling) {
 		if (unlikely(!queue->bytes)) {
-			if (!a->link.held)
-				class->idle_admitted += min(qdisc_pkt_len(arrival->skb), a->mtu);
+			class->idle_admitted += min(qdisc_pkt_len(arrival->skb), a->mtu);
 			level = ceiling;
 			a->drop_cache.tag = 0;
 			goto charge;
