@@ -168,13 +168,20 @@ static inline bool choke_auto_prolong_round(struct choke_auto_link *link, u64 no
 	return true;
 }
 
-/* A device that emptied the queue might have taken more. */
-static inline void choke_auto_follow_batch(struct choke_auto_link *link)
+static inline void choke_auto_follow_batch(struct choke_auto_link *link, u32 sent)
 {
-	if (link->at_once > link->batch)
+	if (link->at_once > link->batch) {
 		link->batch += (link->at_once - link->batch) / CHOKE_AUTO_BATCH_RISE;
-	else if (!link->idled)
-		link->batch -= DIV_ROUND_UP(link->batch - link->at_once, CHOKE_AUTO_BATCH_FALL);
+		return;
+	}
+	/* A device that emptied the queue might have taken more. */
+	if (link->idled)
+		return;
+
+	link->batch -= DIV_ROUND_UP(link->batch - link->at_once, CHOKE_AUTO_BATCH_FALL);
+	/* Far more than a whole cycle was no batch, but a shaper's saved tokens. */
+	if (link->batch > 4 * sent)
+		link->batch /= 2;
 }
 
 /* Returns the part of @capacity that went unused. A device that takes batches
@@ -217,7 +224,7 @@ choke_auto_next_round(struct choke_auto_link *link, u32 target, u32 mtu, u64 now
 		link->time = link->round_start + round.span;
 	}
 
-	choke_auto_follow_batch(link);
+	choke_auto_follow_batch(link, sent);
 	link->packet = min(max(link->longest, link->packet - link->packet / 32),
 			   CHOKE_AUTO_MAX_LEN);
 	link->round_start_ns = now_ns;
