@@ -9,7 +9,8 @@ source "${0%/*}/lib/base.sh"
 # shellcheck source=selftests/net/lib/experiment.sh
 source "${0%/*}/lib/experiment.sh"
 
-ALL_TESTS="flood swarm slow_link lone_flow rivals ecn weights capacity_falls changing_port"
+ALL_TESTS="flood swarm slow_link lone_flow rivals ecn weights capacity_falls changing_port
+	batches slow_upload both_ways key_frames"
 
 # run_auto STATEMENTS [OPTION]...
 run_auto()
@@ -88,7 +89,7 @@ weights()
 	within auto third share 47 53
 }
 
-# At 5 Mbit/s the target is four packets, 9.7 ms.
+# At 5 Mbit/s the target is three packets, 7.3 ms.
 capacity_falls()
 {
 	run_auto "link 50mbit at 1500ms 5mbit; duration 5s; warmup 3500ms; probe every 20ms
@@ -105,6 +106,39 @@ changing_port()
 	within auto flood share 0 60
 	within auto link queue_max 0 20
 	short_queue
+}
+
+# The driver wakes its queue when 32 packets, 39 ms, have left. A fair share is 20%.
+batches()
+{
+	[[ -z ${TOP_DIR:-} ]] || require "tools/testnic/build" "$TOP_DIR/tools/testnic/load"
+	run_auto "link 10mbit driver ring 64 wake 32; duration 7s; warmup 3s; tcp bulk flows 4
+		  udp flood rate 15mbit"
+	within auto bulk goodput 68 100
+}
+
+# The target is three packets, 73 ms.
+slow_upload()
+{
+	run_auto "link 500kbit; rtt 40ms; duration 8s; warmup 2s; probe every 50ms; tcp upload"
+	within auto probe delay_p50 0 94
+	within auto link utilisation 93 101
+}
+
+# 85% of what cake gives, which fills the downlink.
+both_ways()
+{
+	run_auto "link down 10mbit; link up 1mbit reverse; duration 8s; warmup 3s
+		  tcp download flows 4; tcp upload flows 4 from up"
+	within auto download goodput 81 100
+	within auto up utilisation 93 101
+}
+
+key_frames()
+{
+	run_auto "link 5mbit; duration 3s; warmup 0s
+		  udp video rate 100mbit size 1200 on 8ms off 992ms offrate 1500kbit spacing even"
+	within auto video loss 0 0
 }
 
 run_tests "$@"

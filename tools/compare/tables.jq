@@ -84,21 +84,23 @@ def case_figures:
 	["changing-port", "longest queue, packets", "link queue_max"],
 	["changing-source", "share %: 4 TCP / flood", "bulk share", "flood share"];
 
-def cases:
+def figure_table(figures):
 	["Scenario", "Qdisc", "Figures", "Measured", "Delay ms"],
-	(case_figures as $row | .cases[] | select(.scenario == $row[0])
+	(figures as $row | .[] | select(.scenario == $row[0])
 	 | [.scenario, .qdisc, $row[1],
 	    ([($row[2:][] / " ") as [$subject, $metric]
-	      | mean($subject; $metric) | fixed(if $metric == "loss" then 2 else 1 end)]
+	      | mean($subject; $metric) | fixed({loss: 2, jain: 3}[$metric] // 1)]
 	     | join(" / ")),
 	    (mean("probe"; "delay_p50") | fixed(1))]);
+
+def cases: .cases | figure_table(case_figures);
 
 # A random scenario's name holds its parameters.
 def sample:
 	(.scenario / "_") as $name | ($name[1:] | map(tonumber))
 	as [$kbit, $rtt, $flows, $size, $floods, $flood_size]
 	| ([$size, if $floods > 0 then $flood_size else 0 end] | max) as $longest
-	| ([5, 4 * 8 * ($longest + 14) / $kbit] | max) as $target
+	| ([5, 3 * 8 * ($longest + 14) / $kbit] | max) as $target
 	| {
 		scenario, $kbit,
 		text: ("\($kbit / 1000 | fixed(1)) Mbit/s, \($rtt) ms, \($flows) \($name[0]) (\($size) B)"
