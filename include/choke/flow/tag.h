@@ -16,14 +16,14 @@
 #include <choke/flow/dissect.h>
 #include <choke/flow/packet.h>
 
-/* Of 32 bits: two IPv6 addresses, the ports, and one for the rest. */
-#define CHOKE_TAG_WORDS	10
-
 struct choke_flow_key {
+	/* ETH_P_IP, or no ethertype at all for a host key: two tests in one. */
+	u32 mixed_ethertype;
 	u8 kind;		/* enum tc_choke_family_key */
 	bool nat;
 	struct {
-		u64 addends[CHOKE_TAG_WORDS];
+		u64 src[4], dst[4];	/* one for each word of an address */
+		u64 ports;
 		hsiphash_key_t siphash;
 	} secret;
 };
@@ -32,7 +32,9 @@ struct choke_flow_key {
 static inline void choke_flow_key_init(struct choke_flow_key *key, u32 kind,
 				       bool nat)
 {
-	*key = (struct choke_flow_key) { .kind = kind, .nat = nat };
+	*key = (struct choke_flow_key) { .mixed_ethertype = U32_MAX, .kind = kind, .nat = nat };
+	if (kind == TC_CHOKE_FAMILY_KEY_FLOW)
+		key->mixed_ethertype = (__force u16)htons(ETH_P_IP);
 	get_random_bytes(&key->secret, sizeof(key->secret));
 }
 
@@ -76,8 +78,8 @@ static noinline u32 choke_dissected_tag(const struct choke_flow_key *key,
 static inline bool choke_has_room_for_ports(const struct sk_buff *skb,
 					    size_t header_size)
 {
-	return skb_network_header(skb) + header_size + sizeof(__be32) <=
-	       skb_tail_pointer(skb);
+	return skb->network_header + header_size + sizeof(__be32) <=
+	       (size_t)(skb_tail_pointer(skb) - skb->head);
 }
 
 static inline bool choke_is_tcp_or_udp(u8 protocol)
@@ -85,13 +87,26 @@ static inline bool choke_is_tcp_or_udp(u8 protocol)
 	return protocol == IPPROTO_UDP || protocol == IPPROTO_TCP;
 }
 
+/* Is it of @protocol, and no fragment? The two fields lie in one word. */
+static inline bool choke_is_whole(const struct iphdr *ip, u8 protocol)
+{
+	__be32 word = get_unaligned((const __be32 *)&ip->frag_off);
+
+	return (word & htonl((IP_MF | IP_OFFSET) << 16 | 0xff)) == htonl(protocol);
+}
+
+static inline bool choke_has_plain_ipv4_header(const struct sk_buff *skb)
+{
+	/* version 4, five words long */
+	return choke_has_room_for_ports(skb, sizeof(struct iphdr)) &&
+	       *skb_network_header(skb) == 0x45;
+}
+
 static inline bool choke_is_plain_ipv4(const struct sk_buff *skb)
 {
-	const struct iphdr *ip = ip_hdr(skb);
-
-	return skb->protocol == htons(ETH_P_IP) &&
-	       choke_has_room_for_ports(skb, sizeof(*ip)) && ip->ihl == 5 &&
-	       !ip_is_fragment(ip) && choke_is_tcp_or_udp(ip->protocol);
+	return skb->protocol == htons(ETH_P_IP) && choke_has_plain_ipv4_header(skb) &&
+	       (choke_is_whole(ip_hdr(skb), IPPROTO_UDP) ||
+		choke_is_whole(ip_hdr(skb), IPPROTO_TCP));
 }
 
 static inline bool choke_is_plain_ipv6(const struct sk_buff *skb)
@@ -101,52 +116,40 @@ static inline bool choke_is_plain_ipv6(const struct sk_buff *skb)
 	       choke_is_tcp_or_udp(ipv6_hdr(skb)->nexthdr);
 }
 
-/* The top half of a sum of these is a universal hash of the words, at one
- * multiplication for each pair.
+/* The top half of a sum of such products is a universal hash, and a fraction of
+ * the cost of hsiphash.
  */
-static inline u64 choke_mix_pair(const struct choke_flow_key *key, u32 pair,
-				 __be32 first, u32 second)
-{
-	const u64 *addends = &key->secret.addends[2 * pair];
-
-	return (addends[0] + (__force u32)first) * (addends[1] + second);
-}
-
-static inline u64 choke_mix_hosts(const struct choke_flow_key *key, u32 pair,
+static inline u64 choke_mix_hosts(const struct choke_flow_key *key, u32 word,
 				  __be32 src, __be32 dst)
 {
-	return choke_mix_pair(key, pair, src, (__force u32)dst);
+	return (key->secret.src[word] + (__force u32)src) *
+	       (key->secret.dst[word] + (__force u32)dst);
 }
 
-static inline u32 choke_mixed_tag(const struct choke_flow_key *key,
-				  const struct sk_buff *skb, u64 hosts,
-				  u8 protocol, const __be32 *ports)
+static inline u32 choke_mixed_tag(const struct choke_flow_key *key, u64 hosts,
+				  const __be32 *ports, u32 rest)
 {
-	u32 rest = protocol == IPPROTO_TCP ? choke_offloaded_vlan_scope(skb) : skb->hash;
-
-	return (hosts + choke_mix_pair(key, 0, *ports, rest)) >> 32 | 1;
+	return (hosts + key->secret.ports * ((__force u32)*ports + rest)) >> 32 | 1;
 }
 
 static inline u32 choke_mixed_ipv4_tag(const struct choke_flow_key *key,
-				       const struct sk_buff *skb)
+				       const struct iphdr *ip, u32 rest)
 {
-	const struct iphdr *ip = ip_hdr(skb);
-
-	return choke_mixed_tag(key, skb, choke_mix_hosts(key, 1, ip->saddr, ip->daddr),
-			       ip->protocol, (const __be32 *)(ip + 1));
+	return choke_mixed_tag(key, choke_mix_hosts(key, 0, ip->saddr, ip->daddr),
+			       (const __be32 *)(ip + 1), rest);
 }
 
 static noinline u32 choke_mixed_ipv6_tag(const struct choke_flow_key *key,
 					 const struct sk_buff *skb)
 {
 	const struct ipv6hdr *ip = ipv6_hdr(skb);
+	u32 rest = ip->nexthdr == IPPROTO_TCP ? choke_offloaded_vlan_scope(skb) : skb->hash;
 	u64 hosts = 0;
 	u32 i;
 
-	for (i = 0; i < ARRAY_SIZE(ip->saddr.s6_addr32); i++)
-		hosts += choke_mix_hosts(key, 1 + i, ip->saddr.s6_addr32[i],
-					 ip->daddr.s6_addr32[i]);
-	return choke_mixed_tag(key, skb, hosts, ip->nexthdr, (const __be32 *)(ip + 1));
+	for (i = 0; i < ARRAY_SIZE(key->secret.src); i++)
+		hosts += choke_mix_hosts(key, i, ip->saddr.s6_addr32[i], ip->daddr.s6_addr32[i]);
+	return choke_mixed_tag(key, hosts, (const __be32 *)(ip + 1), rest);
 }
 
 static noinline u32 choke_plain_ipv6_tag(const struct choke_flow_key *key,
@@ -193,8 +196,16 @@ static noinline u32 choke_slow_tag(const struct choke_flow_key *key,
 static inline u32 choke_flow_tag(const struct choke_flow_key *key,
 				 const struct sk_buff *skb)
 {
-	if (likely(choke_has_carried_hash(key, skb) && choke_is_plain_ipv4(skb)))
-		return choke_mixed_ipv4_tag(key, skb);
+	const struct iphdr *ip = ip_hdr(skb);
+
+	if (likely(skb->l4_hash || skb->sw_hash) &&
+	    likely((__force u16)skb->protocol == key->mixed_ethertype) &&
+	    likely(choke_has_plain_ipv4_header(skb))) {
+		if (choke_is_whole(ip, IPPROTO_UDP))
+			return choke_mixed_ipv4_tag(key, ip, skb->hash);
+		if (choke_is_whole(ip, IPPROTO_TCP))
+			return choke_mixed_ipv4_tag(key, ip, choke_offloaded_vlan_scope(skb));
+	}
 	return choke_slow_tag(key, skb);
 }
 
