@@ -10,7 +10,7 @@ source "${0%/*}/lib/base.sh"
 source "${0%/*}/lib/experiment.sh"
 
 ALL_TESTS="flood swarm slow_link lone_flow rivals ecn weights capacity_falls changing_port
-	batches slow_upload both_ways key_frames"
+	batches slow_upload both_ways key_frames rehashing_crowd"
 
 # run_auto STATEMENTS [OPTION]...
 run_auto()
@@ -139,6 +139,13 @@ key_frames()
 	run_auto "link 5mbit; duration 3s; warmup 0s
 		  udp video rate 100mbit size 1200 on 8ms off 992ms offrate 1500kbit spacing even"
 	within auto video loss 0 0
+}
+
+# These flows live on time-outs, and each time-out changes the socket's hash.
+rehashing_crowd()
+{
+	run_auto "link 2mbit; rtt 30ms; duration 10s; warmup 3s; rehash on; tcp bulk flows 30"
+	within auto bulk jain 0.95 1
 }
 
 run_tests "$@"

@@ -49,7 +49,7 @@ static void create_host(struct node *node, const struct scenario *scenario)
 	set_sysctl("ipv6/ip_nonlocal_bind", "1");
 	set_sysctl("ipv4/ip_forward", "0");
 	/* A socket's hash crosses veth; a real router would not see it change. */
-	set_sysctl("core/txrehash", "0");
+	set_sysctl("core/txrehash", scenario->rehash ? "1" : "0");
 	set_sysctl("core/somaxconn", "65535");
 	set_sysctl("ipv4/tcp_no_metrics_save", "1");
 	/* No buffer may limit a flow's window. */

@@ -31,6 +31,7 @@ static const struct setting scenario_settings[] = {
 	{ "rtt", VALUE_TIME, IN_SCENARIO(rtt), "0", "5s" },
 	{ "size", VALUE_SIZE, IN_SCENARIO(size), "44", "9000" },
 	{ "gso", VALUE_CHOICE, IN_SCENARIO(gso), .allowed = "off|on" },
+	{ "rehash", VALUE_CHOICE, IN_SCENARIO(rehash), .allowed = "off|on" },
 	{ "bin", VALUE_TIME, IN_SCENARIO(bin), "1ms", "1440min" },
 	{ "tick", VALUE_TIME, IN_SCENARIO(tick), "0", "10ms" },
 	{ "ip", VALUE_CHOICE, IN_SCENARIO(ipv6), .allowed = "4|6" },

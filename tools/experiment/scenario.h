@@ -83,7 +83,7 @@ struct group {
 struct scenario {
 	char name[NAME_SIZE];
 	struct place place;
-	int64_t duration, warmup, repeats, seed, rtt, size, gso, bin, tick, ipv6;
+	int64_t duration, warmup, repeats, seed, rtt, size, gso, rehash, bin, tick, ipv6;
 	char dst[NAME_SIZE];
 	int link_count, group_count, qdisc_count;
 	int forward_count;	/* of links; a reverse one follows them */
