@@ -87,7 +87,7 @@ static inline void choke_auto_set_target(struct choke_auto *a)
 	a->target = min_t(u64, target, CHOKE_AUTO_MAX_TARGET);
 	a->slack = 2 * link->packet + (CHOKE_AUTO_SLACK_PACKETS - 2) * frame;
 	/* Any steeper, and the bursts of TCP would meet the ceiling. */
-	a->depth_end = clamp_t(u64, room - room / 4, 6 * a->target,
+	a->depth_end = clamp_t(u64, max_t(u64, room - room / 4, 3 * a->slack), 6 * a->target,
 			       CHOKE_AUTO_DEPTH_LOAD * a->target);
 	a->slack_end = CHOKE_AUTO_SLACK_LOAD * a->target;
 	a->slack_slope = div_u64((u64)a->slack << CHOKE_AUTO_SHIFT, a->slack_end);
