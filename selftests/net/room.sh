@@ -46,7 +46,7 @@ tiny_limit()
 # It is never exceeded, and less than one packet of it goes unused.
 memory_limit()
 {
-	local mode truesize
+	local mode truesize warnings
 
 	for mode in $ALL_MODES; do
 		context=$mode
@@ -58,7 +58,10 @@ memory_limit()
 		read_stats
 		expect "$truesize > 1500" "stat[qlen] == 50000 / truesize" \
 			"stat[memory_used] == stat[qlen] * truesize" \
-			"stat[pdrop] == 60 - stat[qlen]"
+			"stat[pdrop] + stat[matched] == 60 - stat[qlen]"
+		# So many new flows at once may earn one warning from auto.
+		[[ $mode == auto ]] && warnings=1 || warnings=0
+		expect "stat[matched] <= $warnings"
 		drain
 		check_accounts
 	done

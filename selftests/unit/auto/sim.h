@@ -346,21 +346,20 @@ static void handle(struct sim *sim, const struct event *event)
 {
 	struct flow *flow = &sim->flows[event->index];
 
-	if (event->type == EVENT_LINK) {
+	if (event->type == EVENT_LINK)
 		run_link(sim, event->index);
-	} else if (event->type == EVENT_SAMPLE) {
+	else if (event->type == EVENT_SAMPLE)
 		sample_delay(sim);
-	} else if (event->type == EVENT_RECEIVE) {
+	else if (event->type == EVENT_RECEIVE)
 		receive(sim, flow);
-	} else if (has_stopped(sim, flow)) {
+	else if (has_stopped(sim, flow))
 		return;
-	} else if (event->type == EVENT_TIMER) {
+	else if (event->type == EVENT_TIMER)
 		check_timer(sim, flow);
-	} else if (!is_tcp(flow)) {
-		run_unresponsive(sim, flow);
-	} else {
+	else if (is_tcp(flow))
 		run_tcp(sim, flow, tcp_quota(&flow->tcp));
-	}
+	else
+		run_unresponsive(sim, flow);
 }
 
 static void set_option(struct rig *rig, u64 option)
