@@ -10,7 +10,8 @@
  *   out both, and the parents' counts are corrected once for the whole arrival.
  *
  * dequeue: take the head, once the shaper allows it if there is a rate. Packets
- *   leave in the order in which they came.
+ *   leave in the order in which they came, unless the express lane has moved some
+ *   to the front of the ring.
  *
  * sch->q.qlen includes a packet that a parent has peeked at or a driver has
  * given back. That packet has left the ring, and no draw can reach it.
@@ -243,6 +244,7 @@ static void choke_family_destroy(struct Qdisc *sch)
 	const struct choke_buffers buffers = {
 		.slots = q->queue.ring.slots,
 		.auto_table = q->auto_table,
+		.express = q->express,
 		.offenders = q->offenders,
 	};
 

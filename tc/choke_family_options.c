@@ -58,6 +58,7 @@ const struct choke_family_option choke_family_options[] = {
 	NUMBER("max_draws", MAX_DRAWS, COUNT, "a whole number from 1 to 1024"),
 	NUMBER("target", TARGET, TIME, "a time from 1us to 10s"),
 	NUMBER("interval", INTERVAL, TIME, "a time from 1us to 10s"),
+	FLAG("express", EXPRESS),
 	OPTION("weights", WEIGHTS, WEIGHTS,
 	       .expected = "up to 8 numbers from 1 to 65535, with spaces between"),
 	OPTION("dscp", DSCP, DSCP_MAP,
@@ -135,6 +136,7 @@ void choke_family_explain(void)
 	      "        [ dscp { CODE:CLASS[,CODE:CLASS]... | none } ]\n"
 	      "auto:\n"
 	      "        [ target TIME ] [ interval TIME ] [ ecn | noecn ]\n"
+	      "        [ express | noexpress ]\n"
 	      "LINK := { ethernet | docsis | pppoe-ptm | bridged-ptm | pppoa-vcmux |\n"
 	      "          pppoa-llc | pppoe-vcmux | pppoe-llcsnap | bridged-vcmux |\n"
 	      "          bridged-llcsnap | ipoa-vcmux | ipoa-llcsnap | conservative }\n"

@@ -21,8 +21,9 @@ _tc_choke_family_options()
 	back)			echo "$red history" ;;
 	choker | chokew)	echo "$steps $classes" ;;
 	ward)			;;
-	auto)			echo "$classes target interval ecn noecn" ;;
-	*)			echo "$red draws regions history $steps $classes target interval help" ;;
+	auto)			echo "$classes target interval ecn noecn express noexpress" ;;
+	*)			echo "$red draws regions history $steps $classes target interval"
+				echo express noexpress help ;;
 	esac
 }
 

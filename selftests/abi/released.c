@@ -91,6 +91,8 @@ static const struct released options[] = {
 	{ 36, U32(2), "ptm", "'atm':'ptm'" },
 	{ 37, U32(0), "egress", "'ingress':false" },
 	{ 37, U32(1), "ingress", "'ingress':true" },
+	{ 38, U32(0), "noexpress", "'express':false" },
+	{ 38, U32(1), "express", "'express':true" },
 };
 
 static const struct released statistics[] = {
@@ -106,6 +108,7 @@ static const struct released statistics[] = {
 	{ 11, U64(2048), "memory_used 2Kb", "'memory_used':2048" },
 	{ 12, U64(125000), "fair_rate 1Mbit", "'fair_rate':125000" },
 	{ 13, U32(3), "weight 3", "'weight':3" },
+	{ 15, U64(7), "express_packets 7", "'express_packets':7" },
 };
 
 #define OFFENDERS 14
@@ -201,7 +204,7 @@ int main(void)
 		check_statistic(&offender[i], true);
 
 	check(options[ARRAY_SIZE(options) - 1].type == TCA_CHOKE_FAMILY_MAX &&
-	      statistics[ARRAY_SIZE(statistics) - 1].type + 1 == TCA_CHOKE_FAMILY_STATS_MAX &&
+	      statistics[ARRAY_SIZE(statistics) - 1].type == TCA_CHOKE_FAMILY_STATS_MAX &&
 	      offender[ARRAY_SIZE(offender) - 1].type == TCA_CHOKE_FAMILY_OFFENDER_MAX,
 	      "header", "its newest attributes are listed here");
 	return ktap_finish();

@@ -132,7 +132,7 @@ sweep_init()
 # stack filter.
 each_in_init()
 {
-	sweep_init 2 mode auto limit 10 offenders
+	sweep_init 2 mode auto limit 10 express offenders
 }
 
 # This ring comes from vmalloc().
@@ -147,7 +147,7 @@ each_in_change()
 
 	find_process tc
 	while five_queued && failing $((++n)) \
-		try_tc qdisc change dev $DEV handle 10: choke_family mode auto limit 3 offenders; do
+		try_tc qdisc change dev $DEV handle 10: choke_family mode auto limit 3 express offenders; do
 		if ((status)); then
 			refusals=$((refusals + 1))
 			check_message "no memory for"

@@ -61,7 +61,7 @@ ring_is_charged()
 	run_tc qdisc change dev $DEV handle 10: choke_family limit 10
 	freed=$((held - $(<"$cgroup/memory.current")))
 	log "the largest ring takes $((freed / 1024)) KiB"
-	expect "freed >= 262144 * 8" "freed <= 17 * MIB"
+	expect "freed >= 262144 * 8" "freed <= 9 * MIB"
 }
 
 small_cgroup_refuses()
@@ -81,10 +81,10 @@ small_cgroup_refuses()
 	link_reset
 	run_tc qdisc add dev $DEV root handle 1: ets bands 16
 	for band in {1..9} {a..f}; do
-		requests+=("qdisc add dev $DEV parent 1:$band choke_family limit 25000")
+		requests+=("qdisc add dev $DEV parent 1:$band choke_family limit 40000")
 	done
 	confined_tc "${requests[@]}" && fail "15 rings were granted"
-	check_match "the refusals" "$tc_output" "no memory for limit 25000"
+	check_match "the refusals" "$tc_output" "no memory for limit 40000"
 	# shellcheck disable=SC2034 # for expect
 	used=$(<"$cgroup/memory.current")
 	expect "used <= cap"

@@ -14,7 +14,7 @@ PARENT_SEED=${PARENT_SEED:-1}
 for parent in $INNER_PARENTS mq; do
 	ALL_TESTS+=" under:$parent"
 done
-ALL_TESTS+=" shapers_under_qfq"
+ALL_TESTS+=" shapers_under_qfq express_lane"
 
 setup()
 {
@@ -41,6 +41,12 @@ shapers_under_qfq()
 {
 	require_quiet_qfq
 	run_chains qfq/{htb,hfsc,tbf,netem}
+}
+
+express_lane()
+{
+	# shellcheck disable=SC2086 # a list
+	PARENT_CASES=$(((PARENT_CASES + 2) / 3)) run_chains -e $INNER_PARENTS mq/htb hfsc/tbf drr/netem
 }
 
 run_tests "$@"

@@ -21,6 +21,8 @@ struct rig {
 	struct choke_queue queue;
 	struct choke_aqm aqm;
 	struct choke_auto_table *table;
+	struct choke_express *express;
+	u64 express_packets;
 	u64 verdicts[CHOKE_VERDICTS];
 	u64 serial;
 	bool may_mark;	/* of the last verdict */
@@ -79,6 +81,14 @@ static inline void rig_configure(struct rig *rig, ...)
 		rig->table = calloc(1, sizeof(*rig->table));
 	}
 	choke_aqm_configure(&rig->aqm, &rig->config, rig->table);
+
+	if (!choke_has_express(&rig->config)) {
+		free(rig->express);
+		rig->express = NULL;
+	} else if (!rig->express) {
+		rig->express = calloc(1, sizeof(*rig->express));
+	}
+	choke_aqm_set_express(&rig->aqm, &rig->queue, rig->express, false);
 }
 
 static inline u32 rig_len(const struct rig *rig)
@@ -121,7 +131,7 @@ static inline enum choke_verdict rig_decide(struct rig *rig,
 static inline void rig_admit(struct rig *rig, const struct choke_arrival *arrival)
 {
 	choke_queue_push(&rig->queue, arrival);
-	choke_admitted(&rig->aqm, &rig->queue, arrival->tag);
+	rig->express_packets += choke_admitted(&rig->aqm, &rig->queue, arrival);
 }
 
 /* Take the head, which must exist. The caller frees its packet. */
@@ -191,6 +201,7 @@ static inline void rig_destroy(struct rig *rig)
 	rig_clear(rig);
 	free(rig->queue.ring.slots);
 	free(rig->table);
+	free(rig->express);
 	memset(rig, 0, sizeof(*rig));
 }
 

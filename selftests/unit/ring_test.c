@@ -59,7 +59,6 @@ static void check_ring(void)
 	u64 bytes = 0, memory = 0;
 
 	expect_equal(ring->live, model_len);
-	expect(4 * choke_ring_span(ring) <= 9 * rig.config.limit + 12);
 	expect(choke_ring_span(ring) <= ring->mask);
 	expect(3 * choke_ring_span(ring) <= 8 * ring->live + 8);
 
@@ -168,7 +167,7 @@ static void run_phase(u32 limit)
 
 static void random_use_keeps_order_and_loses_nothing(void)
 {
-	static const u32 limits[] = { 1, 2, 3, 4, 5, 12, 26, 55, 112, 226 };
+	static const u32 limits[] = { 1, 2, 3, 4, 5, 12, 26, 55, 128, 299 };
 	u32 i, phase;
 
 	for (i = 0; i < ARRAY_SIZE(limits); i++) {
@@ -194,10 +193,10 @@ static void positions_may_wrap(void)
 	}
 }
 
-/* Limits 112 and 226 leave their rings the least slack. */
+/* Limits 128 and 640 leave their rings the least slack. */
 static void stalled_link_never_fills_the_ring(void)
 {
-	static const u32 limits[] = { 2, 112, 226 };
+	static const u32 limits[] = { 2, 128, 640, 900 };
 	u32 i, step;
 	int aim;
 
@@ -219,7 +218,7 @@ static void stalled_link_never_fills_the_ring(void)
 
 static void one_removal_moves_four_packets_at_most(void)
 {
-	static struct choke_slot before[4096];
+	static struct choke_slot before[2048];
 	const struct choke_ring *ring = &rig.queue.ring;
 	u32 step, index, moved, most = 0;
 
@@ -265,7 +264,7 @@ static void draws_are_uniform_among_many_holes(void)
 	u32 i;
 
 	for (i = 0; i < ARRAY_SIZE(aims); i++) {
-		start(226, -100);
+		start(MODEL_LIMIT, -100);
 		while (choke_ring_span(&rig.queue.ring) <= 2 * model_len) {
 			while (model_len < 226)
 				push();

@@ -212,6 +212,11 @@ attribute-sets:
         type: u32
         checks: { max: 1 }
         doc: Dropped packets count against the rate.
+      -
+        name: express
+        type: u32
+        checks: { max: 1 }
+        doc: Sparse flows pass the queue, in mode auto.
   -
     name: choke-family-stats-attrs
     name-prefix: tca-choke-family-stats-
@@ -273,6 +278,10 @@ attribute-sets:
         sub-type: nest
         nested-attributes: choke-family-offender-attrs
         doc: The worst flow first.
+      -
+        name: express-packets
+        type: u64
+        doc: Packets moved ahead of the queue. Only with the option on.
   -
     name: choke-family-offender-attrs
     name-prefix: tca-choke-family-offender-

@@ -48,10 +48,16 @@ struct choke_config {
 	u32 mpu;
 	u32 atm;
 	u32 ingress;
+	u32 express;
 	u32 mtu;	/* the device's, with its link header */
 	u32 classes;	/* the number of weights */
 	u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
 	u8 dscp[TC_CHOKE_FAMILY_DSCP_CODES];
 };
+
+static inline bool choke_has_express(const struct choke_config *config)
+{
+	return config->mode == TC_CHOKE_FAMILY_MODE_AUTO && config->express;
+}
 
 #endif

@@ -17,6 +17,7 @@ struct choke_stats {
 	u64 delay;	/* ns */
 	u64 memory;
 	u64 fair_rate;
+	u64 express_packets;
 	u32 average;	/* thousandths of a packet */
 	u32 draws;
 	u32 offender_count;

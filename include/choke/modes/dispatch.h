@@ -4,6 +4,7 @@
 #define _CHOKE_MODES_DISPATCH_H
 
 #include <choke/config/config.h>
+#include <choke/modes/auto/express.h>
 #include <choke/modes/auto/verdict.h>
 #include <choke/modes/average.h>
 #include <choke/modes/choker.h>
@@ -22,6 +23,7 @@ struct choker_family {
 struct choke_aqm {
 	u32 mode;
 	struct choke_average average;
+	struct choke_express *express;	/* NULL when off */
 	union {
 		struct choke_red_family red;
 		struct choker_family choker;
@@ -91,6 +93,16 @@ static inline void choke_aqm_configure(struct choke_aqm *aqm,
 		choke_aqm_reset_mode(aqm);
 }
 
+/* Call after choke_aqm_configure(), with NULL unless the lane is on. */
+static inline void choke_aqm_set_express(struct choke_aqm *aqm, struct choke_queue *queue,
+					 struct choke_express *lane, bool new_key)
+{
+	if (lane)
+		choke_express_configure(lane, &aqm->automatic, queue,
+					new_key || lane != aqm->express);
+	aqm->express = lane;
+}
+
 /* Whatever the verdict, there may be victims. The caller checks for room. */
 static inline enum choke_verdict
 choke_decide(struct choke_aqm *aqm, struct choke_queue *queue,
@@ -119,17 +131,23 @@ choke_decide(struct choke_aqm *aqm, struct choke_queue *queue,
 	}
 }
 
-/* Call after choke_queue_push(). */
-static inline void choke_admitted(struct choke_aqm *aqm, struct choke_queue *queue, u32 tag)
+/* Call after choke_queue_push(). Returns how many packets took the express lane. */
+static inline u32 choke_admitted(struct choke_aqm *aqm, struct choke_queue *queue,
+				 const struct choke_arrival *arrival)
 {
 	if (aqm->mode < TC_CHOKE_FAMILY_MODE_BACK)
-		return;
+		return 0;
 
-	/* auto only shows the average, so its drops need not pay for it. */
-	if (aqm->mode == TC_CHOKE_FAMILY_MODE_AUTO)
+	if (aqm->mode == TC_CHOKE_FAMILY_MODE_AUTO) {
+		/* auto only shows the average, so its drops need not pay for it. */
 		choke_average_update(&aqm->average, choke_queue_len(queue) - 1);
-	else if (aqm->mode == TC_CHOKE_FAMILY_MODE_BACK)
-		choke_back_admitted(&aqm->red.back, tag);
+		if (aqm->express)
+			return choke_express_admitted(aqm->express, &aqm->automatic, queue,
+						      arrival);
+	} else if (aqm->mode == TC_CHOKE_FAMILY_MODE_BACK) {
+		choke_back_admitted(&aqm->red.back, arrival->tag);
+	}
+	return 0;
 }
 
 /* Call after every drop: an arrival ends the idle period even if

@@ -88,6 +88,7 @@ static inline int choke_apply_verdict(struct Qdisc *sch,
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	struct sk_buff *skb = arrival->skb;
+	u32 express;
 
 	if (verdict == CHOKE_ADMIT) {
 		if (unlikely(!choke_has_room(sch, skb)))
@@ -110,8 +111,11 @@ static inline int choke_apply_verdict(struct Qdisc *sch,
 	qdisc_qlen_inc(sch);
 	qdisc_qstats_backlog_inc(sch, skb);
 	trace_choke_family_verdict(sch, skb, verdict, arrival->tag, arrival->class);
-	choke_delay_enqueued(&q->delay, skb);
-	choke_admitted(&q->aqm, &q->queue, arrival->tag);
+	express = choke_admitted(&q->aqm, &q->queue, arrival);
+	if (express)
+		q->express_packets += express;
+	else
+		choke_delay_enqueued(&q->delay, skb);
 	return NET_XMIT_SUCCESS;
 }
 

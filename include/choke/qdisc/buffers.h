@@ -12,6 +12,7 @@
 struct choke_buffers {
 	struct choke_slot *slots;
 	struct choke_auto_table *auto_table;
+	struct choke_express *express;
 	struct choke_offenders *offenders;
 };
 
@@ -19,6 +20,7 @@ static void choke_free_buffers(const struct choke_buffers *buffers)
 {
 	kvfree(buffers->slots);
 	kvfree(buffers->auto_table);
+	kvfree(buffers->express);
 	kfree(buffers->offenders);
 }
 
@@ -45,6 +47,13 @@ static int choke_alloc_buffers(const struct choke_sched *q,
 		buffers->auto_table = kvzalloc(sizeof(*buffers->auto_table), gfp);
 		if (!buffers->auto_table) {
 			choke_refuse(message, "no memory for the table of mode auto");
+			return -ENOMEM;
+		}
+	}
+	if (choke_has_express(config) && !q->express) {
+		buffers->express = kvzalloc(sizeof(*buffers->express), gfp);
+		if (!buffers->express) {
+			choke_refuse(message, "no memory for the table of express");
 			return -ENOMEM;
 		}
 	}

@@ -27,17 +27,19 @@ static void choke_enforce_limit(struct Qdisc *sch)
 	}
 }
 
-static void choke_set_key(struct choke_sched *q, u32 kind, bool nat)
+/* Returns true if that is a change. */
+static bool choke_set_key(struct choke_sched *q, u32 kind, bool nat)
 {
 	struct choke_flow_key *key = &q->queue.key;
 
 	if (key->kind == kind && key->nat == nat)
-		return;
+		return false;
 
 	choke_flow_key_init(key, kind, nat);
 	choke_queue_forget_tags(&q->queue);
 	if (q->offenders)
 		memset(q->offenders, 0, sizeof(*q->offenders));
+	return true;
 }
 
 /* Runs under the lock and cannot fail. Leaves in buffers what is to be freed. */
@@ -46,6 +48,7 @@ static void choke_apply_config(struct Qdisc *sch, const struct choke_config *con
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	struct choke_ring *ring = &q->queue.ring;
+	bool new_key;
 
 	q->config = *config;
 	q->memory_limit = config->memory_limit;
@@ -65,11 +68,14 @@ static void choke_apply_config(struct Qdisc *sch, const struct choke_config *con
 	}
 	if (buffers->auto_table || config->mode != TC_CHOKE_FAMILY_MODE_AUTO)
 		swap(q->auto_table, buffers->auto_table);
+	if (buffers->express || !choke_has_express(config))
+		swap(q->express, buffers->express);
 	if (buffers->offenders || !config->offenders)
 		swap(q->offenders, buffers->offenders);
 
-	choke_set_key(q, config->key, config->nat);
+	new_key = choke_set_key(q, config->key, config->nat);
 	choke_aqm_configure(&q->aqm, config, q->auto_table);
+	choke_aqm_set_express(&q->aqm, &q->queue, q->express, new_key);
 
 	/* The timer may be set for the old rate. */
 	if (q->shaper.on && sch->q.qlen)

@@ -38,7 +38,9 @@ struct choke_sched {
 	struct choke_counters counters[TC_CHOKE_FAMILY_MAX_CLASSES];
 	/* Class 0 sent what the qdisc did and the others did not. */
 	struct choke_sent sent[TC_CHOKE_FAMILY_MAX_CLASSES];
+	u64 express_packets;
 	struct choke_auto_table *auto_table;	/* NULL in other modes */
+	struct choke_express *express;		/* NULL when off */
 	struct tcf_block *block;
 	struct choke_config config;
 };

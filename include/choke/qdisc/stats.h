@@ -35,6 +35,7 @@ static void choke_read_stats(struct Qdisc *sch, struct choke_stats *stats)
 			  CHOKE_AVERAGE_ONE / 2) >> CHOKE_AVERAGE_SHIFT;
 	stats->delay = sch->q.qlen ? choke_delay_now(&q->delay) : 0;
 	stats->memory = q->queue.memory;
+	stats->express_packets = q->express_packets;
 	stats->draws = choke_current_draws(&q->aqm, &q->queue);
 	if (q->aqm.mode == TC_CHOKE_FAMILY_MODE_AUTO)
 		stats->fair_rate = choke_auto_fair_rate(&q->aqm.automatic);
@@ -77,6 +78,8 @@ static int choke_family_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
 	nest = nla_nest_start_noflag(skb, TCA_STATS_APP);
 	if (!nest || choke_put_counters(skb, &stats.counters) ||
 	    choke_put_gauges(skb, &stats, q->config.mode) ||
+	    (choke_has_express(&q->config) &&
+	     choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_EXPRESS_PACKETS, stats.express_packets)) ||
 	    (q->config.offenders &&
 	     choke_put_offenders(skb, &stats, q->config.key))) {
 		nla_nest_cancel(skb, nest);

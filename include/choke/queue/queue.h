@@ -40,6 +40,7 @@ struct choke_skb_cb {
 	u32 truesize;	/* as charged: it can change while the skb waits */
 	u32 tag;	/* these two are set only where they are needed */
 	u32 class;
+	u32 serial;	/* only with the express lane: see overtake.h */
 };
 
 static inline struct choke_skb_cb *choke_skb_cb(const struct sk_buff *skb)
@@ -104,6 +105,12 @@ static inline void choke_queue_uncount(struct choke_queue *queue,
 		queue->classes[slot->class].packets--;
 		queue->classes[slot->class].bytes -= len;
 	}
+}
+
+/* The slot that has just been pushed. */
+static inline struct choke_slot *choke_tail(const struct choke_queue *queue)
+{
+	return choke_ring_at(&queue->ring, queue->ring.tail - 1);
 }
 
 /* The queue must not be empty, here and in the next three. */

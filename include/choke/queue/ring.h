@@ -5,11 +5,12 @@
  * slot hold its length, so a run is skipped or joined in one step. The head is
  * never a hole.
  *
- * Once holes outnumber live slots, a sweep starts at the tail and
- * carries every run it meets to the head, where the run vanishes. Each removal
- * moves the sweep past CHOKE_SWEEP_STEPS packets, so a sweep over n packets
- * ends within n / 4 removals. Hence the ring never spans more than
- * 2.25 * limit + 3 slots, and about 3 slots in 8 are live at worst.
+ * Once holes outnumber live slots, or a quarter of the largest limit that the
+ * ring is good for, a sweep starts at the tail and carries every run it meets to
+ * the head, where the run vanishes. Each removal moves the sweep past
+ * CHOKE_SWEEP_STEPS packets, so a sweep over n packets ends within n / 4
+ * removals. Hence 1.5 slots for each packet are enough, and about 3 slots in 8
+ * are live at worst.
  */
 #ifndef _CHOKE_QUEUE_RING_H
 #define _CHOKE_QUEUE_RING_H
@@ -17,6 +18,11 @@
 #include <choke/kernel.h>
 
 #define CHOKE_SWEEP_STEPS	4
+
+/* The most packets in the ring that were pushed at its front. They prolong a
+ * sweep, so the ring has as many slots to spare.
+ */
+#define CHOKE_RING_MAX_FRONT	64
 
 /* Added to the count of holes, so that one test tells whether to sweep. */
 #define CHOKE_SWEEPING		((u32)BIT(31))
@@ -39,17 +45,22 @@ struct choke_ring {
 	u32 live;
 	u32 holes;	/* plus CHOKE_SWEEPING during a sweep */
 	u32 sweep;	/* the sweep has yet to pass the slots before this */
+	s32 max_holes;
 };
 
 static inline u32 choke_ring_size_for(u32 limit)
 {
-	return roundup_pow_of_two(2 * limit + limit / CHOKE_SWEEP_STEPS + 4);
+	return roundup_pow_of_two(limit + limit / 2 + CHOKE_RING_MAX_FRONT);
 }
 
 static inline void choke_ring_init(struct choke_ring *ring,
 				   struct choke_slot *slots, u32 size)
 {
-	*ring = (struct choke_ring) { .slots = slots, .mask = size - 1 };
+	*ring = (struct choke_ring) {
+		.slots = slots,
+		.mask = size - 1,
+		.max_holes = (size - CHOKE_RING_MAX_FRONT) / 6,
+	};
 }
 
 static inline struct choke_slot *choke_ring_at(const struct choke_ring *ring,
@@ -69,6 +80,20 @@ static inline void choke_ring_push(struct choke_ring *ring,
 {
 	*choke_ring_at(ring, ring->tail++) = slot;
 	ring->live++;
+}
+
+static inline void choke_ring_push_front(struct choke_ring *ring,
+					 struct choke_slot slot)
+{
+	*choke_ring_at(ring, --ring->head) = slot;
+	ring->live++;
+}
+
+/* Take back the last push, which no removal has followed. */
+static inline struct choke_slot choke_ring_unpush(struct choke_ring *ring)
+{
+	ring->live--;
+	return *choke_ring_at(ring, --ring->tail);
 }
 
 /* Make [start, end) a run, joined to any run that ends at start. */
@@ -108,14 +133,18 @@ static inline void choke_ring_sweep_step(struct choke_ring *ring)
 	choke_ring_set_run(ring, start, ring->sweep);
 }
 
+static inline void choke_ring_start_sweep(struct choke_ring *ring)
+{
+	ring->holes |= CHOKE_SWEEPING;
+	ring->sweep = ring->tail;
+}
+
 static noinline void choke_ring_sweep(struct choke_ring *ring)
 {
 	int steps = CHOKE_SWEEP_STEPS;
 
-	if (!(ring->holes & CHOKE_SWEEPING)) {
-		ring->holes |= CHOKE_SWEEPING;
-		ring->sweep = ring->tail;
-	}
+	if (!(ring->holes & CHOKE_SWEEPING))
+		choke_ring_start_sweep(ring);
 	while ((s32)(ring->sweep - ring->head) > 0) {
 		if (!steps--)
 			return;
@@ -156,6 +185,10 @@ static inline void choke_ring_remove(struct choke_ring *ring,
 	/* The sweep must not be left inside a run. */
 	if (ring->sweep - start < end - start)
 		ring->sweep = end;
+
+	/* During a sweep the count reads as negative. */
+	if (unlikely((s32)ring->holes > ring->max_holes))
+		choke_ring_start_sweep(ring);
 }
 
 /* Remove the head, which must exist. */

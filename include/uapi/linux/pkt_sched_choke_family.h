@@ -99,6 +99,7 @@ enum {
 	TCA_CHOKE_FAMILY_MPU,		/* u32, bytes */
 	TCA_CHOKE_FAMILY_ATM,		/* u32, enum tc_choke_family_atm */
 	TCA_CHOKE_FAMILY_INGRESS,	/* u32, 0 or 1 */
+	TCA_CHOKE_FAMILY_EXPRESS,	/* u32, 0 or 1 */
 	__TCA_CHOKE_FAMILY_MAX
 };
 
@@ -126,6 +127,7 @@ enum {
 	 * first, whose type is its rank from 1
 	 */
 	TCA_CHOKE_FAMILY_STATS_OFFENDERS,
+	TCA_CHOKE_FAMILY_STATS_EXPRESS_PACKETS,	/* u64, only with the option on */
 	__TCA_CHOKE_FAMILY_STATS_MAX
 };
 

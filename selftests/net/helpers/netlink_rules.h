@@ -76,6 +76,7 @@ static const struct rule rules[TCA_CHOKE_FAMILY_MAX + 1] = {
 	[OPT(MPU)] = U32("mpu", IN_ALL, 0, 256),
 	[OPT(ATM)] = U32("atm", IN_ALL, 0, 2),
 	[OPT(INGRESS)] = U32("ingress", IN_ALL, 0, 1),
+	[OPT(EXPRESS)] = U32("express", IN(AUTO), 0, 1),
 };
 
 static bool is_of_shaper(int type)
@@ -247,6 +248,7 @@ static bool statistic_fits(const struct nlattr *attr)
 		return true;
 	case STAT(MATCHED) ... STAT(MARKED):
 	case STAT(DELAY) ... STAT(FAIR_RATE):
+	case STAT(EXPRESS_PACKETS):
 		return size == 8;
 	case STAT(AVERAGE) ... STAT(DRAWS):
 	case STAT(WEIGHT):

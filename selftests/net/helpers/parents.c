@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* parents: drives choke_family under chains of parents, and audits each run.
  *
- *   parents [-n CASES] [-s SEED] [-c pfifo|fq_codel] CHAIN...
+ *   parents [-n CASES] [-s SEED] [-e] [-c pfifo|fq_codel] CHAIN...
  *
  * A chain names parents from the root down, as in hfsc/tbf. It has a case for
  * each mode, limit and kind of traffic; -n runs only so many of them. -c puts
  * another qdisc in our place, to tell whether a failure is the parents' own.
+ * -e runs only the cases that the express lane can act in.
  * Run it in a network namespace of its own.
  */
 #include <unistd.h>
@@ -47,12 +48,13 @@ struct trial {
 };
 
 static struct {
-	unsigned long long cases, failures, packets, drops, victims;
+	unsigned long long cases, failures, packets, drops, victims, express, shaped;
 } totals;
 
 static struct device plain_device, mq_device;
 static struct traffic traffic;
 static const char *control;
+static bool only_express;
 
 static struct level new_level(struct trial *trial, __u32 parent)
 {
@@ -72,6 +74,8 @@ static __u32 add_parent(struct trial *trial, const struct parent *parent, __u32 
 	struct level level = new_level(trial, under), neighbour;
 
 	parent->add(&level);
+	if (!parent->allows_shaper)
+		trial->settings.rate = 0;
 	if (parent->add == add_tbf && level.variant)
 		trial->split = true;
 	if (parent->child_minor == MAIN_MINOR) {
@@ -194,6 +198,7 @@ static const char *audit(struct trial *trial)
 
 		drops += leaf->queue.drops;
 		totals.victims += leaf->stats[TCA_CHOKE_FAMILY_STATS_VICTIMS];
+		totals.express += leaf->stats[TCA_CHOKE_FAMILY_STATS_EXPRESS_PACKETS];
 		if (!control)
 			fault = fault ?: audit_leaf(trial, leaf);
 	}
@@ -217,6 +222,8 @@ static void run_case(const struct chain *chain, unsigned int number)
 			.limit = limits[number / GSO_KINDS % ARRAY_SIZE(limits)],
 			.split_gso = number % GSO_KINDS == GSO_SPLIT,
 			.eager = random_below(3),
+			.express = only_express || random_below(2),
+			.rate = random_below(2) ? RATE * 3 / 4 : 0,
 		},
 	};
 	build_tree(&trial, chain);
@@ -230,12 +237,13 @@ static void run_case(const struct chain *chain, unsigned int number)
 		fault = audit(&trial);
 
 	totals.cases++;
+	totals.shaped += trial.settings.rate && !control;
 	totals.packets += traffic.ledger.sent.segments;
 	if (fault) {
 		totals.failures++;
-		printf("# %s, %s limit %u, %s: %s\n", chain->name,
+		printf("# %s, %s limit %u rate %u, %s: %s\n", chain->name,
 		       control ?: mode_names[trial.settings.mode], trial.settings.limit,
-		       gso_names[trial.gso], fault);
+		       trial.settings.rate, gso_names[trial.gso], fault);
 		ledger_print(&traffic.ledger);
 		qdiscs_print(&trial.qdiscs);
 	}
@@ -256,8 +264,13 @@ static void run_chain(const char *name, unsigned long cases, unsigned long seed)
 	}
 
 	for (unsigned long i = 0; i < cases; i++) {
+		unsigned int number = (seed + i) * CASE_STRIDE % CASES;
+
+		/* The last mode is auto, and the last limit has room for a queue. */
+		if (only_express)
+			number = CASES - 1 - number % GSO_KINDS;
 		srand48((seed * CASES + i) * 2654435761UL >> 7);
-		run_case(&chain, (seed + i) * CASE_STRIDE % CASES);
+		run_case(&chain, number);
 	}
 }
 
@@ -267,18 +280,20 @@ int main(int argc, char **argv)
 	struct mnl_socket *netlink;
 	int option;
 
-	while ((option = getopt(argc, argv, "n:s:c:")) != -1) {
+	while ((option = getopt(argc, argv, "n:s:ec:")) != -1) {
 		if (option == 'n')
 			cases = parse_number(optarg, ULONG_MAX);
 		else if (option == 's')
 			seed = parse_number(optarg, ULONG_MAX);
+		else if (option == 'e')
+			only_express = true;
 		else if (option == 'c' && (!strcmp(optarg, "pfifo") || !strcmp(optarg, "fq_codel")))
 			control = optarg;
 		else
 			optind = argc;
 	}
 	if (optind == argc)
-		errx(2, "usage: parents [-n CASES] [-s SEED] [-c pfifo|fq_codel] CHAIN...");
+		errx(2, "usage: parents [-n CASES] [-s SEED] [-e] [-c pfifo|fq_codel] CHAIN...");
 
 	setlinebuf(stdout);
 	netlink = netlink_open();
@@ -291,7 +306,9 @@ int main(int argc, char **argv)
 
 	device_delete(&plain_device);
 	device_delete(&mq_device);
-	printf("# %llu cases, %llu failed; %llu packets, %llu drops, %llu victims\n",
-	       totals.cases, totals.failures, totals.packets, totals.drops, totals.victims);
-	return totals.failures || !totals.drops;
+	printf("# %llu cases, %llu with a rate, %llu failed; ", totals.cases, totals.shaped,
+	       totals.failures);
+	printf("%llu packets, %llu drops, %llu victims, %llu express\n",
+	       totals.packets, totals.drops, totals.victims, totals.express);
+	return totals.failures || !totals.drops || (only_express && !totals.express);
 }

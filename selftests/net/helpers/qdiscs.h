@@ -36,6 +36,7 @@ struct parent {
 	void (*add)(const struct level *level);
 	__u32 child_minor;
 	bool shapes;
+	bool allows_shaper;
 };
 
 struct settings {
@@ -43,6 +44,8 @@ struct settings {
 	__u32 limit;
 	bool split_gso;
 	bool eager;	/* draws from the first packet on */
+	bool express;	/* in mode auto */
+	__u32 rate;	/* of the built-in shaper, in bytes per second, or 0 */
 };
 
 static inline struct nlmsghdr *new_qdisc(const struct level *level, const char *kind)
@@ -194,15 +197,15 @@ static inline void add_mq(const struct level *level)
 }
 
 static const struct parent parents[] = {
-	{ "htb", add_htb, MAIN_MINOR, true },
-	{ "hfsc", add_hfsc, MAIN_MINOR, true },
-	{ "tbf", add_tbf, 1, true },
-	{ "drr", add_drr, MAIN_MINOR, false },
-	{ "qfq", add_qfq, MAIN_MINOR, false },
-	{ "ets", add_ets, MAIN_MINOR, false },
-	{ "prio", add_prio, MAIN_MINOR, false },
-	{ "netem", add_netem, 1, false },
-	{ "mq", add_mq, 1, false },
+	{ "htb", add_htb, MAIN_MINOR, true, true },
+	{ "hfsc", add_hfsc, MAIN_MINOR, true, false },
+	{ "tbf", add_tbf, 1, true, true },
+	{ "drr", add_drr, MAIN_MINOR, false, false },
+	{ "qfq", add_qfq, MAIN_MINOR, false, false },
+	{ "ets", add_ets, MAIN_MINOR, false, false },
+	{ "prio", add_prio, MAIN_MINOR, false, true },
+	{ "netem", add_netem, 1, false, true },
+	{ "mq", add_mq, 1, false, true },
 };
 
 static inline const struct parent *parent_named(const char *kind)
@@ -255,6 +258,7 @@ static inline void put_mode_options(struct nlmsghdr *message, const struct setti
 		put_classes_at_random(message);
 		break;
 	case TC_CHOKE_FAMILY_MODE_AUTO:
+		PUT(message, EXPRESS, settings->express);
 		put_classes_at_random(message);
 		break;
 	default:
@@ -283,6 +287,9 @@ static inline struct nlmsghdr *choke_family_request(const struct level *level,
 	PUT(message, KEY, random_below(4) ? TC_CHOKE_FAMILY_KEY_FLOW : TC_CHOKE_FAMILY_KEY_SRCHOST);
 	PUT(message, OFFENDERS, !random_below(4));
 	PUT(message, SEED, lrand48());
+	mnl_attr_put_u64(message, TCA_CHOKE_FAMILY_RATE,
+			 settings->rate ?: TC_CHOKE_FAMILY_UNLIMITED);
+	PUT(message, INGRESS, random_below(2));
 	put_mode_options(message, settings);
 	mnl_attr_nest_end(message, options);
 	return message;

@@ -54,7 +54,7 @@ static struct {
 static struct device device;
 static struct level leaf = { .device = &device, .handle = LEAF };
 static struct qdiscs qdiscs;
-static bool split_gso, tbf_splits, real_time_hfsc, filtered;
+static bool split_gso, tbf_splits, real_time_hfsc, filtered, may_shape, lane_was_used;
 static pid_t flooder;
 
 static void run_flooder(void)
@@ -106,10 +106,14 @@ static struct settings random_settings(void)
 	static const __u32 limits[] = { 1, 2, 3, 7, 30, 100, 300, 1000, 20000 };
 
 	return (struct settings) {
-		.mode = random_below(ARRAY_SIZE(mode_names)),
+		/* auto has the most state, and the express lane. */
+		.mode = random_below(3) ? random_below(ARRAY_SIZE(mode_names)) :
+					  TC_CHOKE_FAMILY_MODE_AUTO,
 		.limit = limits[random_below(ARRAY_SIZE(limits))],
 		.split_gso = split_gso,
 		.eager = random_below(2),
+		.express = random_below(4),
+		.rate = may_shape && random_below(2) ? 50000 << random_below(4) : 0,
 	};
 }
 
@@ -136,6 +140,7 @@ static void dump_all(void)
 {
 	qdiscs_read(&device, &qdiscs);
 	dump(&device, RTM_GETTCLASS, NULL, NULL);
+	lane_was_used |= qdiscs_find(&qdiscs, LEAF)->stats[TCA_CHOKE_FAMILY_STATS_EXPRESS_PACKETS];
 }
 
 static void act_on_all(const struct device *on, __u32 qdisc, const char *kind, int type,
@@ -180,6 +185,7 @@ static void build_tree(void)
 	leaf.parent = TC_H_ROOT;
 	tbf_splits = false;
 	real_time_hfsc = false;
+	may_shape = true;
 	for (unsigned int i = 0; i < depth; i++) {
 		const struct parent *parent =
 			parent_named(kinds[random_below(i ? ARRAY_SIZE(kinds) : 3)]);
@@ -193,6 +199,7 @@ static void build_tree(void)
 		};
 
 		parent->add(&level);
+		may_shape &= parent->allows_shaper;
 		tbf_splits |= parent->add == add_tbf;
 		real_time_hfsc |= parent->add == add_hfsc && level.variant;
 		leaf.parent = level.handle | parent->child_minor;
@@ -518,5 +525,7 @@ int main(int argc, char **argv)
 	device_delete(&device);
 	if (!done.victims)
 		errx(1, "the flood never made the qdisc draw");
+	if (!lane_was_used)
+		errx(1, "no packet was seen to take the express lane");
 	return 0;
 }

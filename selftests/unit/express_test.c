@@ -1,0 +1,344 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The express lane: who takes it, its bounds, and that no flow is reordered. */
+
+#include "harness.h"
+#include "ktap.h"
+
+#define BULK		1
+#define CALL		2
+#define FULL		1514
+#define SMALL		214
+#define NS_PER_BYTE	800	/* 10 Mbit/s */
+#define FLOWS		6000
+
+static struct rig rig;
+static struct choke_random dice;
+static u64 next_serial[FLOWS];
+
+static u32 roll(u32 bound)
+{
+	return choke_random_below(&dice, bound);
+}
+
+static void start(u32 limit, bool express)
+{
+	rig_destroy(&rig);
+	rig.config.rate = NSEC_PER_SEC / NS_PER_BYTE;
+	rig_configure(&rig, RIG_MODE(AUTO), RIG(LIMIT, limit), RIG(EXPRESS, express), RIG_END);
+	memset(next_serial, 0, sizeof(next_serial));
+}
+
+/* Admit a packet whatever the verdict would be. Returns true if it took the lane. */
+static bool admit(u32 flow, u32 len)
+{
+	struct choke_arrival arrival = rig_arrival(&rig, flow, 0, len);
+	u64 before = rig.express_packets;
+
+	rig_admit(&rig, &arrival);
+	return rig.express_packets != before;
+}
+
+static void admit_bulk(u32 count)
+{
+	while (count--)
+		admit(BULK, FULL);
+}
+
+/* Every packet that leaves is checked for its order. */
+static struct sk_buff send(void)
+{
+	struct sk_buff skb = rig_send(&rig);
+
+	expect(skb.serial >= next_serial[skb.flow]);
+	next_serial[skb.flow] = skb.serial + 1;
+	shim_now_ns += (u64)qdisc_pkt_len(&skb) * NS_PER_BYTE;
+	return skb;
+}
+
+/* The link sends @count packets, and bulk takes their places. */
+static void run_bulk(u32 count)
+{
+	while (count--) {
+		send();
+		admit_bulk(1);
+	}
+}
+
+static void congest(u32 queued)
+{
+	start(10240, true);
+	admit_bulk(queued);
+	run_bulk(20);
+	rig.express_packets = 0;
+}
+
+static void sparse_flows_pass_in_their_order(void)
+{
+	congest(20);
+	expect(admit(CALL, SMALL));
+	expect(admit(CALL + 1, FULL));
+	expect(admit(CALL, SMALL));
+	expect(!admit(BULK, SMALL));
+	expect_equal(rig.express_packets, 3);
+
+	expect_equal(send().flow, CALL);
+	expect_equal(send().flow, CALL + 1);
+	expect_equal(send().flow, CALL);
+	expect_equal(send().flow, BULK);
+}
+
+static void off_keeps_the_order_of_arrival(void)
+{
+	u32 i;
+
+	start(10240, false);
+	admit_bulk(10);
+	expect(!admit(CALL, SMALL));
+	for (i = 0; i < 11; i++)
+		expect_equal(send().serial, i);
+}
+
+static void an_idle_link_reads_no_header(void)
+{
+	u32 i;
+
+	start(10240, true);
+	for (i = 0; i < 100; i++) {
+		expect_equal(rig_offer(&rig, i, 0), CHOKE_ADMIT);
+		send();
+	}
+	expect_equal(rig.queue.key.dissections, 0);
+}
+
+/* The part of a flow's packets that take the lane, at one for every @gap of bulk. */
+static double part_in_lane(u32 len, u32 gap)
+{
+	u32 i, taken = 0;
+
+	congest(4);
+	for (i = 0; i < 1000; i++) {
+		taken += admit(CALL, len);
+		send();
+		run_bulk(gap);
+	}
+	return taken / 1000.0;
+}
+
+static void long_packets_must_be_rarer(void)
+{
+	expect_near(part_in_lane(SMALL, 2), 1, 0);
+	expect_near(part_in_lane(FULL, 4), 0, 0.01);
+	expect_near(part_in_lane(FULL, 40), 1, 0);
+}
+
+/* The queue holds 100 ms, and the call sends every 12. */
+static void a_flow_returns_after_a_burst(void)
+{
+	u32 i, queued = 0;
+
+	congest(80);
+	for (i = 0; i < 12; i++)
+		queued += !admit(CALL, SMALL);
+	expect(queued > 0);
+
+	for (i = 0; i < 6; i++) {
+		run_bulk(10);
+		admit(CALL, SMALL);
+	}
+	while (choke_head(&rig.queue)->skb->flow == CALL)
+		send();
+	expect_equal(next_serial[CALL], rig.serial);
+}
+
+/* Every packet of the flood is a new flow's first. */
+static void the_rest_keeps_half_of_the_link(void)
+{
+	u64 bulk = 0, all = 0;
+	u32 i;
+
+	congest(20);
+	for (i = 0; i < 50000; i++) {
+		struct sk_buff skb;
+
+		if (rig_len(&rig) < 200) {
+			admit(10 + (2 * i) % (FLOWS - 10), 64);
+			admit(10 + (2 * i + 1) % (FLOWS - 10), 64);
+			admit_bulk(1);
+		}
+		skb = send();
+		all += qdisc_pkt_len(&skb);
+		if (choke_skb_cb(&skb)->serial != CHOKE_IN_LANE)
+			bulk += qdisc_pkt_len(&skb);
+	}
+	expect(rig.express_packets > 1000);
+	expect(2 * bulk >= all);
+
+	/* Nor can it take the link by keeping the lane full. */
+	congest(20);
+	for (i = 0; i < 5000 && next_serial[BULK] < 20; i++) {
+		admit(10 + i, 500);
+		send();
+	}
+	expect(i < 20 * FULL / 500);
+}
+
+/* The bytes of a flood of new flows that get through beside one greedy flow. */
+static double flood_share(bool express)
+{
+	u64 flood = 0, all = 0;
+	u32 i, flow = 10;
+
+	start(10240, express);
+	for (i = 0; i < 30000; i++) {
+		u32 sent = 0;
+
+		rig_offer_sized(&rig, BULK, 0, 1000);
+		while (++flow % 5)
+			rig_offer_sized(&rig, flow, 0, 250);
+		while (sent < 1000 && rig_len(&rig)) {
+			struct sk_buff skb = rig_send(&rig);
+
+			sent += qdisc_pkt_len(&skb);
+			flood += skb.flow == BULK ? 0 : qdisc_pkt_len(&skb);
+		}
+		all += sent;
+		shim_now_ns += (u64)sent * NS_PER_BYTE;
+	}
+	return (double)flood / all;
+}
+
+static void a_flood_gains_no_bandwidth(void)
+{
+	double without = flood_share(false);
+
+	expect(flood_share(true) <= without + 0.01);
+	expect(rig.express_packets > 1000);
+}
+
+static void check_ring(void)
+{
+	const struct choke_ring *ring = &rig.queue.ring;
+	u32 position, live = 0, in_lane = 0;
+	u64 bytes = 0;
+
+	expect(choke_ring_span(ring) <= ring->mask);
+	for (position = ring->head; position != ring->tail; position++) {
+		const struct sk_buff *skb = choke_ring_at(ring, position)->skb;
+
+		if (!skb)
+			continue;
+		if (rig.express && choke_skb_cb(skb)->serial == CHOKE_IN_LANE)
+			expect_equal(in_lane++, live);
+		live++;
+		bytes += qdisc_pkt_len(skb);
+	}
+	expect(in_lane <= CHOKE_RING_MAX_FRONT);
+	expect_equal(ring->live, live);
+	expect_equal(ring->holes & ~CHOKE_SWEEPING, choke_ring_span(ring) - live);
+	expect_equal(rig.queue.bytes, bytes);
+}
+
+static void change_at_random(void)
+{
+	switch (roll(5)) {
+	case 0:
+		rig_configure(&rig, RIG(EXPRESS, !!roll(4)), RIG_END);
+		break;
+	case 1:
+		rig_configure(&rig, RIG_MODE(WARD), RIG_END);
+		if (rig_len(&rig) < rig.config.limit)
+			admit(roll(8), SMALL);
+		rig_configure(&rig, RIG_MODE(AUTO), RIG_END);
+		break;
+	case 2:
+		rig.queue.key.secret++;
+		choke_queue_forget_tags(&rig.queue);
+		choke_aqm_set_express(&rig.aqm, &rig.queue, rig.express, true);
+		break;
+	case 3:
+		/* All flows lose their history in the mode. */
+		choke_aqm_reset(&rig.aqm);
+		break;
+	default:
+		rig_configure(&rig, RIG(TARGET, 100 << roll(12)), RIG_END);
+	}
+}
+
+/* A GSO packet is one long packet, or a run of its segments. */
+static void arrive_at_random(u32 flows, bool judged)
+{
+	static const u32 lens[] = { 64, 64, SMALL, SMALL, SMALL, 600, FULL, 65000 };
+	u32 flow = roll(2) ? roll(min(flows, 8U)) : roll(flows);
+	u32 len = lens[roll(ARRAY_SIZE(lens) - !!roll(8))];
+	u32 count = roll(10) ? 1 : 1 + roll(20);
+
+	while (count-- && rig_len(&rig) < rig.config.limit) {
+		if (judged)
+			rig_offer_sized(&rig, flow, 0, len);
+		else
+			admit(flow, len);
+	}
+}
+
+static void run_phase(void)
+{
+	u32 arrivals = 1 + roll(4), departures = roll(9), evictions = roll(2) * roll(6);
+	u32 flows = roll(3) ? 2 + roll(40) : FLOWS, steps = roll(600);
+	bool judged = roll(2);
+
+	while (steps--) {
+		u32 choice = roll(arrivals + departures + evictions);
+
+		if (!roll(400)) {
+			change_at_random();
+		} else if (choice < arrivals || !rig_len(&rig)) {
+			arrive_at_random(flows, judged);
+		} else if (choice < arrivals + departures) {
+			send();
+		} else {
+			choke_evict(&rig.queue, choke_draw(&rig.queue));
+			rig_free_victims(&rig);
+		}
+		check_ring();
+	}
+}
+
+/* EXPRESS_SEED gives other runs. Limits 43 and 128 leave the least slack. */
+static void no_flow_is_ever_reordered(void)
+{
+	static const u32 limits[] = { 2, 5, 43, 128, 299, 1000 };
+	const char *seed = getenv("EXPRESS_SEED");
+	u32 run, phase;
+	u64 taken = 0;
+
+	choke_random_seed(&dice, seed ? strtoull(seed, NULL, 0) : 1);
+	for (run = 0; run < 60; run++) {
+		start(limits[run % ARRAY_SIZE(limits)], true);
+		rig.express->order.serial = -2 * roll(3000) - 1;
+		for (phase = 0; phase < 40; phase++)
+			run_phase();
+		while (rig_len(&rig))
+			send();
+		expect_equal(rig.queue.memory, 0);
+		taken += rig.express_packets;
+	}
+	expect(taken > 20000);
+}
+
+int main(void)
+{
+	static const struct ktap_test tests[] = {
+		KTAP_TEST(sparse_flows_pass_in_their_order),
+		KTAP_TEST(off_keeps_the_order_of_arrival),
+		KTAP_TEST(an_idle_link_reads_no_header),
+		KTAP_TEST(long_packets_must_be_rarer),
+		KTAP_TEST(a_flow_returns_after_a_burst),
+		KTAP_TEST(the_rest_keeps_half_of_the_link),
+		KTAP_TEST(a_flood_gains_no_bandwidth),
+		KTAP_TEST(no_flow_is_ever_reordered),
+	};
+	int status = ktap_run(tests, ARRAY_SIZE(tests));
+
+	rig_destroy(&rig);
+	return status;
+}
