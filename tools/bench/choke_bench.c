@@ -8,6 +8,8 @@
  *   worst    ns of the slowest enqueue and of the slowest dequeue
  *   resize   ns by which a queue of "standing" packets slows a change of limit
  *   forward  ps per packet received on the device and routed onwards
+ *   route    the same for each packet that leaves "output", with arrivals "gap"
+ *            ns apart; timers count, and idle time does not. Virtual time only.
  *
  * In virtual time a nanosecond is an instruction.
  */
@@ -24,8 +26,8 @@
 #define BATCH	192
 
 static struct traffic pattern = { .flows = 64, .size = 1500, .priority_classes = 1 };
-static u32 arrivals, warm_ms, standing, lead, new_limit;
-static char result[96];
+static u32 arrivals, warm_ms, standing, lead, new_limit, gap;
+static char output[IFNAMSIZ], result[96];
 
 module_param_named(flows, pattern.flows, uint, 0600);
 module_param_named(flooded, pattern.flooded, uint, 0600);
@@ -43,6 +45,8 @@ MODULE_PARM_DESC(standing, "no packet departs from a queue this short");
 module_param(lead, uint, 0600);
 MODULE_PARM_DESC(lead, "packets made ready ahead of use, to leave the cache");
 module_param(new_limit, uint, 0600);
+module_param(gap, uint, 0600);
+module_param_string(output, output, sizeof(output), 0600);
 module_param_string(result, result, sizeof(result), 0400);
 
 struct bench {
@@ -230,27 +234,92 @@ static int job_resize(struct bench *bench)
 }
 
 /* Plays the receiving driver: the skb's whole life is timed. */
+static int bench_receive(struct bench *bench)
+{
+	struct sk_buff *skb = traffic_next(&bench->traffic);
+	struct net_device *dev = bench->traffic.dev;
+
+	if (!skb)
+		return -ENOMEM;
+	ether_addr_copy(eth_hdr(skb)->h_dest, dev->dev_addr);
+	skb->protocol = eth_type_trans(skb, dev);
+
+	local_bh_disable();
+	netif_receive_skb(skb);
+	local_bh_enable();
+	return 0;
+}
+
 static int job_forward(struct bench *bench)
 {
-	struct net_device *dev = bench->traffic.dev;
 	u64 start = ktime_get_ns();
+	int err = 0;
 	u32 i;
 
-	for (i = 0; i < arrivals; i++) {
-		struct sk_buff *skb = traffic_next(&bench->traffic);
-
-		if (!skb)
-			return -ENOMEM;
-		ether_addr_copy(eth_hdr(skb)->h_dest, dev->dev_addr);
-		skb->protocol = eth_type_trans(skb, dev);
-
-		local_bh_disable();
-		netif_receive_skb(skb);
-		local_bh_enable();
-	}
+	for (i = 0; !err && i < arrivals; i++)
+		err = bench_receive(bench);
 	snprintf(result, sizeof(result), "%llu",
 		 div_u64((ktime_get_ns() - start) * 1000, arrivals));
-	return 0;
+	return err;
+}
+
+static noinline void spin(u64 turns)
+{
+	while (turns--)
+		barrier();
+}
+
+static u32 spin_ns_per_turn(void)
+{
+	const u32 turns = 100000;
+	u64 ns;
+
+	local_irq_disable();
+	ns = ktime_get_ns();
+	spin(turns);
+	ns = ktime_get_ns() - ns;
+	local_irq_enable();
+	return DIV_ROUND_CLOSEST_ULL(ns, turns) ?: 1;
+}
+
+/* Waits by spinning for a known time, so that what interrupts it is counted. */
+static int bench_receive_paced(struct bench *bench, u64 *busy_ns)
+{
+	u32 turn_ns = spin_ns_per_turn(), i;
+	u64 start = ktime_get_ns(), idle = 0;
+	int err = 0;
+
+	for (i = 0; !err && i < arrivals; i++) {
+		s64 early = start + (u64)i * gap - ktime_get_ns();
+		u64 turns = early > 0 ? div_u64(early, turn_ns) : 0;
+
+		spin(turns);
+		idle += turns * turn_ns;
+		err = bench_receive(bench);
+		cond_resched();
+	}
+	*busy_ns = ktime_get_ns() - start - idle;
+	return err;
+}
+
+static int job_route(struct bench *bench)
+{
+	struct net_device *dev = __dev_get_by_name(&init_net, strim(output));
+	struct Qdisc *sch;
+	u64 busy_ns, sent;
+	int err;
+
+	if (!dev)
+		return -ENODEV;
+
+	sch = rtnl_dereference(dev->qdisc);
+	err = bench_receive_paced(bench, &busy_ns);
+	sent = u64_stats_read(&sch->bstats.packets);
+	err = err ?: bench_receive_paced(bench, &busy_ns);
+	sent = u64_stats_read(&sch->bstats.packets) - sent;
+	snprintf(result, sizeof(result), "%llu %u %llu", div64_u64(busy_ns * 1000, sent ?: 1),
+		 READ_ONCE(sch->q.qlen), div_u64(sent * 1000, arrivals));
+	return err;
 }
 
 static int bench_start(struct bench *bench, struct net_device *dev)
@@ -292,8 +361,10 @@ static void bench_stop(struct bench *bench)
 
 static int run_set(const char *text, const struct kernel_param *parameter)
 {
-	static const char *const names[] = { "mean", "worst", "resize", "forward" };
-	static typeof(job_mean) *const jobs[] = { job_mean, job_worst, job_resize, job_forward };
+	static const char *const names[] = { "mean", "worst", "resize", "forward", "route" };
+	static typeof(job_mean) *const jobs[] = {
+		job_mean, job_worst, job_resize, job_forward, job_route,
+	};
 	char name[16], device[IFNAMSIZ];
 	struct bench bench = {};
 	struct net_device *dev;
