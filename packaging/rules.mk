@@ -3,10 +3,12 @@
 # Documentation/install.rst lists the variables. make hands those that the user
 # sets to the scripts, whose defaults are in packaging/lib.sh.
 
-HOST_TESTS	+= packaging/tests/destdir.sh
-VM_TESTS	+= packaging/tests/protect.sh
+HOST_TESTS	+= packaging/tests/destdir.sh packaging/tests/settings.sh
+VM_TESTS	+= packaging/tests/protect.sh packaging/tests/status.sh
+TEST_PACKAGES	+= tcpdump
+SOAK_TARGETS	+= soak-protect
 
-.PHONY: install uninstall deb test-install
+.PHONY: install uninstall deb test-install soak-protect
 
 install: ## Install the module, the tc plugin, the tools and the man pages (PREFIX, DESTDIR)
 	@packaging/install
@@ -19,3 +21,7 @@ deb: ## Build Debian packages in build/deb
 
 test-install: $(BUILD)/choke-experiment ## Install, boot and remove, in a throwaway machine
 	packaging/tests/machines.sh
+
+soak-protect: test-programs ## Run all of choke-protect's tests, and make each of its steps fail in turn
+	@$(RUN_TESTS) --env PROTECT_LONG=1 --vm packaging/tests/protect.sh \
+		packaging/tests/protect-faults.sh

@@ -5,7 +5,7 @@
 # kernel runs in a chroot, at the host's speed; boot_machine is for the rest.
 # The caller is root, in a mount namespace of its own.
 
-# No headers, DKMS or libmnl-dev: installing has to bring those.
+# No headers or DKMS: installing has to bring those.
 BASE_PACKAGES=systemd-sysv,udev,kmod,procps,iproute2,git,make,gcc,libc6-dev,tiny-initramfs
 BASE_PACKAGES+=,linux-image-cloud-amd64
 # A new kernel means a new root, as the old one's headers leave the archive.

@@ -1,0 +1,164 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=sh disable=SC2034,SC2154 # variables are shared with choke-protect
+#
+# From the words of a request to the options of each direction's qdisc.
+
+OLDER_MODULE="the loaded module is older than the installed one. Reboot, or run:"
+OLDER_MODULE="$OLDER_MODULE choke-protect --stop --all; rmmod sch_choke_family;"
+OLDER_MODULE="$OLDER_MODULE choke-protect --start --all"
+
+# rate_in_bits RATE. tc takes more units, but reads "95Mbps" as bytes.
+rate_in_bits()
+{
+	awk 'BEGIN {
+		text = tolower(ARGV[1])
+		bits = text * 1000 ^ index("kmg", substr(text, length(text) - 3, 1))
+		if (text !~ /^[0-9]+(\.[0-9]+)?[kmg]bit$/ || bits < 1e3 || bits > 1e12)
+			exit 1
+		printf "%.0f", bits
+	}' "$1"
+}
+
+# check_rate WORD RATE
+check_rate()
+{
+	rate_in_bits "$2" >/dev/null ||
+		die "$1 '$2' must be from 1kbit to 1000gbit, as in 800kbit, 9.5mbit or 1gbit"
+}
+
+# The plugin has hints for the qdisc's words. These are for our own.
+refuse_misspelling()
+{
+	case $(printf %s "${1%%=*}" | tr -d _- | tr '[:upper:]' '[:lower:]') in
+	ingressrate | inrate | download | downlink | down)
+		die "there is no option '$1'; write 'ingress_rate RATE' for what $dev receives" ;;
+	rate | egressrate | outrate | upload | uplink | up)
+		die "there is no option '$1'; write 'rate RATE' for what $dev sends" ;;
+	esac
+}
+
+# parse_request WORD...: sets rate, ingress_rate, the other options of each
+# direction in "out" and "in", and in "words" the request as it is saved.
+parse_request()
+{
+	rate='' ingress_rate='' out='' in='' words='' mode='' express='' lan=''
+	# shellcheck disable=SC2048,SC2086 # several words may have been quoted as one
+	set -- $*
+	while [ $# -gt 0 ]; do
+		case $1:${2-} in
+		rate:*)		check_rate "$1" "${2-}"; rate=$2; shift 2; continue ;;
+		ingress_rate:*)	check_rate "$1" "${2-}"; ingress_rate=$2; shift 2; continue ;;
+		per_host:[Ll][Aa][Nn])
+				words="$words per_host lan" lan=" nat"
+				out="$out per_host src" in="$in per_host dst"
+				shift 2; continue ;;
+		ingress:[0-9]*)	refuse_misspelling ingress-rate ;;
+		ingress:* | egress:* | unlimited:*)
+				words="$words $1" out="$out $1"; shift; continue ;;
+		mode:*)		mode=${2-} ;;
+		express:* | noexpress:*)
+				express=$1 ;;
+		esac
+		words="$words $1" out="$out $1" in="$in $1"
+		shift
+	done
+
+	# Only a new request gets express, so that a saved file keeps its meaning.
+	defaults=
+	[ -n "$mode" ] || defaults=" mode auto"
+	case ${new_request:+new}:$express:${mode:-auto} in
+	new::[Aa][Uu][Tt][Oo]) words="$words express" out="$out express" in="$in express" ;;
+	esac
+	out=$defaults$lan$out in=$defaults$lan$in
+	words=${rate:+ rate $rate}${ingress_rate:+ ingress_rate $ingress_rate}$defaults$words
+	words=${words# }
+}
+
+# try_options OPTION...: in a namespace of its own, where a refusal harms
+# nothing. Where none can be made, the real request is the trial.
+try_options()
+{
+	refusal=$(unshare -n tc qdisc add dev lo root choke_family "$@" 2>&1) && return
+	case $refusal in
+	unshare:* | *"unshare: not found") return 0 ;;
+	esac
+	return 1
+}
+
+explain_missing_parts()
+{
+	case $(tc qdisc add choke_family help 2>&1) in
+	*"mode MODE"*) ;;
+	*) die "tc cannot load q_choke_family.so${TC_LIB_DIR:+ from TC_LIB_DIR=$TC_LIB_DIR}." \
+		"'make install' puts it where tc looks." ;;
+	esac
+
+	[ ! -d /sys/module/sch_choke_family ] || return 0
+	error=$(modprobe sch_choke_family 2>&1) && return
+	case $error in
+	*"Key was rejected"* | *"Required key"*)
+		die "the kernel does not trust the module's signature, as under Secure Boot." \
+			"Enrol the signing key (DKMS: mokutil --import /var/lib/dkms/mok.pub)" \
+			"and reboot." ;;
+	*"not found in directory"*)
+		die "there is no module for Linux $(uname -r). Install that kernel's headers," \
+			"then run 'dkms autoinstall' or 'make install'." ;;
+	*)
+		die "the module does not load, and dmesg may say why: $error" ;;
+	esac
+}
+
+# After try_options has failed.
+refuse_options()
+{
+	explain_missing_parts
+	refusal=${refusal#Error: }
+	case $refusal in
+	*"older than the plugin"*)
+		die "${refusal%%: it is older*}: $OLDER_MODULE" ;;
+	*\"*\"*)
+		word=${refusal#*\"}
+		word=${word%%\"*}
+		[ "$word" = rate ] || refuse_misspelling "$word" ;;
+	esac
+	case $refusal in
+	?*Usage:*) die "${refusal%%?Usage:*} See tc-choke_family(8)." ;;
+	*) die "$refusal" ;;
+	esac
+}
+
+# An upgrade leaves a module that is in use loaded, and the first had no shaper.
+module_is_older()
+{
+	(! try_options rate 1mbit && [ -z "${refusal##*older than the plugin*}" ])
+}
+
+# shellcheck disable=SC2086 # lists of words
+try_both_directions()
+{
+	if [ -n "$use_htb" ]; then
+		try_options $out && { [ -z "$ingress_rate" ] || try_options $in; }
+	else
+		try_options ${rate:+rate $rate} $out &&
+			{ [ -z "$ingress_rate" ] || try_options rate $ingress_rate ingress $in; }
+	fi
+}
+
+without_express()
+{
+	for word in $1; do
+		[ "${word#no}" = express ] || printf ' %s' "$word"
+	done
+}
+
+# Sets use_htb if the loaded module cannot shape.
+try_request()
+{
+	use_htb=
+	try_both_directions && return
+	module_is_older || refuse_options
+
+	use_htb=1 out=$(without_express "$out") in=$(without_express "$in")
+	try_both_directions || refuse_options
+	say "warning: htb shapes and express is off for now, because $OLDER_MODULE"
+}

@@ -1,0 +1,91 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2317 # run_tests calls the tests by name
+#
+# What 'choke-protect --status' says, and that its tcpdump filters match.
+
+# shellcheck source=packaging/tests/lib.sh
+source "${0%/*}/lib.sh"
+
+ALL_TESTS="idle filters"
+
+idle()
+{
+	add_device $DEV
+	refused "wan is not protected" --status $DEV
+	save $DEV 'mode auto\n'
+	refused "saved settings but no qdisc" --status
+	set_up_as_first_release
+	protect --status
+	check_match "the status" "$output" \
+		'^wan out: rate 95 Mbit/s, of which 0 bit/s \(0%\).*lower rate.*wan in: not shaped'
+}
+
+# count FILTER: of the packets in $TMP_DIR/pcap.
+count()
+{
+	count=$(tcpdump -n -r "$TMP_DIR/pcap" --count "$1" 2>&1) || fail "tcpdump '$1': $count"
+	count=${count##*$'\n'}
+	count=${count% packet*}
+}
+
+# capture DIRECTION PACKETS
+capture()
+{
+	tcpdump -Z root -n -i $DEV -Q "$1" -c "$2" -w "$TMP_DIR/pcap" 2>/dev/null
+}
+
+# matches FIELDS STREAM [ TABLE [ NAT ] ]: of all that "filters" sent, the filter
+# for a signature or an offender with these fields picks that stream.
+matches()
+{
+	local json='[{"options":{"nat":'${4:-false}'},"'${3:-signatures}'":[{'$1',"drops":' filter count
+
+	context=$1
+	filter=$(awk -f "${0%/*}/../protect/status.awk" <<-EOF
+		in ifb 1 0 ${json}1}]}]
+		in ifb 2 0 ${json}99}]}]
+	EOF
+	)
+	filter=${filter#*\'}
+	count "${filter%%\'*}"
+	expect "count == $2"
+}
+
+# The streams' counts are powers of two, so a sum names them.
+filters()
+{
+	require_command tcpdump
+	add_device $DEV
+	spawn capture in 255
+	pause 1
+	must burst >/dev/null <<-EOF
+		watch wire
+		send a: count=1 size=114 ip src=203.0.113.5 udp sport=123
+		send b: count=2 size=214 ip src=203.0.113.77 tcp dport=443
+		send c: count=4 size=114 ip6 udp sport=123
+		send d: count=8 size=214 ip6 tcp dport=443
+		send e: count=16 size=314 ip icmp
+		send f: count=32 size=314 ip more=1 gre ip udp
+		send g: count=64 size=314 ip6 fragment more=1 udp
+		send h: count=128 size=314 mpls ip udp
+	EOF
+	wait $!
+	matches '"protocol":17,"sport":123' "1 + 4"
+	matches '"ethertype":34525,"protocol":"udp","sport":123' 4
+	matches '"src":"203.0.113.0/24"' "1 + 2"
+	matches '"dst":"2001:db8::2","protocol":6,"dport":443' 8
+	matches '"length":200' "2 + 8"
+	matches '"protocol":6,"tcp_flags":16' "2 + 8"
+	matches '"protocol":6,"tcp_flags":2' 0
+	matches '"ethertype":2048,"protocol":1' 16
+	matches '"protocol":47' 32
+	matches '"fragment":true' "32 + 64"
+	matches '"ethertype":34887' 128
+	matches '"src":"203.0.113.77"' 2 offenders
+	matches '"src":"192.0.2.1","protocol":"icmp"' 16 offenders
+	matches '"src":"203.0.113.5","dst":"192.168.1.2","sport":123,"dport":9' 1 offenders true
+	matches '"src":"203.0.113.5","dst":"192.168.1.2"' 0 offenders
+}
+
+run_tests "$@"
