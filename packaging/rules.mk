@@ -4,7 +4,7 @@
 # sets to the scripts, whose defaults are in packaging/lib.sh.
 
 HOST_TESTS	+= packaging/tests/destdir.sh packaging/tests/settings.sh
-VM_TESTS	+= packaging/tests/protect.sh packaging/tests/status.sh
+VM_TESTS	+= packaging/tests/protect.sh packaging/tests/status.sh packaging/tests/sqm.sh
 TEST_PACKAGES	+= tcpdump
 SOAK_TARGETS	+= soak-protect
 

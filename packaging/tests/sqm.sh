@@ -1,0 +1,69 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2317 # run_tests calls the tests by name
+#
+# The SQM script's mapping of settings. Debian has no sqm-scripts, so
+# sqm-stand-in takes its place.
+
+# shellcheck source=packaging/tests/lib.sh
+source "${0%/*}/lib.sh"
+
+ALL_TESTS="defaults every_setting size_table refuses_and_cleans_up"
+
+# start SETTING=VALUE...: what it printed is left in $output.
+start()
+{
+	output=$(env IFACE=$DEV UPLINK=19000 DOWNLINK=950000 "$@" "${0%/*}/sqm-stand-in" 2>&1)
+}
+
+defaults()
+{
+	add_device $DEV
+	must start
+	has_qdisc $DEV 'mode auto' 'rate 19Mbit' ' raw' ' egress' ' express' ' nat' ' ecn' \
+		'target 5ms' 'memory_limit 4Mb'
+	has_qdisc ifb-$DEV 'mode auto' 'rate 950Mbit' ' ingress' 'memory_limit 23750Kb'
+	printf '%s\n' "watch wire" "send in: count=5 ip udp" | must burst >/dev/null
+	check_match "the ifb" "$(tc -s qdisc show dev ifb-$DEV)" " bytes 5 pkt "
+}
+
+every_setting()
+{
+	add_device $DEV
+	must start LINKLAYER=atm OVERHEAD=44 STAB_MPU=96 EECN=NOECN ETARGET="12 ms" ITARGET=auto \
+		TARGET=7ms ELIMIT=300 ILIMIT=400 EQDISC_OPTS=nonat IQDISC_OPTS="interval 300ms"
+	has_qdisc $DEV ' atm' 'overhead 44' 'mpu 96' noecn 'target 12ms' 'limit 300p' nonat
+	has_qdisc ifb-$DEV ' atm' 'overhead 44' 'mpu 96' ' ecn' 'target 5ms' 'limit 400p' \
+		'interval 300ms'
+}
+
+size_table()
+{
+	add_device $DEV
+	must start LINKLAYER=ethernet OVERHEAD=20 LLAM=tc_stab
+	check_match "the qdisc" "$(tc -d qdisc show dev $DEV)" ' raw.*overhead 20'
+}
+
+# refused_setting SETTING=VALUE REGEX
+refused_setting()
+{
+	start "$1" && fail "$1 was accepted"
+	check_match "the answer to $1" "$output" "$2"
+}
+
+refuses_and_cleans_up()
+{
+	local before
+
+	add_device $DEV
+	before=$(state)
+	refused_setting IQDISC_OPTS=ack-filter '"ack-filter"'
+	refused_setting ITARGET=5 "the target '5' is not"
+	refused_setting EECN=yes "the ECN setting 'yes' is not"
+	refused_setting UPLINK=19mbit "must be whole kbit/s"
+	refused_setting LINKLAYER=dsl "the link layer 'dsl' is not"
+	refused_setting TC_LIB_DIR=/nowhere "tc-tiny loads no plugins"
+	check_eq "the state" "$(state)" "$before"
+}
+
+run_tests "$@"
