@@ -9,6 +9,9 @@
 # shellcheck source=selftests/lib/check.sh
 . "${0%/*}/check.sh"
 
+FIRST_RELEASE=${0%/*}/first-release
+BR_LAN_UNIT='choke-protect@br\x2dlan.service'
+
 # wait_for COMMAND...
 wait_for()
 {
@@ -29,6 +32,41 @@ has_card()
 shows()
 {
 	holds "$(tc qdisc show dev "$1")" "$2"
+}
+
+# The files are new, and the module that is in use is not.
+first_release_carries_over()
+{
+	local old=(env TC_LIB_DIR="$FIRST_RELEASE" "$FIRST_RELEASE/choke-protect")
+
+	insmod "$FIRST_RELEASE/sch_choke_family.ko"
+	printf 'link add %s type dummy\n' old0 old1 old2 | ip -batch -
+	"${old[@]}" --start old0
+	"${old[@]}" old1 rate 5mbit
+	"${old[@]}" old2 rate 5mbit
+
+	refuses "older than the installed one" choke-protect --check
+	holds "$(choke-protect --status old0)" "old0 out: rate 95 Mbit/s"
+	holds "$(choke-protect --start old0 2>&1)" "htb shapes"
+	choke-protect old1 rate 6mbit ingress_rate 7mbit
+	holds "$(tc class show dev old1)" "rate 6Mbit"
+	holds "$(tc class show dev ifb-old1)" "rate 7Mbit"
+	refuses 'lacks "overhead"' choke-protect old1 rate 6mbit docsis
+	choke-protect --off old2
+	same "$(tc qdisc show dev old2 | grep -E 'htb|choke')" ""
+}
+
+module_reloads()
+{
+	choke-protect --stop --all
+	rmmod sch_choke_family
+	choke-protect --start --all
+	prints 0 '^qdisc choke_family cf0: root .*key srchost.*rate 95Mbit' tc qdisc show dev old0
+	shows old0 noexpress
+	shows old1 " express"
+	shows ifb-old1 "rate 7Mbit"
+	choke-protect --off --all
+	rmmod sch_choke_family
 }
 
 tc_just_works()
@@ -53,10 +91,12 @@ flood_is_held_down()
 protect_saves()
 {
 	ip link add br-lan type dummy
-	choke-protect "$card" rate 95mbit key srchost
+	choke-protect "$card" rate 95mbit ingress_rate 50mbit key srchost
 	choke-protect br-lan
 	refuses "limit" choke-protect br-lan limit 0
-	same "$(choke-protect --list)" "br-lan mode auto"$'\n'"$card rate 95mbit mode auto key srchost"
+	same "$(choke-protect --list br-lan)" "br-lan mode auto express"
+	same "$(choke-protect --list "$card")" \
+		"$card rate 95mbit ingress_rate 50mbit mode auto key srchost express"
 	wait_for systemctl -q is-active "choke-protect@$card"
 	echo net.core.default_qdisc=choke_family >/etc/sysctl.d/90-default-qdisc.conf
 }
@@ -76,7 +116,8 @@ protected_at_boot()
 {
 	wait_for systemctl -q is-active "choke-protect@$card"
 	shows "$card" "key srchost"
-	holds "$(tc class show dev "$card")" "rate 95Mbit"
+	shows "$card" "rate 95Mbit"
+	holds "$(choke-protect --status "$card")" "$card in: rate 50 Mbit/s"
 	same "$(systemctl --failed --no-legend)" ""
 }
 
@@ -87,6 +128,33 @@ protected_when_it_appears()
 	ip link del br-lan
 	ip link add br-lan type dummy
 	wait_for shows br-lan "mode auto"
+}
+
+unit_is()
+{
+	[[ $(systemctl is-active "$BR_LAN_UNIT") == "$1" ]]
+}
+
+protected_when_it_returns_early()
+{
+	local drop_in=/run/systemd/system/$BR_LAN_UNIT.d
+
+	wait_for unit_is active
+	mkdir "$drop_in"
+	printf '[Service]\nExecStop=sleep 8\n' >"$drop_in/slow.conf"
+	systemctl daemon-reload
+	ip link del br-lan
+	wait_for unit_is deactivating
+	ip link add br-lan type dummy
+	wait_for unit_is active
+	shows br-lan "mode auto"
+
+	# For the same device, a stop is final.
+	rm -r "$drop_in"
+	systemctl daemon-reload
+	systemctl stop "$BR_LAN_UNIT"
+	sleep 2
+	unit_is inactive
 }
 
 default_qdisc_applies()
@@ -111,7 +179,7 @@ remove()
 
 nothing_runs()
 {
-	same "$(tc qdisc show | grep -E 'choke|htb')" ""
+	same "$(tc qdisc show | grep -E 'choke|clsact|ifb')" ""
 	same "$(grep choke /proc/modules)" ""
 	same "$(systemctl list-units --all --no-legend 'choke*')" ""
 }
@@ -138,6 +206,10 @@ kernel_is_quiet()
 
 wait_for has_card
 if [[ $1 == first ]]; then
+	if [[ -d $FIRST_RELEASE ]]; then
+		check "what the first release set up carries over" first_release_carries_over
+		check "a reload brings the new module to the old settings" module_reloads
+	fi
 	check "tc adds the qdisc, with no variable and no modprobe" tc_just_works
 	check "it holds a flood down" flood_is_held_down
 	check "choke-protect saves what it applies" protect_saves
@@ -145,6 +217,7 @@ if [[ $1 == first ]]; then
 else
 	check "the card is protected at boot" protected_at_boot
 	check "a device is protected each time it appears" protected_when_it_appears
+	check "and if it is back before its unit has stopped" protected_when_it_returns_early
 	check "default_qdisc applies at boot" default_qdisc_applies
 	check "removal succeeds while the qdisc is in use" remove
 	check "no qdisc, unit or module is left" nothing_runs

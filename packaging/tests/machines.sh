@@ -4,7 +4,8 @@
 # Usage: packaging/tests/machines.sh [clone|package]...
 #
 # Clone the last commit onto a fresh Debian 12 machine and install it, with
-# 'make install' or from 'make deb'. Add a second kernel, boot both under
+# 'make install' or from 'make deb'. Do so again as an upgrade from the first
+# release, if the history holds that. Add a second kernel, boot both under
 # systemd, and remove it again. The host's own system is left alone, but the
 # chroot needs root. With KEEP=1, the machines' files stay in the cache.
 set -u
@@ -15,6 +16,9 @@ set -u
 . "$TOP/selftests/lib/check.sh"
 # shellcheck source=packaging/tests/machine.sh
 . "$TOP/packaging/tests/machine.sh"
+
+FIRST_RELEASE=59d969d91b22a093e8c0b1fa9480854d1da4b344
+VERSION=$(sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' "$TOP/dkms.conf")
 
 clone()
 {
@@ -81,6 +85,41 @@ install_packages()
 	has_module "$first"
 }
 
+# Its module, plugin and choke-protect are kept, for the guest to set devices up with.
+install_first_release()
+{
+	local old=/srv/first-release
+
+	in_machine git -C /srv/clone worktree add -q --detach $old $FIRST_RELEASE
+	if [[ $way == clone ]]; then
+		in_machine make -C /srv/clone uninstall
+		in_machine make -C $old install KVER="$first"
+	else
+		in_machine dpkg --purge sch-choke-family sch-choke-family-dkms
+		in_machine make -C $old deb
+		in_machine sh -c "apt-get -qq -y install $old/build/deb/*.deb"
+	fi
+	holds "$(in_machine dkms status)" "sch_choke_family/1.0.0, $first"
+
+	mkdir "$ROOT/srv/test/first-release" "$ROOT/etc/choke-protect"
+	cp "$ROOT/lib/modules/$first/updates/dkms/sch_choke_family.ko" \
+		"$(find "$ROOT/usr/lib" -name q_choke_family.so)" \
+		"$ROOT$old/packaging/choke-protect" "$ROOT/srv/test/first-release"
+	echo "rate 95mbit mode auto key srchost" >"$ROOT/etc/choke-protect/old0"
+}
+
+upgrade()
+{
+	if [[ $way == clone ]]; then
+		make_install
+	else
+		install_packages
+	fi
+	same "$(in_machine dkms status)" "sch_choke_family/$VERSION, $first, x86_64: installed"
+	same "$(cd "$ROOT/usr/src" && echo sch_choke_family-*)" "sch_choke_family-$VERSION"
+	same "$(in_machine choke-protect --list)" "old0 rate 95mbit mode auto key srchost"
+}
+
 add_kernel()
 {
 	in_machine apt-get -qq -y install linux-{image,headers}-6.12-cloud-amd64
@@ -124,6 +163,12 @@ test_way()
 	else
 		step "make deb builds packages that lintian accepts" build_packages
 		step "they install, and DKMS builds the module" install_packages
+	fi
+	if in_machine git -C /srv/clone cat-file -e $FIRST_RELEASE 2>/dev/null; then
+		step "the first release installs in its place" install_first_release
+		step "the upgrade replaces that, and keeps the settings" upgrade
+	else
+		ktap_result 0 "$way: the upgrade" "this clone lacks the history: git fetch --unshallow"
 	fi
 	step "a second kernel gets the module" add_kernel
 	((outcome == 0)) || return
