@@ -13,6 +13,7 @@ ALL_TESTS="
 	ingress
 	multiqueue
 	classes
+	leaf
 	from_choke
 	tune
 	trace
@@ -58,19 +59,21 @@ has_share()
 	expect "100 * $bytes / got[bytes] >= $2 - 3 && 100 * $bytes / got[bytes] <= $2 + 3"
 }
 
-# protects MBIT STREAM_OPTION...: a flood of twice the link beside a light flow.
+# protects MBIT PERCENT STREAM_OPTION...: a flood of twice the link beside a light
+# flow. PERCENT of the flood passes, to within 5 points.
 protects()
 {
-	measure 100 flood: count=$(($1 * 10 / 12)) size=1500 "${@:2}" ip udp light: "${@:2}" ip tcp
-	expect "got[light.received] >= 98" "got[flood.received] < got[flood.sent] * 6 / 10" \
-		"got[flood.received] > got[flood.sent] * 4 / 10"
+	local passed="100 * got[flood.received] / got[flood.sent]"
+
+	measure 100 flood: count=$(($1 * 10 / 12)) size=1500 "${@:3}" ip udp light: "${@:3}" ip tcp
+	expect "got[light.received] >= 98" "$passed >= $2 - 5 && $passed <= $2 + 5"
 }
 
 uplink()
 {
 	link_reset
 	recipe uplink
-	protects 19
+	protects 19 50
 }
 
 hosts()
@@ -89,7 +92,8 @@ ingress()
 	defer run_tc qdisc del dev eth0 ingress
 	link_reset
 	DEV=ifb-eth0
-	protects 45 via=wire0
+	# The drops count against the rate, down to two thirds of it.
+	protects 45 33 via=wire0
 }
 
 multiqueue()
@@ -111,6 +115,13 @@ classes()
 	has_share bulk 14
 	has_share usual 29
 	has_share video 57
+}
+
+leaf()
+{
+	link_reset
+	recipe leaf
+	protects 19 50
 }
 
 from_choke()
