@@ -20,11 +20,12 @@ static struct Qdisc *choke_parent(const struct Qdisc *sch)
 	u32 handle = TC_H_MAJ(sch->parent);
 	struct Qdisc *parent;
 
-	if (sch->parent == TC_H_ROOT)
+	/* A default mq has no handle, and is not yet the root while it makes its children. */
+	if (sch->parent == TC_H_ROOT || !handle)
 		return NULL;
 
 	hash_for_each_possible_rcu(dev->qdisc_hash, parent, hash, handle)
-		if (handle && parent->handle == handle)
+		if (parent->handle == handle)
 			return parent;
 
 	/* Roots are not hashed. */
