@@ -175,7 +175,7 @@ static void the_rest_keeps_half_of_the_link(void)
 
 	/* Nor can it take the link by keeping the lane full. */
 	congest(20);
-	for (i = 0; i < 5000 && next_serial[BULK] < 20; i++) {
+	for (i = 0; i < 5000 && next_serial[BULK] < 40; i++) {
 		admit(10 + i, 500);
 		send();
 	}

@@ -15,7 +15,7 @@
 	sample[key, ++count[key]] = $4
 	second[key] = $5
 	third[key] = $6
-	if ($7 && $2 != "in-tree-choke" && $2 !~ /^(pfifo|red|sfb|pie|fq_codel|cake)$/)
+	if ($7 && $2 !~ /^(in-tree-choke|pfifo|red|sfb|pie|fq_codel|cake|cake-rate)$/)
 		wrote_globals = wrote_globals " " $2
 }
 
@@ -97,57 +97,71 @@ function cost_table(unit, loads,	qdiscs, columns, n, m, i, j, text) {
 	print_table("Cost per arrival above pfifo, in " unit)
 }
 
+function fail(text) {
+	failures = failures "FAILED: " text "\n"
+}
+
 # A ratio over its ceiling fails the run. Nanoseconds vary, so they have none.
-function target_row(unit, ours, theirs, load, ratio, aim, ceiling,	result) {
-	result = ratio <= aim ? "met" : "over the aim"
-	if (ceiling && ratio > ceiling) {
-		result = "FAILED"
-		failures++
-	}
-	row(sprintf("%s|%s|%s|%s|%.3f|%.2f|%s|%s", ours, theirs, load, unit, ratio, aim,
-		    ceiling ? sprintf("%.2f", ceiling) : "none", result))
+function ratio_row(unit, ours, theirs, load, ratio, aim, ceiling) {
+	if (ceiling && ratio > ceiling)
+		fail(sprintf("%s, %s: %.3f times %s is over the ceiling of %.2f",
+			     ours, load, ratio, theirs, ceiling))
+	row(sprintf("%s|%s|%s|%s|%.3f|%.2f|%s", ours, theirs, load, unit, ratio, aim,
+		    ceiling ? sprintf("%.2f", ceiling) : "none"))
 }
 
-function target(unit, ours, theirs, load, aim, ceiling) {
+function cost_ratio(unit, ours, theirs, load, aim, ceiling) {
 	if (count[unit, "cost", ours, load] && count[unit, "cost", theirs, load])
-		target_row(unit, ours, theirs, load,
-			   above(unit, ours, load) / above(unit, theirs, load), aim, ceiling)
+		ratio_row(unit, ours, theirs, load,
+			  above(unit, ours, load) / above(unit, theirs, load), aim, ceiling)
 }
 
-function growth_target(name, load,	unit, base) {
+function whole_ratio(part, ours, theirs, load, aim, ceiling,	unit) {
+	unit = "instructions"
+	if (count[unit, part, ours, load] && count[unit, part, theirs, load])
+		ratio_row(unit, ours, theirs, part " " load,
+			  median(unit, part, ours, load) / median(unit, part, theirs, load),
+			  aim, ceiling)
+}
+
+function growth_ratio(name, load,	unit, base) {
 	unit = "instructions"
 	base = "queue=100"
 	if (count[unit, "growth", name, load])
-		target_row(unit, name, base, load, median(unit, "growth", name, load) / \
-			   median(unit, "growth", name, base), 1.1, 1.1)
+		ratio_row(unit, name, base, load, median(unit, "growth", name, load) / \
+			  median(unit, "growth", name, base), 1.1, 1.1)
 }
 
-function target_table(	loads, modes, i, n) {
-	row("ours|against|load|unit|ratio|aim|ceiling|result")
+function ratio_table(	loads, modes, i, n) {
+	row("ours|against|load|unit|ratio|aim|ceiling")
 	split("steady flood", loads)
 	for (i = 1; i <= 2; i++) {
-		target("instructions", "choke", "in-tree-choke", loads[i], 0.2, 0.25)
-		target("instructions", "choke", "in-tree-choke", loads[i] "-nohash", 0.5, 0.5)
-		target("ns", "choke", "in-tree-choke", loads[i], 0.33)
-		target("instructions", "auto", "fq_codel", loads[i], 0.5, 0.65)
-		target("instructions", "auto-at-target", "fq_codel", loads[i], 0.5, 0.65)
+		cost_ratio("instructions", "choke", "in-tree-choke", loads[i], 0.2, 0.25)
+		cost_ratio("instructions", "choke", "in-tree-choke", loads[i] "-nohash", 0.5, 0.5)
+		cost_ratio("ns", "choke", "in-tree-choke", loads[i], 0.33)
+		cost_ratio("instructions", "auto-at-target", "fq_codel", loads[i], 0.5, 0.65)
+		cost_ratio("instructions", "auto", "fq_codel", loads[i], 0.5, 0.65)
+		cost_ratio("instructions", "auto-both", "cake-rate", loads[i], 0.35, 0.35)
+		cost_ratio("instructions", "auto-both", "cake-rate", loads[i] "-nohash", 0.2, 0.2)
+		cost_ratio("ns", "auto-both", "cake-rate", loads[i], 0.5)
 	}
 	n = split("choke multidrop selfadjust front back choker chokew ward", modes)
 	for (i = 1; i <= n; i++)
-		target("instructions", modes[i], "red", "idle", 1)
+		cost_ratio("instructions", modes[i], "red", "idle", 1)
+	split("100mbit 1000mbit", loads)
+	for (i = 1; i <= 2; i++) {
+		whole_ratio("shaped", "auto-both", "cake-rate", loads[i], 1, 1)
+		whole_ratio("shaped", "auto-both", "htb-fq_codel", loads[i], 1, 1)
+	}
+	whole_ratio("forward", "auto", "fq_codel", "64B", 1.01)
 	split("choke auto", modes)
 	for (i = 1; i <= 2; i++) {
-		growth_target(modes[i], "queue=100000")
-		growth_target(modes[i], "flows=100000")
+		growth_ratio(modes[i], "queue=100000")
+		growth_ratio(modes[i], "flows=100000")
 	}
-	if (row_count == 1) {
-		row_count = 0
-		return
-	}
-	print_table("Targets")
-	print "Global data written by the module while it ran:" \
-		(wrote_globals ? wrote_globals : " none") "\n"
-	failures += wrote_globals != ""
+	if (row_count > 1)
+		print_table("Ratios")
+	row_count = 0
 }
 
 function list_cells(part, name, load,	key, value) {
@@ -155,6 +169,8 @@ function list_cells(part, name, load,	key, value) {
 	value = sample[key, 1]
 	if (part == "growth")
 		return sprintf("%s|%.0f|%d|%.1f%%", load, value / 1000, second[key], third[key] / 10)
+	if (part == "shaped")
+		return sprintf("%s|%.0f|%.1f%%", load, value / 1000, third[key] / 10)
 	if (part == "worst")
 		return value "|" second[key]
 	if (part != "forward")
@@ -193,7 +209,7 @@ END {
 	cost_table("instructions", "idle steady flood idle-nohash steady-nohash flood-nohash")
 	cost_table("instructions", "small ipv6 cold")
 	cost_table("ns", "steady flood steady-nohash cold")
-	target_table()
+	ratio_table()
 	list_table("growth", "Whole cost per arrival as things grow",
 		   "mode|load|instructions|queue|dropped")
 	list_table("worst", "Slowest single call, in instructions", "qdisc|enqueue|dequeue")
@@ -201,7 +217,12 @@ END {
 		   "job|packets|instructions")
 	list_table("forward", "Routing 64-byte packets through veth",
 		   "qdisc|instructions|million packets per CPU second")
+	list_table("shaped", "Routing 1500-byte packets through a congested shaper",
+		   "qdisc|rate|instructions per packet sent|sent")
 	list_table("memory", "Memory per qdisc", "qdisc|limit|bytes")
 	write_plot_data()
-	exit failures > 0
+	if (wrote_globals)
+		fail("the module wrote to its global data under" wrote_globals)
+	printf "%s", failures
+	exit failures != ""
 }
