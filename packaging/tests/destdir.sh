@@ -66,6 +66,7 @@ reinstall_drops_old_files()
 {
 	run_make install TC_PLUGIN_DIR=/usr/lib64/tc
 	same "$(find "$root" -name q_choke_family.so)" "$root/usr/lib64/tc/q_choke_family.so"
+	same "$(find "$root" -name tc)" "$root/usr/lib64/tc"
 }
 
 uninstall_restores()
