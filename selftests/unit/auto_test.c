@@ -347,11 +347,13 @@ static void no_setting_or_traffic_overflows(void)
 		expect_sane_state();
 	}
 
-	/* Whatever state that left, ordinary traffic must bring it back. */
+	/* Whatever state that left, ordinary traffic must bring it back. The memory
+	 * of megabyte packets alone takes some 6 s to fade.
+	 */
 	rig_clear(&rig);
 	rig.config = (struct choke_config) {};
 	rig_configure(&rig, RIG_MODE(AUTO), RIG_END);
-	flood(4, 80000);
+	flood(4, 160000);
 	expect_near(choke_auto_fair_rate(mode), 2500000, 50000);
 }
 

@@ -36,6 +36,11 @@
 #define CHOKE_AUTO_INTEGRAL	128
 #define CHOKE_AUTO_MAX_ERROR	8
 
+/* Senders that heed a warning need a round trip to show it. If the share fell at
+ * full speed meanwhile, they would meet the ceiling and back off twice.
+ */
+#define CHOKE_AUTO_MAX_PATIENT_ERROR	1
+
 /* The ceiling of a bucket has two parts, which fall evenly with the load and
  * vanish at these, or before the queue is full. The depth is a time at the fair
  * rate. The slack is a few packets, and matters when that rate is tiny.
@@ -88,6 +93,7 @@ struct choke_auto_feedback {
 	u32 slack;	/* bytes */
 	u32 depth_end;	/* bytes */
 	u32 headroom;	/* added to the setpoint */
+	bool urgent;	/* the queue grew, or a flow met its ceiling */
 };
 
 static inline u32 choke_auto_fair_time(const struct choke_auto_class *class,
@@ -156,7 +162,9 @@ static inline void choke_auto_steer(struct choke_auto_class *class,
 
 	error = CHOKE_AUTO_ONE - (feedback->load << 8) / (setpoint >> 8);
 	error = max_t(s32, error, -CHOKE_AUTO_MAX_ERROR * CHOKE_AUTO_ONE);
-	change = (s32)((s64)error * feedback->periods >> CHOKE_AUTO_SHIFT) /
+	change = feedback->urgent ? error :
+		 max_t(s32, error, -CHOKE_AUTO_MAX_PATIENT_ERROR * CHOKE_AUTO_ONE);
+	change = (s32)((s64)change * feedback->periods >> CHOKE_AUTO_SHIFT) /
 		 CHOKE_AUTO_INTEGRAL;
 
 	/* An empty queue is a small error however low the share has fallen.

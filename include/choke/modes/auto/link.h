@@ -68,6 +68,7 @@ struct choke_auto_round {
 	u32 queued;	/* bytes waiting, on average */
 	u32 us;
 	bool idled;
+	bool grew;	/* the queue was longer at its end than at its start */
 	bool long_idle;	/* the link stood idle for a second or more */
 };
 

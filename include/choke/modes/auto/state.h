@@ -119,6 +119,7 @@ choke_auto_feedback(const struct choke_auto *a, struct choke_auto_round round)
 		.load = div_u64(queued << CHOKE_AUTO_SHIFT, a->target),
 		.target = a->target,
 		.slack = a->slack,
+		.urgent = round.grew || a->policed,
 		.depth_end = a->depth_end,
 		.interval = choke_auto_span(&a->link, a->interval_us) +
 			    CHOKE_AUTO_DEVICE_BATCHES * a->link.batch,
@@ -183,6 +184,7 @@ static noinline void choke_auto_end_round(struct choke_auto *a, u64 queued)
 		return;
 
 	round = choke_auto_next_round(&a->link, a->even_target, a->mtu, now_ns);
+	round.grew = queued > a->burst.queued;
 	round.queued -= min(round.queued, a->burst.allowance);
 	choke_auto_follow_grace(&a->burst, round, min_t(u64, queued, U32_MAX), a->policed,
 				a->interval_us);
