@@ -23,6 +23,7 @@
 #include <choke/config/netlink.h>
 #include <choke/modes/dispatch.h>
 #include <choke/qdisc/accounting.h>
+#include <choke/qdisc/bypass.h>
 #include <choke/qdisc/change.h>
 #include <choke/qdisc/classes.h>
 #include <choke/qdisc/gso.h>
@@ -115,6 +116,8 @@ static noinline int choke_enqueue_slow(struct sk_buff *skb, struct Qdisc *sch,
 		return found.status;
 	}
 
+	if (sch->flags & TCQ_F_CAN_BYPASS && sch->q.qlen)
+		choke_close_bypass(sch);
 	if (q->queue.limit_evictions)
 		q->queue.evict_budget = choke_tbf_evict_budget(sch);
 	if (skb_is_gso(skb) && q->split_gso)
@@ -228,13 +231,17 @@ out:
 static int choke_family_init(struct Qdisc *sch, struct nlattr *opt,
 			     struct netlink_ext_ack *extack)
 {
+	struct tcf_block_ext_info filters = {
+		.chain_head_change = choke_set_filters,
+		.chain_head_change_priv = sch,
+	};
 	struct choke_sched *q = qdisc_priv(sch);
 
 	qdisc_watchdog_init(&q->watchdog, sch);
 	choke_flow_key_init(&q->queue.key, TC_CHOKE_FAMILY_KEY_FLOW, false);
 	choke_init_workarounds(sch);
 	return choke_family_change(sch, opt, extack) ?:
-	       tcf_block_get(&q->block, &q->filters, sch, extack);
+	       tcf_block_get_ext(&q->block, sch, &filters, extack);
 }
 
 /* Follows a reset, and follows a failed init too. */

@@ -6,6 +6,7 @@
 #define _CHOKE_QDISC_ACCOUNTING_H
 
 #include <choke/compat.h>
+#include <choke/qdisc/bypass.h>
 #include <choke/qdisc/sched.h>
 #include <choke/qdisc/throttle.h>
 #include <choke/qdisc/workarounds.h>
@@ -114,8 +115,8 @@ static inline int choke_apply_verdict(struct Qdisc *sch,
 	express = choke_admitted(&q->aqm, &q->queue, arrival);
 	if (express)
 		q->express_packets += express;
-	else
-		choke_delay_enqueued(&q->delay, skb);
+	else if (choke_delay_enqueued(&q->delay, skb))
+		choke_try_bypass(sch);
 	return NET_XMIT_SUCCESS;
 }
 

@@ -50,6 +50,7 @@ static void choke_apply_config(struct Qdisc *sch, const struct choke_config *con
 	struct choke_ring *ring = &q->queue.ring;
 	bool new_key;
 
+	choke_close_bypass(sch);
 	q->config = *config;
 	q->memory_limit = config->memory_limit;
 	q->classes = choke_class_count(config);

@@ -31,13 +31,17 @@ static noinline void choke_delay_stop(struct choke_delay *delay)
 	delay->last = ktime_get_ns() - delay->probe_start;
 }
 
-static inline void choke_delay_enqueued(struct choke_delay *delay,
+/* Returns true for the first packet of a jiffy. */
+static inline bool choke_delay_enqueued(struct choke_delay *delay,
 					const struct sk_buff *skb)
 {
 	unsigned long now = jiffies;
 
-	if (unlikely(now != delay->jiffy))
-		choke_delay_start(delay, skb);
+	if (likely(now == delay->jiffy))
+		return false;
+
+	choke_delay_start(delay, skb);
+	return true;
 }
 
 static inline void choke_delay_dequeued(struct choke_delay *delay,

@@ -27,7 +27,7 @@ struct choke_sched {
 	struct choke_offenders *offenders;	/* NULL when off */
 	u64 memory_limit;
 	u8 classes;				/* in this mode */
-	bool slow_path;				/* several classes, or under tbf */
+	bool slow_path;				/* classes, under tbf, or a bypass */
 	bool split_gso;
 	bool under_netem;			/* one that has a parent */
 	struct choke_delay delay;
@@ -39,6 +39,7 @@ struct choke_sched {
 	/* Class 0 sent what the qdisc did and the others did not. */
 	struct choke_sent sent[TC_CHOKE_FAMILY_MAX_CLASSES];
 	u64 express_packets;
+	unsigned long last_busy;		/* in jiffies; see bypass.h */
 	struct choke_auto_table *auto_table;	/* NULL in other modes */
 	struct choke_express *express;		/* NULL when off */
 	struct tcf_block *block;
