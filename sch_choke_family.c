@@ -44,24 +44,25 @@ static noinline int choke_apply_under_parent(struct sk_buff *skb, struct Qdisc *
 	const struct choke_skb_cb *cb = choke_skb_cb(skb);
 	const struct choke_arrival arrival = { skb, cb->tag, cb->class, may_mark };
 	struct choke_backlog before = choke_backlog_of(sch);
+	const struct choke_sched *q = qdisc_priv(sch);
 	u32 len = qdisc_pkt_len(skb);
 	int status;
 
 	choke_drop_victims(sch, to_free);
-	status = choke_apply_verdict(sch, &arrival, verdict, to_free);
+	status = choke_apply_verdict(sch, q->aqm.mode, &arrival, verdict, to_free);
 	return choke_update_parents(sch, status, len, before);
 }
 
 /* For a segment, the caller updates the parents. */
 static __flatten int choke_enqueue_packet(struct sk_buff *skb, struct Qdisc *sch,
-					  struct sk_buff **to_free, u32 class,
+					  struct sk_buff **to_free, u32 mode, u32 class,
 					  bool is_segment)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	struct choke_arrival arrival = { .skb = skb, .class = class };
-	enum choke_verdict verdict = choke_decide(&q->aqm, &q->queue, &arrival);
+	enum choke_verdict verdict = choke_decide(&q->aqm, mode, &q->queue, &arrival);
 
-	if (unlikely(q->queue.victims)) {
+	if (choke_may_have_evicted(mode, verdict) && unlikely(q->queue.victims)) {
 		if (!is_segment && choke_has_parent(sch)) {
 			choke_skb_cb(skb)->tag = arrival.tag;
 			choke_skb_cb(skb)->class = class;
@@ -70,7 +71,7 @@ static __flatten int choke_enqueue_packet(struct sk_buff *skb, struct Qdisc *sch
 		}
 		choke_drop_victims(sch, to_free);
 	}
-	return choke_apply_verdict(sch, &arrival, verdict, to_free);
+	return choke_apply_verdict(sch, mode, &arrival, verdict, to_free);
 }
 
 static int choke_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
@@ -78,6 +79,7 @@ static int choke_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
 {
 	struct choke_backlog before = choke_backlog_of(sch);
 	bool must_admit = choke_netem_needs_packet(sch);
+	const struct choke_sched *q = qdisc_priv(sch);
 	struct sk_buff *segments, *segment, *next;
 	u32 len = qdisc_pkt_len(skb);
 	int status = NET_XMIT_DROP;
@@ -85,7 +87,7 @@ static int choke_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
 	segments = choke_split(skb, must_admit);
 	if (IS_ERR_OR_NULL(segments)) {
 		if (must_admit)
-			return choke_enqueue_packet(skb, sch, to_free, class, false);
+			return choke_enqueue_packet(skb, sch, to_free, q->aqm.mode, class, false);
 		choke_count_drop(sch, skb, CHOKE_DROP_BAD_GSO, 0, class);
 		__qdisc_drop(skb, to_free);
 		return NET_XMIT_DROP;
@@ -96,7 +98,7 @@ static int choke_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
 
 		skb_mark_not_on_list(segment);
 		choke_measure_segment(sch, segment);
-		result = choke_enqueue_packet(segment, sch, to_free, class, true);
+		result = choke_enqueue_packet(segment, sch, to_free, q->aqm.mode, class, true);
 		if (status != NET_XMIT_SUCCESS)
 			status = result;
 	}
@@ -122,21 +124,28 @@ static noinline int choke_enqueue_slow(struct sk_buff *skb, struct Qdisc *sch,
 		q->queue.evict_budget = choke_tbf_evict_budget(sch);
 	if (skb_is_gso(skb) && q->split_gso)
 		return choke_enqueue_segments(skb, sch, to_free, found.class);
-	return choke_enqueue_packet(skb, sch, to_free, found.class, false);
+	return choke_enqueue_packet(skb, sch, to_free, q->aqm.mode, found.class, false);
 }
 
 /* Flattened, so that the arrival stays in registers. Rare paths are noinline. */
 static __flatten int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch,
 					  struct sk_buff **to_free)
 {
-	struct choke_sched *q = qdisc_priv(sch);
+	const struct choke_sched *q = qdisc_priv(sch);
+	u32 mode = q->aqm.mode;
 
-	if (unlikely(rcu_access_pointer(q->filters) || q->slow_path || skb_is_gso(skb)))
+	if (unlikely(q->slow_path || skb_is_gso(skb)))
 		return choke_enqueue_slow(skb, sch, to_free);
-	return choke_enqueue_packet(skb, sch, to_free, 0, false);
+
+	/* The compiler drops all other modes from these two copies. */
+	if (mode == TC_CHOKE_FAMILY_MODE_CHOKE)
+		return choke_enqueue_packet(skb, sch, to_free, mode, 0, false);
+	if (mode == TC_CHOKE_FAMILY_MODE_AUTO)
+		return choke_enqueue_packet(skb, sch, to_free, mode, 0, false);
+	return choke_enqueue_packet(skb, sch, to_free, mode, 0, false);
 }
 
-static inline struct sk_buff *choke_dequeue_packet(struct Qdisc *sch)
+static inline struct sk_buff *choke_dequeue_packet(struct Qdisc *sch, bool has_classes)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	struct choke_slot slot;
@@ -144,7 +153,11 @@ static inline struct sk_buff *choke_dequeue_packet(struct Qdisc *sch)
 	if (unlikely(!choke_queue_len(&q->queue)))
 		return NULL;
 
-	slot = __choke_queue_pop(&q->queue);
+	slot = *choke_head(&q->queue);
+	if (!has_classes)
+		slot.class = 0;
+	choke_ring_pop(&q->queue.ring);
+	choke_queue_uncount(&q->queue, &slot);
 	/* A driver would send whatever is chained to it. */
 	skb_mark_not_on_list(slot.skb);
 	choke_count_sent(sch, slot.skb, slot.class);
@@ -153,17 +166,20 @@ static inline struct sk_buff *choke_dequeue_packet(struct Qdisc *sch)
 	return slot.skb;
 }
 
-static noinline __flatten struct sk_buff *choke_dequeue_shaped(struct Qdisc *sch)
+static noinline __flatten struct sk_buff *choke_dequeue_slow(struct Qdisc *sch)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	struct sk_buff *skb = NULL;
+
+	if (!q->shaper.on)
+		return choke_dequeue_packet(sch, true);
 
 	if (choke_queue_len(&q->queue)) {
 		if (!choke_shaper_may_send(&q->shaper)) {
 			choke_throttle(sch);
 			return NULL;
 		}
-		skb = choke_dequeue_packet(sch);
+		skb = choke_dequeue_packet(sch, true);
 		choke_shaper_sent(&q->shaper, choke_wire_len(&q->shaper, skb));
 	}
 	if (!choke_queue_len(&q->queue))
@@ -175,7 +191,9 @@ static __flatten struct sk_buff *choke_family_dequeue(struct Qdisc *sch)
 {
 	const struct choke_sched *q = qdisc_priv(sch);
 
-	return unlikely(q->shaper.on) ? choke_dequeue_shaped(sch) : choke_dequeue_packet(sch);
+	if (unlikely(q->slow_dequeue))
+		return choke_dequeue_slow(sch);
+	return choke_dequeue_packet(sch, false);
 }
 
 static void choke_family_reset(struct Qdisc *sch)

@@ -125,13 +125,13 @@ static inline void rig_fill(struct rig *rig, u32 flow, u32 class, u32 count)
 static inline enum choke_verdict rig_decide(struct rig *rig,
 					    struct choke_arrival *arrival)
 {
-	return choke_decide(&rig->aqm, &rig->queue, arrival);
+	return choke_decide(&rig->aqm, rig->aqm.mode, &rig->queue, arrival);
 }
 
 static inline void rig_admit(struct rig *rig, const struct choke_arrival *arrival)
 {
 	choke_queue_push(&rig->queue, arrival);
-	rig->express_packets += choke_admitted(&rig->aqm, &rig->queue, arrival);
+	rig->express_packets += choke_admitted(&rig->aqm, rig->aqm.mode, &rig->queue, arrival);
 }
 
 /* Take the head, which must exist. The caller frees its packet. */

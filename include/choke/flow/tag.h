@@ -98,8 +98,8 @@ static inline bool choke_is_whole(const struct iphdr *ip, u8 protocol)
 static inline bool choke_has_plain_ipv4_header(const struct sk_buff *skb)
 {
 	/* version 4, five words long */
-	return choke_has_room_for_ports(skb, sizeof(struct iphdr)) &&
-	       *skb_network_header(skb) == 0x45;
+	return likely(choke_has_room_for_ports(skb, sizeof(struct iphdr))) &&
+	       likely(*skb_network_header(skb) == 0x45);
 }
 
 static inline bool choke_is_plain_ipv4(const struct sk_buff *skb)
@@ -203,7 +203,7 @@ static inline u32 choke_flow_tag(const struct choke_flow_key *key,
 	    likely(choke_has_plain_ipv4_header(skb))) {
 		if (choke_is_whole(ip, IPPROTO_UDP))
 			return choke_mixed_ipv4_tag(key, ip, skb->hash);
-		if (choke_is_whole(ip, IPPROTO_TCP))
+		if (likely(choke_is_whole(ip, IPPROTO_TCP)))
 			return choke_mixed_ipv4_tag(key, ip, choke_offloaded_vlan_scope(skb));
 	}
 	return choke_slow_tag(key, skb);

@@ -103,13 +103,13 @@ static inline void choke_aqm_set_express(struct choke_aqm *aqm, struct choke_que
 	aqm->express = lane;
 }
 
-/* Whatever the verdict, there may be victims. The caller checks for room. */
+/* Whatever the verdict, there may be victims. The caller checks for room.
+ * @mode is the one in force, which the caller may know at compile time.
+ */
 static inline enum choke_verdict
-choke_decide(struct choke_aqm *aqm, struct choke_queue *queue,
+choke_decide(struct choke_aqm *aqm, u32 mode, struct choke_queue *queue,
 	     struct choke_arrival *arrival)
 {
-	u32 mode = aqm->mode;
-
 	/* The default, apart from its variants so that it tests the mode once. */
 	if (mode == TC_CHOKE_FAMILY_MODE_CHOKE)
 		return choke_red_family_decide(mode, &aqm->red, &aqm->average, queue, arrival);
@@ -131,20 +131,26 @@ choke_decide(struct choke_aqm *aqm, struct choke_queue *queue,
 	}
 }
 
+/* Spares the default mode's other verdicts the look for victims. */
+static inline bool choke_may_have_evicted(u32 mode, enum choke_verdict verdict)
+{
+	return mode != TC_CHOKE_FAMILY_MODE_CHOKE || verdict == CHOKE_DROP_MATCH;
+}
+
 /* Call after choke_queue_push(). Returns how many packets took the express lane. */
-static inline u32 choke_admitted(struct choke_aqm *aqm, struct choke_queue *queue,
+static inline u32 choke_admitted(struct choke_aqm *aqm, u32 mode, struct choke_queue *queue,
 				 const struct choke_arrival *arrival)
 {
-	if (aqm->mode < TC_CHOKE_FAMILY_MODE_BACK)
+	if (mode < TC_CHOKE_FAMILY_MODE_BACK)
 		return 0;
 
-	if (aqm->mode == TC_CHOKE_FAMILY_MODE_AUTO) {
+	if (mode == TC_CHOKE_FAMILY_MODE_AUTO) {
 		/* auto only shows the average, so its drops need not pay for it. */
 		choke_average_update(&aqm->average, choke_queue_len(queue) - 1);
 		if (aqm->express)
 			return choke_express_admitted(aqm->express, &aqm->automatic, queue,
 						      arrival);
-	} else if (aqm->mode == TC_CHOKE_FAMILY_MODE_BACK) {
+	} else if (mode == TC_CHOKE_FAMILY_MODE_BACK) {
 		choke_back_admitted(&aqm->red.back, arrival->tag);
 	}
 	return 0;

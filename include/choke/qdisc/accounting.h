@@ -12,6 +12,15 @@
 #include <choke/qdisc/workarounds.h>
 #include <choke/trace.h>
 
+static noinline void choke_count_drop_slow(struct choke_sched *q, struct sk_buff *skb,
+					   enum choke_verdict verdict, u32 tag)
+{
+	if (q->shaper.ingress)
+		choke_shaper_dropped(&q->shaper, choke_wire_len(&q->shaper, skb));
+	if (q->offenders && choke_counter_of(verdict) != CHOKE_COUNT_OTHER)
+		choke_offenders_add(q->offenders, &q->queue.key, skb, tag);
+}
+
 /* Count and report a drop. The caller frees the packet. */
 static inline void choke_count_drop(struct Qdisc *sch, struct sk_buff *skb,
 				    enum choke_verdict verdict, u32 tag, u32 class)
@@ -24,10 +33,8 @@ static inline void choke_count_drop(struct Qdisc *sch, struct sk_buff *skb,
 	qdisc_qstats_drop(sch);
 	if (verdict == CHOKE_DROP_EARLY)
 		qdisc_qstats_overlimit(sch);
-	if (unlikely(q->shaper.ingress))
-		choke_charge_drop(&q->shaper, skb);
-	if (unlikely(q->offenders) && choke_counter_of(verdict) != CHOKE_COUNT_OTHER)
-		choke_offenders_add(q->offenders, &q->queue.key, skb, tag);
+	if (unlikely(q->slow_drop))
+		choke_count_drop_slow(q, skb, verdict, tag);
 }
 
 /* The same for a packet that has been taken out of the ring. */
@@ -60,8 +67,8 @@ static inline bool choke_has_room(struct Qdisc *sch, const struct sk_buff *skb)
 {
 	const struct choke_sched *q = qdisc_priv(sch);
 
-	return sch->q.qlen < sch->limit &&
-	       q->queue.memory + skb->truesize <= q->memory_limit;
+	return likely(sch->q.qlen < sch->limit) &&
+	       likely(q->queue.memory + skb->truesize <= q->memory_limit);
 }
 
 /* Mark the packet in place of dropping it, if it is ECT and there is room. */
@@ -81,8 +88,23 @@ static noinline enum choke_verdict choke_try_mark(struct Qdisc *sch, struct sk_b
 	return CHOKE_MARK;
 }
 
+/* Returns false, and drops nothing, if netem must have the packet. */
+static inline bool choke_drop_arrival(struct Qdisc *sch, const struct choke_arrival *arrival,
+				      enum choke_verdict verdict, struct sk_buff **to_free)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+
+	if (choke_netem_needs_packet(sch))
+		return false;
+
+	__qdisc_drop(arrival->skb, to_free);
+	choke_count_drop(sch, arrival->skb, verdict, arrival->tag, arrival->class);
+	choke_check_idle(&q->aqm, &q->queue);
+	return true;
+}
+
 /* Admit, mark or drop the arrival. Returns its NET_XMIT status. */
-static inline int choke_apply_verdict(struct Qdisc *sch,
+static inline int choke_apply_verdict(struct Qdisc *sch, u32 mode,
 				      const struct choke_arrival *arrival,
 				      enum choke_verdict verdict,
 				      struct sk_buff **to_free)
@@ -98,13 +120,13 @@ static inline int choke_apply_verdict(struct Qdisc *sch,
 		verdict = choke_try_mark(sch, skb, verdict, arrival->class);
 	}
 
-	if (choke_is_drop(verdict)) {
-		if (!choke_netem_needs_packet(sch)) {
-			__qdisc_drop(skb, to_free);
-			choke_count_drop(sch, skb, verdict, arrival->tag, arrival->class);
-			choke_check_idle(&q->aqm, &q->queue);
-			return verdict == CHOKE_DROP_OVERLIMIT ? NET_XMIT_DROP : NET_XMIT_CN;
-		}
+	if (verdict == CHOKE_DROP_OVERLIMIT) {
+		if (choke_drop_arrival(sch, arrival, CHOKE_DROP_OVERLIMIT, to_free))
+			return NET_XMIT_DROP;
+		verdict = CHOKE_ADMIT;
+	} else if (choke_is_drop(verdict)) {
+		if (choke_drop_arrival(sch, arrival, verdict, to_free))
+			return NET_XMIT_CN;
 		verdict = CHOKE_ADMIT;
 	}
 
@@ -112,7 +134,7 @@ static inline int choke_apply_verdict(struct Qdisc *sch,
 	qdisc_qlen_inc(sch);
 	qdisc_qstats_backlog_inc(sch, skb);
 	trace_choke_family_verdict(sch, skb, verdict, arrival->tag, arrival->class);
-	express = choke_admitted(&q->aqm, &q->queue, arrival);
+	express = choke_admitted(&q->aqm, mode, &q->queue, arrival);
 	if (express)
 		q->express_packets += express;
 	else if (choke_delay_enqueued(&q->delay, skb))

@@ -22,7 +22,7 @@ static bool choke_may_bypass(struct Qdisc *sch)
 	const struct choke_auto *a = &q->aqm.automatic;
 
 	if (q->aqm.mode != TC_CHOKE_FAMILY_MODE_AUTO || choke_has_parent(sch) || q->shaper.on ||
-	    q->slow_path || rcu_access_pointer(q->filters) || trace_choke_family_verdict_enabled())
+	    q->slow_path || trace_choke_family_verdict_enabled())
 		return false;
 	return a->uncongested &&
 	       (!q->split_gso || CHOKE_BYPASS_GSO_TARGETS * a->target >= GSO_LEGACY_MAX_SIZE);
@@ -37,7 +37,7 @@ static noinline void choke_try_bypass(struct Qdisc *sch)
 		q->last_busy = jiffies;
 	} else if (jiffies - q->last_busy > HZ) {
 		WRITE_ONCE(sch->flags, sch->flags | TCQ_F_CAN_BYPASS);
-		q->slow_path = true;
+		choke_choose_path(sch);
 	}
 }
 
@@ -46,13 +46,15 @@ static void choke_close_bypass(struct Qdisc *sch)
 	struct choke_sched *q = qdisc_priv(sch);
 
 	q->last_busy = jiffies;
-	if (!(sch->flags & TCQ_F_CAN_BYPASS))
-		return;
-	WRITE_ONCE(sch->flags, sch->flags & ~TCQ_F_CAN_BYPASS);
-	q->slow_path = false;
+	if (sch->flags & TCQ_F_CAN_BYPASS)
+		WRITE_ONCE(sch->flags, sch->flags & ~TCQ_F_CAN_BYPASS);
+	choke_choose_path(sch);
 }
 
-/* Filters must see every packet. They are added under the RTNL. */
+/* Filters must see every packet. They come and go under the RTNL, and the last
+ * may go when the qdisc is no longer in a tree to lock. So the slow path stays
+ * until the next change.
+ */
 static void choke_set_filters(struct tcf_proto *head, void *owner)
 {
 	struct Qdisc *sch = owner;

@@ -50,11 +50,13 @@ static void choke_apply_config(struct Qdisc *sch, const struct choke_config *con
 	struct choke_ring *ring = &q->queue.ring;
 	bool new_key;
 
-	choke_close_bypass(sch);
 	q->config = *config;
 	q->memory_limit = config->memory_limit;
 	q->classes = choke_class_count(config);
-	q->slow_path = q->classes > 1 || q->queue.limit_evictions;
+	choke_close_bypass(sch);
+	q->slow_dequeue = config->rate || q->classes > 1 ||
+			  choke_class_len(&q->queue, 0) != choke_queue_len(&q->queue);
+	q->slow_drop = config->ingress || config->offenders;
 	q->split_gso = config->split_gso;
 
 	WRITE_ONCE(sch->limit, config->limit);

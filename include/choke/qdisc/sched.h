@@ -27,7 +27,9 @@ struct choke_sched {
 	struct choke_offenders *offenders;	/* NULL when off */
 	u64 memory_limit;
 	u8 classes;				/* in this mode */
-	bool slow_path;				/* classes, under tbf, or a bypass */
+	bool slow_path;				/* see choke_choose_path() */
+	bool slow_dequeue;			/* a rate, or packets with a class */
+	bool slow_drop;				/* ingress, or offenders */
 	bool split_gso;
 	bool under_netem;			/* one that has a parent */
 	struct choke_delay delay;
@@ -45,5 +47,14 @@ struct choke_sched {
 	struct tcf_block *block;
 	struct choke_config config;
 };
+
+/* One test on the packet path stands for all of these. */
+static inline void choke_choose_path(struct Qdisc *sch)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+
+	q->slow_path = q->classes > 1 || rcu_access_pointer(q->filters) ||
+		       q->queue.limit_evictions || sch->flags & TCQ_F_CAN_BYPASS;
+}
 
 #endif

@@ -60,12 +60,6 @@ static inline u32 choke_wire_len(const struct choke_shaper *shaper,
 	return choke_framed_len(&shaper->framing, qdisc_pkt_len(skb), link_header);
 }
 
-static noinline void choke_charge_drop(struct choke_shaper *shaper,
-				       const struct sk_buff *skb)
-{
-	choke_shaper_dropped(shaper, choke_wire_len(shaper, skb));
-}
-
 /* A timer that is set for earlier will do, and setting it again is costly. */
 static noinline void choke_throttle(struct Qdisc *sch)
 {

@@ -111,8 +111,7 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue,
 		goto charge;
 
 	level = bucket->level - drained;
-	if (unlikely(a->burst.allowance))
-		queued -= min(queued, a->burst.allowance);
+	queued -= min(queued, a->burst.allowance);
 	if (likely(queued < a->slack_end))
 		slack = a->slack_slope * (a->slack_end - queued) >> CHOKE_AUTO_SHIFT;
 	if (likely(queued < a->depth_end))
