@@ -268,7 +268,7 @@ static void choke_family_destroy(struct Qdisc *sch)
 	struct choke_sched *q = qdisc_priv(sch);
 	const struct choke_buffers buffers = {
 		.slots = q->queue.ring.slots,
-		.auto_table = q->auto_table,
+		.auto_memory = q->auto_memory,
 		.express = q->express,
 		.offenders = q->offenders,
 	};

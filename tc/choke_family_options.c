@@ -72,6 +72,7 @@ const struct choke_family_option choke_family_options[] = {
 	FLAG("nat", NAT),
 	FLAG("split_gso", SPLIT_GSO),
 	FLAG("offenders", OFFENDERS),
+	FLAG("signatures", SIGNATURES),
 	NUMBER("seed", SEED, COUNT, "a whole number from 0 to 4294967295"),
 	OPTION("rate", RATE, NUMBER, .quantity = CHOKE_FAMILY_RATE,
 	       .expected = "a rate from 1kbit to 1tbit, or a percentage of the device's speed",
@@ -137,6 +138,7 @@ void choke_family_explain(void)
 	      "auto:\n"
 	      "        [ target TIME ] [ interval TIME ] [ ecn | noecn ]\n"
 	      "        [ express | noexpress ]\n"
+	      "        [ signatures | nosignatures ]\n"
 	      "LINK := { ethernet | docsis | pppoe-ptm | bridged-ptm | pppoa-vcmux |\n"
 	      "          pppoa-llc | pppoe-vcmux | pppoe-llcsnap | bridged-vcmux |\n"
 	      "          bridged-llcsnap | ipoa-vcmux | ipoa-llcsnap | conservative }\n"

@@ -206,6 +206,7 @@ static const struct statistic gauges[] = {
 	{ "delay", TCA_CHOKE_FAMILY_STATS_DELAY, CHOKE_FAMILY_TIME },
 	{ "memory_used", TCA_CHOKE_FAMILY_STATS_MEMORY_USED, CHOKE_FAMILY_SIZE },
 	{ "fair_rate", TCA_CHOKE_FAMILY_STATS_FAIR_RATE, CHOKE_FAMILY_RATE },
+	{ "active_signatures", TCA_CHOKE_FAMILY_STATS_ACTIVE_SIGNATURES, CHOKE_FAMILY_COUNT },
 	{}
 };
 
@@ -227,15 +228,19 @@ static void print_stats_line(const struct statistic *statistic,
 	}
 }
 
-static void print_address(const char *key, const struct rtattr *attr)
+static void print_address(const char *key, const struct rtattr *flow, unsigned int type,
+			  unsigned int len_type)
 {
+	const struct rtattr *attr = find(flow, type), *len = find_sized(flow, len_type, 1);
 	size_t size = attr ? RTA_PAYLOAD(attr) : 0;
-	char text[INET6_ADDRSTRLEN];
+	char text[INET6_ADDRSTRLEN + sizeof("/255")];
 
 	if (size != sizeof(struct in_addr) && size != sizeof(struct in6_addr))
 		return;
 	inet_ntop(size == sizeof(struct in_addr) ? AF_INET : AF_INET6,
 		  RTA_DATA(attr), text, sizeof(text));
+	if (len)
+		sprintf(strchr(text, 0), "/%u", *(__u8 *)RTA_DATA(len));
 	print_string(PRINT_FP, NULL, " %s", key);
 	print_string(PRINT_ANY, key, " %s", text);
 }
@@ -275,48 +280,87 @@ static void print_ethertype(__u16 type)
 		   " ethertype 0x%04x", type);
 }
 
-static void print_offender(const struct rtattr *flow)
+static void print_tcp_flags(__u8 flags)
+{
+	static const char *const names[] = { "fin", "syn", "rst", "psh", "ack" };
+	const char *separator = " ";
+	unsigned int bit;
+
+	print_uint(PRINT_JSON, "tcp_flags", NULL, flags);
+	print_text(" tcp_flags");
+	for (bit = 0; bit < sizeof(names) / sizeof(*names); bit++) {
+		if (!(flags >> bit & 1))
+			continue;
+		print_text(separator);
+		print_text(names[bit]);
+		separator = ",";
+	}
+	if (*separator == ' ')
+		print_text(" none");
+}
+
+static void print_figure(const char *key, const struct rtattr *flow, unsigned int type,
+			 enum choke_family_quantity quantity)
+{
+	__u64 value;
+
+	if (!find_number(flow, type, &value))
+		return;
+	print_text(" ");
+	choke_family_print_number(quantity, key, value, false);
+}
+
+static void print_flow(const char *kind, const struct rtattr *flow)
 {
 	const struct rtattr *attr;
-	__u64 drops;
 
 	print_nl();
-	print_text("  offender");
+	print_string(PRINT_FP, NULL, "  %s", kind);
 	open_json_object(NULL);
 
 	attr = find_sized(flow, TCA_CHOKE_FAMILY_OFFENDER_ETHERTYPE,
 			  sizeof(__be16));
 	if (attr)
 		print_ethertype(ntohs(*(__be16 *)RTA_DATA(attr)));
-	print_address("src", find(flow, TCA_CHOKE_FAMILY_OFFENDER_SRC));
-	print_address("dst", find(flow, TCA_CHOKE_FAMILY_OFFENDER_DST));
+	print_address("src", flow, TCA_CHOKE_FAMILY_OFFENDER_SRC,
+		      TCA_CHOKE_FAMILY_OFFENDER_SRC_LEN);
+	print_address("dst", flow, TCA_CHOKE_FAMILY_OFFENDER_DST,
+		      TCA_CHOKE_FAMILY_OFFENDER_DST_LEN);
 	attr = find_sized(flow, TCA_CHOKE_FAMILY_OFFENDER_PROTOCOL, sizeof(__u8));
 	if (attr)
 		print_protocol(*(__u8 *)RTA_DATA(attr));
 	print_port("sport", flow, TCA_CHOKE_FAMILY_OFFENDER_SPORT);
 	print_port("dport", flow, TCA_CHOKE_FAMILY_OFFENDER_DPORT);
-	if (find_number(flow, TCA_CHOKE_FAMILY_OFFENDER_DROPS, &drops)) {
-		print_text(" ");
-		choke_family_print_number(CHOKE_FAMILY_COUNT, "drops", drops,
-					  true);
-	}
+	print_figure("length", flow, TCA_CHOKE_FAMILY_OFFENDER_LENGTH, CHOKE_FAMILY_COUNT);
+	attr = find_sized(flow, TCA_CHOKE_FAMILY_OFFENDER_TCP_FLAGS, sizeof(__u8));
+	if (attr)
+		print_tcp_flags(*(__u8 *)RTA_DATA(attr));
+	if (find(flow, TCA_CHOKE_FAMILY_OFFENDER_FRAGMENT))
+		print_bool(PRINT_ANY, "fragment", " fragment", true);
+	print_figure("rate", flow, TCA_CHOKE_FAMILY_OFFENDER_RATE, CHOKE_FAMILY_RATE);
+	print_figure("age", flow, TCA_CHOKE_FAMILY_OFFENDER_AGE, CHOKE_FAMILY_TIME);
+	print_figure("drops", flow, TCA_CHOKE_FAMILY_OFFENDER_DROPS, CHOKE_FAMILY_COUNT);
 	close_json_object();
+}
+
+static void print_flows(const char *key, const char *kind, const struct rtattr *list)
+{
+	const struct rtattr *flow;
+
+	if (!list)
+		return;
+	open_json_array(PRINT_JSON, key);
+	for (flow = next_in(list, NULL); flow; flow = next_in(list, flow))
+		if (flow->rta_type & NLA_TYPE_MASK)	/* ranks start at 1 */
+			print_flow(kind, flow);
+	close_json_array(PRINT_JSON, NULL);
 }
 
 /* Serves the qdisc and its classes. */
 void choke_family_print_stats(const struct rtattr *nest)
 {
-	const struct rtattr *offenders, *flow;
-
 	print_stats_line(counters, nest, true);
 	print_stats_line(gauges, nest, false);
-
-	offenders = find(nest, TCA_CHOKE_FAMILY_STATS_OFFENDERS);
-	if (!offenders)
-		return;
-	open_json_array(PRINT_JSON, "offenders");
-	for (flow = next_in(offenders, NULL); flow; flow = next_in(offenders, flow))
-		if (flow->rta_type & NLA_TYPE_MASK)	/* ranks start at 1 */
-			print_offender(flow);
-	close_json_array(PRINT_JSON, NULL);
+	print_flows("offenders", "offender", find(nest, TCA_CHOKE_FAMILY_STATS_OFFENDERS));
+	print_flows("signatures", "signature", find(nest, TCA_CHOKE_FAMILY_STATS_SIGNATURES));
 }

@@ -21,9 +21,10 @@ _tc_choke_family_options()
 	back)			echo "$red history" ;;
 	choker | chokew)	echo "$steps $classes" ;;
 	ward)			;;
-	auto)			echo "$classes target interval ecn noecn express noexpress" ;;
+	auto)			echo "$classes target interval ecn noecn express noexpress"
+				echo signatures nosignatures ;;
 	*)			echo "$red draws regions history $steps $classes target interval"
-				echo express noexpress help ;;
+				echo express noexpress signatures nosignatures help ;;
 	esac
 }
 

@@ -7,6 +7,8 @@
 
 #include <linux/bitops.h>
 #include <linux/hash.h>
+#include <linux/in.h>
+#include <linux/in6.h>
 #include <linux/jiffies.h>
 #include <linux/kernel.h>
 #include <linux/ktime.h>

@@ -93,6 +93,8 @@ static const struct released options[] = {
 	{ 37, U32(1), "ingress", "'ingress':true" },
 	{ 38, U32(0), "noexpress", "'express':false" },
 	{ 38, U32(1), "express", "'express':true" },
+	{ 39, U32(0), "nosignatures", "'signatures':false" },
+	{ 39, U32(1), "signatures", "'signatures':true" },
 };
 
 static const struct released statistics[] = {
@@ -109,6 +111,7 @@ static const struct released statistics[] = {
 	{ 12, U64(125000), "fair_rate 1Mbit", "'fair_rate':125000" },
 	{ 13, U32(3), "weight 3", "'weight':3" },
 	{ 15, U64(7), "express_packets 7", "'express_packets':7" },
+	{ 16, U32(2), "active_signatures 2", "'active_signatures':2" },
 };
 
 #define OFFENDERS 14
@@ -123,6 +126,20 @@ static const struct released offender[] = {
 	{ 6, BYTES(17), "protocol udp", OFFENDER("'protocol':17") },
 	{ 7, BYTES(1, 2), "sport 258", OFFENDER("'sport':258") },
 	{ 8, BYTES(0, 53), "dport 53", OFFENDER("'dport':53") },
+};
+
+#define SIGNATURES 17
+#define SIGNATURE(json) "'signatures':[{" json "}]"
+
+static const struct released signature[] = {
+	{ 2, U64(9), "drops 9", SIGNATURE("'drops':9") },
+	{ 7, BYTES(0, 123), "sport 123", SIGNATURE("'sport':123") },
+	{ 11, U32(468), "length 468", SIGNATURE("'length':468") },
+	{ 12, BYTES(0x12), "tcp_flags syn,ack", SIGNATURE("'tcp_flags':18") },
+	{ 12, BYTES(0), "tcp_flags none", SIGNATURE("'tcp_flags':0") },
+	{ 13, BYTES(0), "fragment", SIGNATURE("'fragment':true") },
+	{ 14, U64(125000), "rate 1Mbit", SIGNATURE("'rate':125000") },
+	{ 15, U64(2000000), "age 2s", SIGNATURE("'age':2000000") },
 };
 
 /* The tables write JSON's quotes as apostrophes. */
@@ -156,17 +173,17 @@ static bool is_sent(const struct released *option)
 		       option->payload.size);
 }
 
-static const struct nlattr *reply_of(const struct released *entry, bool is_flow)
+static const struct nlattr *reply_of(const struct released *entry, int list_type)
 {
 	struct nlmsghdr *reply = reply_start();
 	struct nlattr *list = NULL, *flow = NULL;
 
-	if (is_flow) {
-		list = mnl_attr_nest_start(reply, OFFENDERS);
+	if (list_type) {
+		list = mnl_attr_nest_start(reply, list_type);
 		flow = mnl_attr_nest_start(reply, 1);
 	}
 	mnl_attr_put(reply, entry->type, entry->payload.size, entry->payload.data);
-	if (is_flow) {
+	if (list_type) {
 		mnl_attr_nest_end(reply, flow);
 		mnl_attr_nest_end(reply, list);
 	}
@@ -175,7 +192,7 @@ static const struct nlattr *reply_of(const struct released *entry, bool is_flow)
 
 static void check_option(const struct released *option)
 {
-	const struct nlattr *reply = reply_of(option, false);
+	const struct nlattr *reply = reply_of(option, 0);
 
 	check(is_sent(option) &&
 	      is_text(fake_print_options(reply, false), "%s ", option->words) &&
@@ -183,13 +200,30 @@ static void check_option(const struct released *option)
 	      "option", option->words);
 }
 
-static void check_statistic(const struct released *statistic, bool is_flow)
+static void check_statistic(const struct released *statistic, int list_type)
 {
-	const struct nlattr *reply = reply_of(statistic, is_flow);
+	const struct nlattr *reply = reply_of(statistic, list_type);
 
 	check(strstr(fake_print_stats(reply, false), statistic->words) &&
 	      is_json(fake_print_stats(reply, true), statistic->json),
-	      is_flow ? "offender" : "statistic", statistic->words);
+	      list_type ? "field" : "statistic", statistic->words);
+}
+
+static bool has_prefixes(void)
+{
+	static const __u8 network[] = { 192, 0, 2, 0 };
+	struct nlmsghdr *reply = reply_start();
+	struct nlattr *list = mnl_attr_nest_start(reply, SIGNATURES);
+	struct nlattr *flow = mnl_attr_nest_start(reply, 1);
+
+	mnl_attr_put(reply, 4, sizeof(network), network);
+	mnl_attr_put(reply, 5, sizeof(network), network);
+	mnl_attr_put_u8(reply, 9, 24);
+	mnl_attr_put_u8(reply, 10, 16);
+	mnl_attr_nest_end(reply, flow);
+	mnl_attr_nest_end(reply, list);
+	return is_json(fake_print_stats(reply_end(reply), true),
+		       SIGNATURE("'src':'192.0.2.0/24','dst':'192.0.2.0/16'"));
 }
 
 int main(void)
@@ -199,13 +233,16 @@ int main(void)
 	for (i = 0; i < ARRAY_SIZE(options); i++)
 		check_option(&options[i]);
 	for (i = 0; i < ARRAY_SIZE(statistics); i++)
-		check_statistic(&statistics[i], false);
+		check_statistic(&statistics[i], 0);
 	for (i = 0; i < ARRAY_SIZE(offender); i++)
-		check_statistic(&offender[i], true);
+		check_statistic(&offender[i], OFFENDERS);
+	for (i = 0; i < ARRAY_SIZE(signature); i++)
+		check_statistic(&signature[i], SIGNATURES);
+	check(has_prefixes(), "field", "src 192.0.2.0/24 dst 192.0.2.0/16");
 
 	check(options[ARRAY_SIZE(options) - 1].type == TCA_CHOKE_FAMILY_MAX &&
-	      statistics[ARRAY_SIZE(statistics) - 1].type == TCA_CHOKE_FAMILY_STATS_MAX &&
-	      offender[ARRAY_SIZE(offender) - 1].type == TCA_CHOKE_FAMILY_OFFENDER_MAX,
+	      statistics[ARRAY_SIZE(statistics) - 1].type + 1 == TCA_CHOKE_FAMILY_STATS_MAX &&
+	      signature[ARRAY_SIZE(signature) - 1].type == TCA_CHOKE_FAMILY_OFFENDER_MAX,
 	      "header", "its newest attributes are listed here");
 	return ktap_finish();
 }

@@ -214,7 +214,7 @@ void frame_set_field(struct frame *frame, const char *name, char *value)
 	field = find_field(layer->protocol, name);
 	header = frame->data + layer->offset;
 
-	if (!strcmp(name, "src") || !strcmp(name, "dst")) {
+	if ((!strcmp(name, "src") || !strcmp(name, "dst")) && !strstr(value, "..")) {
 		int family = field->width == 32 ? AF_INET : AF_INET6;
 
 		if (inet_pton(family, value, header + field->bit / 8) != 1)
@@ -222,7 +222,7 @@ void frame_set_field(struct frame *frame, const char *name, char *value)
 		return;
 	}
 
-	max = UINT32_MAX >> (32 - field->width);
+	max = field->width < 32 ? UINT32_MAX >> (32 - field->width) : UINT32_MAX;
 	dots = strstr(value, "..");
 	if (!dots) {
 		put_field(header, field, parse_number(value, max));

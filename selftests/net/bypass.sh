@@ -37,14 +37,14 @@ leaves_as()
 
 open_bypass()
 {
-	at_root mode auto
+	at_root mode auto nosignatures
 	quiet_second
 	leaves_as 1
 }
 
 opens_after_a_quiet_second()
 {
-	at_root mode auto express
+	at_root mode auto nosignatures express
 	leaves_as 4
 	quiet_second
 	leaves_as 1
@@ -55,8 +55,8 @@ stays_shut()
 {
 	local options
 
-	for options in "mode choke" "mode auto rate 1gbit" "mode auto weights 1 2" \
-		"mode auto target 1ms"; do
+	for options in "mode choke" "mode auto" "mode auto nosignatures rate 1gbit" \
+		"mode auto nosignatures weights 1 2" "mode auto nosignatures target 1ms"; do
 		context=$options
 		at_root "$options"
 		quiet_second

@@ -6,14 +6,6 @@
 #include "auto/sim.h"
 #include "ktap.h"
 
-#define TCP(count, ...)		{ .kind = SIM_CUBIC, .flows = (count), __VA_ARGS__ }
-#define UDP(count, each, ...) \
-	{ .kind = SIM_PACED, .flows = (count), .rate = (each), __VA_ARGS__ }
-
-#define SCENARIO(link, round_trip, from, to, ...) \
-	(&(struct sim_scenario) { .rate = (link), .rtt = (round_trip), \
-				  .warmup = (from), .duration = (to), __VA_ARGS__ })
-
 static struct sim_result seen;
 static const struct sim_group_result *const group = seen.groups;
 

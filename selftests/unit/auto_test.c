@@ -264,7 +264,7 @@ static void a_thousand_flows_settle_into_cells_of_their_own(void)
 
 			skb.flow = choke_random_below(&dice, 1000);
 			tag = choke_flow_tag(&rig.queue.key, &skb);
-			misses += !choke_auto_find(rig.table, tag, ++time, &cell);
+			misses += !choke_auto_find(&rig.memory->table, tag, ++time, &cell);
 			cell->tag = tag;
 			cell->link_time = time;
 		}
@@ -315,7 +315,7 @@ static void expect_sane_state(void)
 		expect(class->served < 1ULL << 35);
 	}
 	for (i = 0; i < CHOKE_AUTO_CELLS; i++) {
-		const struct choke_auto_bucket *cell = &rig.table->cells[i];
+		const struct choke_auto_bucket *cell = &rig.memory->table.cells[i];
 
 		expect(cell->level <= S32_MAX && cell->rise <= (s32)cell->level);
 	}

@@ -103,6 +103,8 @@ static void an_idle_link_reads_no_header(void)
 	u32 i;
 
 	start(10240, true);
+	/* Signatures read one packet a round. */
+	rig_configure(&rig, RIG(SIGNATURES, 0), RIG_END);
 	for (i = 0; i < 100; i++) {
 		expect_equal(rig_offer(&rig, i, 0), CHOKE_ADMIT);
 		send();

@@ -20,7 +20,7 @@ struct rig {
 	struct choke_config config;
 	struct choke_queue queue;
 	struct choke_aqm aqm;
-	struct choke_auto_table *table;
+	struct choke_auto_memory *memory;
 	struct choke_express *express;
 	u64 express_packets;
 	u64 verdicts[CHOKE_VERDICTS];
@@ -75,12 +75,12 @@ static inline void rig_configure(struct rig *rig, ...)
 	free(old);
 
 	if (rig->config.mode != TC_CHOKE_FAMILY_MODE_AUTO) {
-		free(rig->table);
-		rig->table = NULL;
-	} else if (!rig->table) {
-		rig->table = calloc(1, sizeof(*rig->table));
+		free(rig->memory);
+		rig->memory = NULL;
+	} else if (!rig->memory) {
+		rig->memory = calloc(1, sizeof(*rig->memory));
 	}
-	choke_aqm_configure(&rig->aqm, &rig->config, rig->table);
+	choke_aqm_configure(&rig->aqm, &rig->config, rig->memory);
 
 	if (!choke_has_express(&rig->config)) {
 		free(rig->express);
@@ -200,7 +200,7 @@ static inline void rig_destroy(struct rig *rig)
 {
 	rig_clear(rig);
 	free(rig->queue.ring.slots);
-	free(rig->table);
+	free(rig->memory);
 	free(rig->express);
 	memset(rig, 0, sizeof(*rig));
 }

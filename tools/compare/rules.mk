@@ -2,11 +2,11 @@
 
 SIM_HEADERS := $(wildcard selftests/unit/auto/*.h)
 
-PROGRAMS += $(BUILD)/compare-sweep
+PROGRAMS += $(BUILD)/compare-sweep $(BUILD)/compare-flood_sweep
 
 $(BUILD)/selftests/unit/auto_sim_test: $(SIM_HEADERS)
 
-$(BUILD)/compare-sweep: tools/compare/sweep.c $(SHIM_HEADERS) $(SIM_HEADERS)
+$(BUILD)/compare-%: tools/compare/%.c tools/compare/dice.h $(SHIM_HEADERS) $(SIM_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(WARNINGS) $(SHIM_FLAGS) -Iselftests/unit $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $< -lm
 

@@ -3,11 +3,10 @@
  * choke-experiment. Each has TCP flows, one light flow, and usually floods.
  */
 
-#include <auto/sim.h>
+#include "dice.h"
 
 /* The light flow's part of a fair share. */
 #define LIGHT_PART	0.4
-#define ETHERNET_HEADER	14
 #define LONGEST_FRAME	(9000U + ETHERNET_HEADER)
 
 /* Packets offered in one scenario. The VM is some 1,000 times slower. */
@@ -16,18 +15,6 @@
 #define REAL_SECONDS		90
 
 enum { TCP, LIGHT, FLOOD };
-
-static struct choke_random dice;
-
-static double chance(void)
-{
-	return choke_random(&dice) / 0x1p32;
-}
-
-static double log_uniform(double least, double most)
-{
-	return least * pow(most / least, chance());
-}
 
 static double packet_rate(const struct sim_scenario *scenario, const struct sim_group *group)
 {
@@ -161,38 +148,18 @@ static void simulate(const struct sim_scenario *scenario)
 	printf("\"delay_p99\":{\"mean\":%g}}}}\n", result.p99 / MS);
 }
 
-static bool parse_number(const char *text, unsigned long *number)
+static void next(bool simulated)
 {
-	char *end;
+	struct sim_scenario scenario = simulated ? next_scenario(SIMULATED_PACKETS, INFINITY) :
+						   next_scenario(REAL_PACKETS, REAL_SECONDS);
 
-	*number = strtoul(text, &end, 10);
-	return *text >= '0' && *text <= '9' && !*end && *number < 1000000000;
+	if (simulated)
+		simulate(&scenario);
+	else
+		write_scenario(&scenario);
 }
 
 int main(int argc, char **argv)
 {
-	bool simulated = argc == 4 && !strcmp(argv[1], "simulate");
-	bool written = argc == 4 && !strcmp(argv[1], "write");
-	unsigned long count, seed;
-
-	if (!(simulated || written) || !parse_number(argv[2], &count) ||
-	    !parse_number(argv[3], &seed)) {
-		fprintf(stderr, "Usage: %s simulate|write COUNT SEED\n", argv[0]);
-		return 2;
-	}
-
-	choke_random_seed(&dice, seed);
-	if (written)
-		puts("qdisc auto: choke_family mode auto\nqdisc fq_codel");
-	while (count--) {
-		struct sim_scenario scenario = simulated ?
-			next_scenario(SIMULATED_PACKETS, INFINITY) :
-			next_scenario(REAL_PACKETS, REAL_SECONDS);
-
-		if (simulated)
-			simulate(&scenario);
-		else
-			write_scenario(&scenario);
-	}
-	return fflush(stdout) ? EXIT_FAILURE : EXIT_SUCCESS;
+	return generate(argc, argv, "qdisc auto: choke_family mode auto\nqdisc fq_codel", next);
 }

@@ -183,6 +183,7 @@ static void put_samples(const struct run *run, struct result *result, int link)
 		max.packets = fmax(max.packets, sample->packets);
 		max.bytes = fmax(max.bytes, sample->bytes);
 		max.memory = fmax(max.memory, sample->memory);
+		max.signatures = fmax(max.signatures, sample->signatures);
 	}
 	result_set(result, name, "queue", sum.packets / count);
 	result_set(result, name, "queue_max", max.packets);
@@ -192,6 +193,25 @@ static void put_samples(const struct run *run, struct result *result, int link)
 	result_set(result, name, "current_draws", sum.draws / count);
 	result_set(result, name, "fair_rate", sum.fair_rate / count);
 	result_set(result, name, "memory_max", max.memory);
+	result_set(result, name, "signatures_max", max.signatures);
+}
+
+static void put_signature_times(const struct run *run, struct result *result, int link)
+{
+	const char *name = run->scenario->links[link].name;
+	int first = UNSET, last = UNSET;
+
+	for (int i = 0; i < run->sample_count; i++) {
+		if (!run->hops[link].samples[i].signatures)
+			continue;
+		last = i;
+		if (first == UNSET)
+			first = i;
+	}
+	if (first == UNSET)
+		return;
+	result_set(result, name, "first_signature", (double)first * SAMPLE_INTERVAL / SEC);
+	result_set(result, name, "last_signature", (double)last * SAMPLE_INTERVAL / SEC);
 }
 
 static void put_link(const struct run *run, struct result *result, int link)
@@ -218,6 +238,7 @@ static void put_link(const struct run *run, struct result *result, int link)
 			result_set(result, name, counters[i],
 				   hop->last.stats[i] - hop->first.stats[i]);
 	put_samples(run, result, link);
+	put_signature_times(run, result, link);
 	if (run->bin_count)
 		put_link_series(run, result, link);
 }

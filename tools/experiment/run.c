@@ -98,6 +98,7 @@ static void sample_queues(struct run *run)
 			.fair_rate = 8.0 * state.stats[TCA_CHOKE_FAMILY_STATS_FAIR_RATE] /
 				     link->instances,
 			.memory = state.stats[TCA_CHOKE_FAMILY_STATS_MEMORY_USED],
+			.signatures = state.stats[TCA_CHOKE_FAMILY_STATS_ACTIVE_SIGNATURES],
 		};
 	}
 	run->sample_count++;

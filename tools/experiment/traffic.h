@@ -61,7 +61,7 @@ struct hop {
 	unsigned int ring_position;
 	struct queue_state first, last;
 	struct sample {
-		double packets, bytes, draws, fair_rate, memory;
+		double packets, bytes, draws, fair_rate, memory, signatures;
 	} *samples;
 };
 

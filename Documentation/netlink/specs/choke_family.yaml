@@ -217,6 +217,10 @@ attribute-sets:
         type: u32
         checks: { max: 1 }
         doc: Sparse flows pass the queue, in mode auto.
+      -
+        name: signatures
+        type: u32
+        checks: { max: 1 }
   -
     name: choke-family-stats-attrs
     name-prefix: tca-choke-family-stats-
@@ -282,10 +286,23 @@ attribute-sets:
         name: express-packets
         type: u64
         doc: Packets moved ahead of the queue. Only with the option on.
+      -
+        name: active-signatures
+        type: u32
+        doc: In mode auto.
+      -
+        name: signatures
+        type: indexed-array
+        sub-type: nest
+        nested-attributes: choke-family-offender-attrs
+        doc: Those in force, the oldest first; in mode auto with offenders on.
   -
     name: choke-family-offender-attrs
     name-prefix: tca-choke-family-offender-
-    doc: Fields that the key ignores or the packet lacks are absent.
+    doc: >-
+      An offender or a signature. Fields that the key ignores, that the packet
+      lacks or that a flood does not keep the same are absent. Those after dport
+      are for signatures only.
     attributes:
       -
         name: pad
@@ -317,6 +334,33 @@ attribute-sets:
         name: dport
         type: u16
         byte-order: big-endian
+      -
+        name: src-len
+        type: u8
+        doc: Bits, if src is a prefix.
+      -
+        name: dst-len
+        type: u8
+        doc: Bits, if dst is a prefix.
+      -
+        name: length
+        type: u32
+        doc: Bytes, with the IP header.
+      -
+        name: tcp-flags
+        type: u8
+        doc: FIN, SYN, RST and ACK, as in TCP's header.
+      -
+        name: fragment
+        type: flag
+      -
+        name: rate
+        type: u64
+        doc: Offered bytes per second.
+      -
+        name: age
+        type: u64
+        doc: Microseconds.
   -
     name: tc-attrs
     name-prefix: tca-

@@ -43,6 +43,7 @@ struct choke_config {
 	u32 default_class;
 	u32 target;
 	u32 interval;
+	u32 signatures;
 	s32 overhead;
 	u32 has_overhead;	/* or else raw */
 	u32 mpu;

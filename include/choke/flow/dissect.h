@@ -14,6 +14,7 @@
 #include <net/mpls.h>
 #include <net/netfilter/nf_conntrack.h>
 
+#include <choke/flow/fields.h>
 #include <choke/flow/packet.h>
 #include <choke/kernel.h>
 
@@ -89,13 +90,6 @@ static void choke_read_hosts(const struct sk_buff *skb,
 		flow->src.in6 = ip->v6.saddr;
 		flow->dst.in6 = ip->v6.daddr;
 	}
-}
-
-static bool choke_protocol_has_ports(u8 protocol)
-{
-	return protocol == IPPROTO_TCP || protocol == IPPROTO_UDP ||
-	       protocol == IPPROTO_SCTP || protocol == IPPROTO_DCCP ||
-	       protocol == IPPROTO_UDPLITE;
 }
 
 /* The identifier of an echo request or reply, or 0. Both versions of ICMP have

@@ -107,6 +107,26 @@ choke_find_network_header(const struct sk_buff *skb)
 	return header;
 }
 
+/* The length of the IP packet, if it lies whole in the linear data. Otherwise 0. */
+static inline u32 choke_linear_ip_len(const struct sk_buff *skb)
+{
+	int len = skb_tail_pointer(skb) - skb_network_header(skb);
+
+	return choke_is_ip(skb->protocol) && !skb_is_nonlinear(skb) && len > 0 ? len : 0;
+}
+
+/* Copy up to @size bytes from the start of the IP header, and return how many. */
+static inline u32 choke_copy_ip_headers(const struct sk_buff *skb, u8 *copy, int size)
+{
+	struct choke_network_header header = choke_find_network_header(skb);
+	int len = min_t(int, size, skb->len - header.offset);
+
+	if (!choke_is_ip(header.protocol) || len <= 0 ||
+	    skb_copy_bits(skb, header.offset, copy, len))
+		return 0;
+	return len;
+}
+
 /* The DS field, or a negative value if the packet is not IP. */
 static noinline int choke_packet_dsfield(const struct sk_buff *skb)
 {

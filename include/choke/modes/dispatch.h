@@ -5,6 +5,7 @@
 
 #include <choke/config/config.h>
 #include <choke/modes/auto/express.h>
+#include <choke/modes/auto/round.h>
 #include <choke/modes/auto/verdict.h>
 #include <choke/modes/average.h>
 #include <choke/modes/choker.h>
@@ -56,11 +57,11 @@ static inline void choke_aqm_reset(struct choke_aqm *aqm)
 }
 
 /* aqm starts zeroed. A mode that stays keeps its state, and the average always
- * stays. Only auto needs the table.
+ * stays. Only auto needs @memory.
  */
 static inline void choke_aqm_configure(struct choke_aqm *aqm,
 				       const struct choke_config *config,
-				       struct choke_auto_table *table)
+				       struct choke_auto_memory *memory)
 {
 	bool entering = !aqm->average.weight_shift || aqm->mode != config->mode;
 	u32 weight_shift = CHOKE_PLAIN_WEIGHT_SHIFT;
@@ -73,7 +74,7 @@ static inline void choke_aqm_configure(struct choke_aqm *aqm,
 
 	switch (aqm->mode) {
 	case TC_CHOKE_FAMILY_MODE_AUTO:
-		choke_auto_configure(&aqm->automatic, config, table);
+		choke_auto_configure(&aqm->automatic, config, memory);
 		break;
 	case TC_CHOKE_FAMILY_MODE_WARD:
 		ward_configure(&aqm->ward, config);

@@ -4,6 +4,7 @@
 #define _CHOKE_QDISC_BUFFERS_H
 
 #include <linux/slab.h>
+#include <linux/vmalloc.h>
 
 #include <choke/config/options.h>
 #include <choke/qdisc/sched.h>
@@ -11,7 +12,7 @@
 /* What a change allocates before it takes the lock, or frees afterwards. */
 struct choke_buffers {
 	struct choke_slot *slots;
-	struct choke_auto_table *auto_table;
+	struct choke_auto_memory *auto_memory;
 	struct choke_express *express;
 	struct choke_offenders *offenders;
 };
@@ -19,7 +20,7 @@ struct choke_buffers {
 static void choke_free_buffers(const struct choke_buffers *buffers)
 {
 	kvfree(buffers->slots);
-	kvfree(buffers->auto_table);
+	kvfree(buffers->auto_memory);
 	kvfree(buffers->express);
 	kfree(buffers->offenders);
 }
@@ -43,9 +44,10 @@ static int choke_alloc_buffers(const struct choke_sched *q,
 			return -ENOMEM;
 		}
 	}
-	if (config->mode == TC_CHOKE_FAMILY_MODE_AUTO && !q->auto_table) {
-		buffers->auto_table = kvzalloc(sizeof(*buffers->auto_table), gfp);
-		if (!buffers->auto_table) {
+	if (config->mode == TC_CHOKE_FAMILY_MODE_AUTO && !q->auto_memory) {
+		/* kvmalloc() would round it up to a power of two. */
+		buffers->auto_memory = __vmalloc(sizeof(*buffers->auto_memory), gfp | __GFP_ZERO);
+		if (!buffers->auto_memory) {
 			choke_refuse(message, "no memory for the table of mode auto");
 			return -ENOMEM;
 		}

@@ -4,7 +4,8 @@
  * Mode auto admits every such packet, and on a quiet link keeps no history of it.
  * But a congested queue is empty at times too, and the controller must then see
  * every packet. So the bypass opens only after a quiet second, and the first
- * packet that has to wait closes it.
+ * packet that has to wait closes it. It never opens with signatures on, as they
+ * can spare only the flows that have been seen before a flood.
  */
 #ifndef _CHOKE_QDISC_BYPASS_H
 #define _CHOKE_QDISC_BYPASS_H
@@ -24,7 +25,7 @@ static bool choke_may_bypass(struct Qdisc *sch)
 	if (q->aqm.mode != TC_CHOKE_FAMILY_MODE_AUTO || choke_has_parent(sch) || q->shaper.on ||
 	    q->slow_path || trace_choke_family_verdict_enabled())
 		return false;
-	return a->uncongested &&
+	return !a->floods && a->uncongested &&
 	       (!q->split_gso || CHOKE_BYPASS_GSO_TARGETS * a->target >= GSO_LEGACY_MAX_SIZE);
 }
 

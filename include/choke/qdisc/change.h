@@ -69,15 +69,15 @@ static void choke_apply_config(struct Qdisc *sch, const struct choke_config *con
 				choke_ring_size_for(config->limit));
 		buffers->slots = old;
 	}
-	if (buffers->auto_table || config->mode != TC_CHOKE_FAMILY_MODE_AUTO)
-		swap(q->auto_table, buffers->auto_table);
+	if (buffers->auto_memory || config->mode != TC_CHOKE_FAMILY_MODE_AUTO)
+		swap(q->auto_memory, buffers->auto_memory);
 	if (buffers->express || !choke_has_express(config))
 		swap(q->express, buffers->express);
 	if (buffers->offenders || !config->offenders)
 		swap(q->offenders, buffers->offenders);
 
 	new_key = choke_set_key(q, config->key, config->nat);
-	choke_aqm_configure(&q->aqm, config, q->auto_table);
+	choke_aqm_configure(&q->aqm, config, q->auto_memory);
 	choke_aqm_set_express(&q->aqm, &q->queue, q->express, new_key);
 
 	/* The timer may be set for the old rate. */

@@ -42,7 +42,7 @@ struct choke_sched {
 	struct choke_sent sent[TC_CHOKE_FAMILY_MAX_CLASSES];
 	u64 express_packets;
 	unsigned long last_busy;		/* in jiffies; see bypass.h */
-	struct choke_auto_table *auto_table;	/* NULL in other modes */
+	struct choke_auto_memory *auto_memory;	/* NULL in other modes */
 	struct choke_express *express;		/* NULL when off */
 	struct tcf_block *block;
 	struct choke_config config;

@@ -8,6 +8,7 @@
 #include <net/gen_stats.h>
 #include <net/netlink.h>
 
+#include <choke/config/signatures.h>
 #include <choke/config/stats.h>
 #include <choke/qdisc/sched.h>
 
@@ -66,6 +67,35 @@ static void choke_read_class_stats(struct Qdisc *sch, u32 class,
 	sch_tree_unlock(sch);
 }
 
+/* Not inlined, so that its copies and those of the offenders share no stack frame. */
+static noinline_for_stack bool choke_dump_signatures(struct Qdisc *sch, struct sk_buff *skb)
+{
+	struct choke_signature_stats stats[CHOKE_MAX_SIGNATURES];
+	struct choke_sched *q = qdisc_priv(sch);
+	const struct choke_floods *floods;
+	u32 count = 0, i;
+	u64 now_ns;
+
+	sch_tree_lock(sch);
+	floods = q->aqm.automatic.floods;
+	now_ns = ktime_get_ns();
+	for (i = 0; floods && i < floods->count; i++) {
+		const struct choke_signature *signature = &floods->signatures[i];
+
+		if (choke_signature_is_in_force(signature, now_ns))
+			stats[count++] = (struct choke_signature_stats) {
+				.pattern = signature->pattern,
+				.drops = signature->drops,
+				.rate = choke_signature_rate(signature, floods, now_ns),
+				.age_us = div_u64(now_ns - signature->since_ns, NSEC_PER_USEC),
+			};
+	}
+	sch_tree_unlock(sch);
+
+	return nla_put_u32(skb, TCA_CHOKE_FAMILY_STATS_ACTIVE_SIGNATURES, count) ||
+	       (q->config.offenders && choke_put_signatures(skb, stats, count));
+}
+
 static int choke_family_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
 {
 	const struct choke_sched *q = qdisc_priv(sch);
@@ -81,7 +111,8 @@ static int choke_family_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
 	    (choke_has_express(&q->config) &&
 	     choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_EXPRESS_PACKETS, stats.express_packets)) ||
 	    (q->config.offenders &&
-	     choke_put_offenders(skb, &stats, q->config.key))) {
+	     choke_put_offenders(skb, &stats, q->config.key)) ||
+	    (q->config.mode == TC_CHOKE_FAMILY_MODE_AUTO && choke_dump_signatures(sch, skb))) {
 		nla_nest_cancel(skb, nest);
 		return -EMSGSIZE;
 	}

@@ -16,6 +16,7 @@ struct choke_arrival {
 	u32 tag;	/* odd, or 0 before choke_tag_arrival() */
 	u32 class;	/* from 0 */
 	bool may_mark;	/* with a drop verdict: an ECN mark would do instead */
+	bool suspect;	/* it matches a signature */
 };
 
 struct choke_backlog {

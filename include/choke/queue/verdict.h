@@ -13,6 +13,7 @@ enum choke_verdict {
 	CHOKE_DROP_WARNING,	/* auto: one drop, to make a sender slow down */
 	CHOKE_DROP_OVER_SHARE,	/* auto: its flow's leaky bucket is full */
 	CHOKE_DROP_OVERLOAD,	/* auto: the queue is far over its target */
+	CHOKE_DROP_SIGNATURE,	/* auto: it is like the packets of a flood */
 	CHOKE_DROP_VICTIM,	/* drawn from the queue */
 	CHOKE_DROP_OVERLIMIT,	/* no room under limit or memory_limit */
 	CHOKE_DROP_FILTER,

@@ -100,6 +100,7 @@ enum {
 	TCA_CHOKE_FAMILY_ATM,		/* u32, enum tc_choke_family_atm */
 	TCA_CHOKE_FAMILY_INGRESS,	/* u32, 0 or 1 */
 	TCA_CHOKE_FAMILY_EXPRESS,	/* u32, 0 or 1 */
+	TCA_CHOKE_FAMILY_SIGNATURES,	/* u32, 0 or 1 */
 	__TCA_CHOKE_FAMILY_MAX
 };
 
@@ -128,12 +129,19 @@ enum {
 	 */
 	TCA_CHOKE_FAMILY_STATS_OFFENDERS,
 	TCA_CHOKE_FAMILY_STATS_EXPRESS_PACKETS,	/* u64, only with the option on */
+	TCA_CHOKE_FAMILY_STATS_ACTIVE_SIGNATURES,	/* u32, in auto only */
+	/* nest, only in auto with OFFENDERS on: one nest for each signature in
+	 * force, the oldest first, whose type is its rank from 1
+	 */
+	TCA_CHOKE_FAMILY_STATS_SIGNATURES,
 	__TCA_CHOKE_FAMILY_STATS_MAX
 };
 
 #define TCA_CHOKE_FAMILY_STATS_MAX (__TCA_CHOKE_FAMILY_STATS_MAX - 1)
 
-/* One offender. Fields that the key ignores or the packet lacks are absent. */
+/* One offender or one signature. Fields that the key ignores, that the packet
+ * lacks or that a flood does not keep the same are absent.
+ */
 enum {
 	TCA_CHOKE_FAMILY_OFFENDER_UNSPEC,
 	TCA_CHOKE_FAMILY_OFFENDER_PAD,
@@ -144,6 +152,14 @@ enum {
 	TCA_CHOKE_FAMILY_OFFENDER_PROTOCOL,	/* u8, IPPROTO_* */
 	TCA_CHOKE_FAMILY_OFFENDER_SPORT,	/* be16 */
 	TCA_CHOKE_FAMILY_OFFENDER_DPORT,	/* be16 */
+	/* The rest are for signatures only. */
+	TCA_CHOKE_FAMILY_OFFENDER_SRC_LEN,	/* u8, bits, if SRC is a prefix */
+	TCA_CHOKE_FAMILY_OFFENDER_DST_LEN,	/* u8, bits, if DST is a prefix */
+	TCA_CHOKE_FAMILY_OFFENDER_LENGTH,	/* u32, bytes with the IP header */
+	TCA_CHOKE_FAMILY_OFFENDER_TCP_FLAGS,	/* u8, of FIN, SYN, RST and ACK */
+	TCA_CHOKE_FAMILY_OFFENDER_FRAGMENT,	/* flag */
+	TCA_CHOKE_FAMILY_OFFENDER_RATE,		/* u64, offered bytes per second */
+	TCA_CHOKE_FAMILY_OFFENDER_AGE,		/* u64, microseconds */
 	__TCA_CHOKE_FAMILY_OFFENDER_MAX
 };
 

@@ -77,6 +77,7 @@ static const struct rule rules[TCA_CHOKE_FAMILY_MAX + 1] = {
 	[OPT(ATM)] = U32("atm", IN_ALL, 0, 2),
 	[OPT(INGRESS)] = U32("ingress", IN_ALL, 0, 1),
 	[OPT(EXPRESS)] = U32("express", IN(AUTO), 0, 1),
+	[OPT(SIGNATURES)] = U32("signatures", IN(AUTO), 0, 1),
 };
 
 static bool is_of_shaper(int type)
@@ -245,6 +246,7 @@ static bool statistic_fits(const struct nlattr *attr)
 	switch (mnl_attr_get_type(attr)) {
 	case STAT(PAD):
 	case STAT(OFFENDERS):
+	case STAT(SIGNATURES):
 		return true;
 	case STAT(MATCHED) ... STAT(MARKED):
 	case STAT(DELAY) ... STAT(FAIR_RATE):
@@ -252,6 +254,7 @@ static bool statistic_fits(const struct nlattr *attr)
 		return size == 8;
 	case STAT(AVERAGE) ... STAT(DRAWS):
 	case STAT(WEIGHT):
+	case STAT(ACTIVE_SIGNATURES):
 		return size == 4;
 	default:
 		return false;

@@ -5,12 +5,22 @@
 
 #include <choke/kernel.h>
 
+#include "headers.h"
+
 #define SIM_MAX_GROUPS	6
 
 #define KBIT	1e3
 #define MBIT	1e6
 #define GBIT	1e9
 #define MS	0.001
+
+#define TCP(count, ...)		{ .kind = SIM_CUBIC, .flows = (count), __VA_ARGS__ }
+#define UDP(count, each, ...) \
+	{ .kind = SIM_PACED, .flows = (count), .rate = (each), __VA_ARGS__ }
+
+#define SCENARIO(link, round_trip, from, to, ...) \
+	(&(struct sim_scenario) { .rate = (link), .rtt = (round_trip), \
+				  .warmup = (from), .duration = (to), __VA_ARGS__ })
 
 enum sim_kind {
 	SIM_CUBIC,
@@ -28,6 +38,9 @@ struct sim_group {
 	u32 len;		/* 1514 */
 	u32 class;
 	u32 churn;		/* packets after which a flow changes its key */
+	u32 keys;		/* that a flow draws its key from, for each packet */
+	u32 min_len;		/* if lengths vary */
+	struct sim_headers headers;
 	bool ect;
 	double start, stop;
 	double on, off;
@@ -44,7 +57,7 @@ struct sim_scenario {
 	u64 seed;
 	u64 clock;			/* ns at the start */
 	u32 limit, memory_limit, target_us, interval_us, mtu;
-	bool noecn;
+	bool noecn, nosignatures, ipv6;
 	u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
 	struct sim_group groups[SIM_MAX_GROUPS];
 };
@@ -63,6 +76,8 @@ struct sim_result {
 	double median, p99, longest;	/* queueing delay */
 	double fair_rate;		/* as the mode reports it at the end */
 	u64 overflows, victims;
+	double first_signature, last_signature;	/* when one was in force, or 0 */
+	u32 most_signatures;
 };
 
 #endif

@@ -36,6 +36,7 @@ struct packet {
 	double sent_at;
 	bool marked;
 	bool is_ack;	/* of all up to skb.serial */
+	u8 headers[SIM_HEADERS_LEN];
 };
 
 struct link {
@@ -98,19 +99,30 @@ static struct packet *alloc_packet(struct sim *sim)
 
 static struct packet *new_packet(struct sim *sim, struct flow *flow)
 {
+	const struct sim_group *group = flow->group;
 	struct packet *packet = alloc_packet(sim);
+	u32 len = group->len, key;
 
-	if (flow->group->churn && !(flow->packets++ % flow->group->churn))
+	if (group->churn && !(flow->packets++ % group->churn))
 		flow->key = sim->keys++;
+	key = flow->key + (group->keys ? group->keys * uniform(sim) : 0);
+	if (group->min_len)
+		len -= (len - group->min_len) * uniform(sim);
 	*packet = (struct packet) {
-		.skb.cb.pkt_len = flow->group->len,
-		.skb.truesize = flow->group->len + 576,
-		.skb.flow = flow->key,
-		.skb.ect = flow->group->ect,
+		.skb.cb.pkt_len = len,
+		.skb.truesize = len + 576,
+		.skb.flow = key,
+		.skb.ect = group->ect,
 		.skb.serial = ++flow->tcp.sent,
 		.flow = flow,
 		.sent_at = sim->now,
 	};
+	if (group->headers.protocol) {
+		write_headers(&group->headers, sim->scenario.ipv6, group - sim->scenario.groups,
+			      key, len, packet->headers);
+		packet->skb.ip = packet->headers;
+		packet->skb.ip_len = sizeof(packet->headers);
+	}
 	return packet;
 }
 
@@ -190,7 +202,7 @@ static bool has_stopped(const struct sim *sim, const struct flow *flow)
 static void run_unresponsive(struct sim *sim, struct flow *flow)
 {
 	const struct sim_group *group = flow->group;
-	double gap = 8.0 * group->len / group->rate, next, phase;
+	double gap = 4.0 * (group->len + (group->min_len ?: group->len)) / group->rate, next, phase;
 
 	send_packet(sim, flow);
 	gap *= group->kind == SIM_POISSON ? -log(uniform(sim)) : 0.5 + uniform(sim);
@@ -331,11 +343,27 @@ static void check_timer(struct sim *sim, struct flow *flow)
 	run_tcp(sim, flow, 1);
 }
 
+static void sample_signatures(struct sim *sim)
+{
+	const struct choke_floods *floods = sim->links[0].rig.aqm.automatic.floods;
+	struct sim_result *result = sim->result;
+	u32 count = 0, i;
+
+	for (i = 0; floods && i < floods->count; i++)
+		count += choke_signature_is_in_force(&floods->signatures[i], shim_now_ns);
+	if (!count)
+		return;
+	result->first_signature = result->first_signature ?: sim->now;
+	result->last_signature = sim->now;
+	result->most_signatures = max(result->most_signatures, count);
+}
+
 static void sample_delay(struct sim *sim)
 {
 	const struct sim_scenario *scenario = &sim->scenario;
 	double step = (scenario->duration - scenario->warmup) / DELAY_SAMPLES;
 
+	sample_signatures(sim);
 	sim->delays[sim->samples++] = 8.0 * sim->links[0].rig.queue.bytes / link_rate(sim, false);
 	if (sim->samples < DELAY_SAMPLES)
 		plan(sim, EVENT_SAMPLE,
@@ -380,7 +408,8 @@ static void set_up_queue(struct sim *sim, struct rig *rig)
 	rig->config.mtu = scenario->mtu;
 	rig->queue.key.secret = choke_random(&sim->random);
 	rig_configure(rig, RIG_MODE(AUTO), RIG(SEED, choke_random(&sim->random)),
-		      RIG(ECN, !scenario->noecn), RIG_END);
+		      RIG(ECN, !scenario->noecn), RIG(SIGNATURES, !scenario->nosignatures),
+		      RIG_END);
 	set_option(rig, RIG(LIMIT, scenario->limit));
 	set_option(rig, RIG(MEMORY_LIMIT, scenario->memory_limit));
 	set_option(rig, RIG(TARGET, scenario->target_us));
@@ -404,7 +433,8 @@ static void set_up_flows(struct sim *sim)
 			double spread = group->rate ? 8.0 * group->len / group->rate : 0.1;
 
 			flow->group = group;
-			flow->key = sim->keys++;
+			flow->key = sim->keys;
+			sim->keys += group->keys ?: 1;
 			flow->rtt = group->rtt ?: sim->scenario.rtt;
 			tcp_init(&flow->tcp, group->kind == SIM_CUBIC, flow->rtt);
 			plan(sim, EVENT_SEND, group->start + spread * uniform(sim), flow);

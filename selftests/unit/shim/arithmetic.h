@@ -10,6 +10,7 @@
 #define u16	__u16
 #define u32	__u32
 #define u64	__u64
+#define s8	__s8
 #define s32	__s32
 #define s64	__s64
 
@@ -40,6 +41,14 @@
 #define clamp_t(type, value, low, high) \
 	min_t(type, max_t(type, value, low), high)
 
+#define swap(a, b)		shim_swap(&(a), &(b))
+#define shim_swap(a, b) ({						\
+	__auto_type one = (a);						\
+	__auto_type other = (b);					\
+	__auto_type kept = *one;					\
+	*one = *other;							\
+	*other = kept; })
+
 static inline int fls64(u64 value)
 {
 	return value ? 64 - __builtin_clzll(value) : 0;
@@ -48,6 +57,27 @@ static inline int fls64(u64 value)
 static inline int fls(u32 value)
 {
 	return fls64(value);
+}
+
+static inline u32 __ffs64(u64 value)
+{
+	return __builtin_ctzll(value);
+}
+
+static inline u32 hweight64(u64 value)
+{
+	return __builtin_popcountll(value);
+}
+
+static inline u16 get_unaligned_be16(const u8 *bytes)
+{
+	return bytes[0] << 8 | bytes[1];
+}
+
+static inline void put_unaligned_be16(u16 value, u8 *bytes)
+{
+	bytes[0] = value >> 8;
+	bytes[1] = value;
 }
 
 static inline u32 roundup_pow_of_two(u32 value)

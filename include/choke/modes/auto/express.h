@@ -214,7 +214,7 @@ static inline u32 choke_express_admitted(struct choke_express *lane, const struc
 	cost = choke_express_cost(arrival->skb);
 	debt = choke_express_debt(flow->due, now, 2 * pace->max_debt);
 	flow->due = now + min(debt + pace->spacing * cost, pace->max_debt);
-	if (debt <= pace->burst) {
+	if (debt <= pace->burst && !arrival->suspect) {
 		count = choke_express_enter(lane, queue, now, cost, flow->serial);
 		if (count)
 			return count;

@@ -29,18 +29,37 @@ struct choke_auto_table {
 	struct choke_auto_bucket cells[CHOKE_AUTO_CELLS];
 };
 
+static inline struct choke_auto_bucket *
+choke_auto_first_cell(struct choke_auto_table *table, u32 tag)
+{
+	return &table->cells[reciprocal_scale(tag, CHOKE_AUTO_CELLS)];
+}
+
+static inline struct choke_auto_bucket *
+choke_auto_second_cell(struct choke_auto_table *table, u32 tag)
+{
+	return &table->cells[(u16)tag * (u32)CHOKE_AUTO_CELLS >> 16];
+}
+
+static inline struct choke_auto_bucket *
+choke_auto_other_cell(struct choke_auto_table *table, u32 tag, const struct choke_auto_bucket *cell)
+{
+	struct choke_auto_bucket *first = choke_auto_first_cell(table, tag);
+
+	return cell == first ? choke_auto_second_cell(table, tag) : first;
+}
+
 /* Sets @cell to the flow's own if it has one, else to the one it would take. */
 static inline bool choke_auto_find(struct choke_auto_table *table, u32 tag,
 				   u32 link_time, struct choke_auto_bucket **cell)
 {
-	struct choke_auto_bucket *first, *second;
+	struct choke_auto_bucket *first = choke_auto_first_cell(table, tag), *second;
 
-	first = &table->cells[reciprocal_scale(tag, CHOKE_AUTO_CELLS)];
 	*cell = first;
 	if (likely(first->tag == tag))
 		return true;
 
-	second = &table->cells[(u16)tag * (u32)CHOKE_AUTO_CELLS >> 16];
+	second = choke_auto_second_cell(table, tag);
 	if (second->tag == tag ||
 	    link_time - second->link_time > link_time - first->link_time)
 		*cell = second;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Mode auto's state, and the work done on it once a round. */
+/* Mode auto's state, and the steering of its shares. */
 #ifndef _CHOKE_MODES_AUTO_STATE_H
 #define _CHOKE_MODES_AUTO_STATE_H
 
@@ -7,6 +7,7 @@
 #include <choke/kernel.h>
 #include <choke/modes/auto/burst.h>
 #include <choke/modes/auto/control.h>
+#include <choke/modes/auto/floods.h>
 #include <choke/modes/auto/flows.h>
 #include <choke/modes/auto/headroom.h>
 #include <choke/modes/auto/link.h>
@@ -35,10 +36,18 @@ struct choke_auto_drop_cache {
 	u32 fair_time;
 };
 
+/* What is too large to be a part of the qdisc itself. */
+struct choke_auto_memory {
+	struct choke_auto_table table;
+	struct choke_floods floods;
+};
+
 struct choke_auto {
 	struct choke_auto_table *table;
-	/* Four lengths of the queue, in bytes. */
+	struct choke_floods *floods;	/* NULL with nosignatures */
+	/* Five lengths of the queue, in bytes. */
 	u64 uncongested;	/* below this, the table is not used */
+	u64 next_uncongested;
 	u64 overload;
 	u32 slack_end;
 	u32 depth_end;
@@ -50,6 +59,7 @@ struct choke_auto {
 	bool ecn;
 	u8 marking;	/* rounds left since the last mark */
 	bool policed;	/* a flow met its ceiling in this round */
+	bool screening;	/* arrivals are sampled, or matched with signatures */
 	bool limiting;	/* the share is under half of the link */
 	struct choke_auto_class classes[TC_CHOKE_FAMILY_MAX_CLASSES];
 	u32 class_count;
@@ -144,6 +154,18 @@ static inline void choke_auto_count_draws(struct choke_auto *a)
 	a->arrivals = 0;
 }
 
+/* While there are signatures, every packet is screened. */
+static inline void choke_auto_share_with_floods(struct choke_auto *a)
+{
+	struct choke_floods *floods = a->floods;
+	u32 i;
+
+	a->next_uncongested = 0;
+	floods->depth = a->slack + a->target;
+	for (i = 0; i < a->class_count; i++)
+		floods->aggregates[i].share = choke_aggregate_share(&a->classes[i]);
+}
+
 static inline void choke_auto_steer_classes(struct choke_auto *a,
 					    struct choke_auto_round round)
 {
@@ -171,40 +193,34 @@ static inline void choke_auto_steer_classes(struct choke_auto *a,
 	}
 
 	/* While every flow may have the whole link, none can run far ahead. */
-	a->uncongested = least >= CHOKE_AUTO_WHOLE_LINK ? a->target : 0;
+	a->next_uncongested = least >= CHOKE_AUTO_WHOLE_LINK ? a->target : 0;
+	if (a->floods && a->floods->count)
+		choke_auto_share_with_floods(a);
+	/* A flood must find the running calls established, even on a quiet link.
+	 * Judging one arrival a round is enough to note them.
+	 */
+	a->uncongested = a->floods ? 0 : a->next_uncongested;
 	a->limiting = least < CHOKE_AUTO_WHOLE_LINK / 2;
 }
 
-static noinline void choke_auto_end_round(struct choke_auto *a, u64 queued)
+static inline void choke_auto_forget_floods(struct choke_auto *a)
 {
-	struct choke_auto_round round;
-	u64 now_ns = ktime_get_ns();
-
-	if (choke_auto_prolong_round(&a->link, now_ns))
-		return;
-
-	round = choke_auto_next_round(&a->link, a->even_target, a->mtu, now_ns);
-	round.grew = queued > a->burst.queued;
-	round.queued -= min(round.queued, a->burst.allowance);
-	choke_auto_follow_grace(&a->burst, round, min_t(u64, queued, U32_MAX), a->policed,
-				a->interval_us);
-	a->drop_cache.tag = 0;
-	if (a->marking)
-		a->marking--;
-	choke_auto_count_draws(a);
-	choke_auto_set_target(a);
-	if (round.long_idle)
-		choke_auto_forget_congestion(a);
-	choke_auto_steer_classes(a, round);
+	a->screening = false;
+	if (a->floods)
+		a->floods->count = 0;
 }
 
 static inline void choke_auto_configure(struct choke_auto *a,
 					const struct choke_config *config,
-					struct choke_auto_table *table)
+					struct choke_auto_memory *memory)
 {
 	u32 i;
 
-	a->table = table;
+	a->table = &memory->table;
+	if (!a->floods != !config->signatures) {
+		a->floods = config->signatures ? &memory->floods : NULL;
+		choke_auto_forget_floods(a);
+	}
 	a->drop_cache.tag = 0;
 	a->target_us = config->target;
 	a->interval_us = config->interval;
@@ -237,6 +253,7 @@ static inline void choke_auto_reset(struct choke_auto *a)
 	a->burst = (struct choke_auto_burst) { .grace_us = a->interval_us };
 	choke_auto_set_target(a);
 	choke_auto_forget_congestion(a);
+	choke_auto_forget_floods(a);
 
 	/* New salts invalidate every cell, without a walk over the table. */
 	for (i = 0; i < ARRAY_SIZE(a->classes); i++) {

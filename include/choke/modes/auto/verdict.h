@@ -11,6 +11,7 @@
 #define _CHOKE_MODES_AUTO_VERDICT_H
 
 #include <choke/kernel.h>
+#include <choke/modes/auto/screen.h>
 #include <choke/modes/auto/state.h>
 #include <choke/queue/queue.h>
 
@@ -188,15 +189,58 @@ choke_auto_police_unknown(struct choke_auto *a, struct choke_queue *queue,
 			  struct choke_auto_bucket *cell, u32 fair_time)
 {
 	struct choke_auto_class *class = &a->classes[arrival->class];
+	u32 tag = arrival->tag + class->salt;
 	enum choke_verdict verdict;
 
 	verdict = choke_auto_police(a, queue, arrival, &class->unknown, &class->unknown_depth,
 				    fair_time, choke_auto_unknown_drained(class, a->link.time));
-	if (verdict == CHOKE_ADMIT || arrival->may_mark) {
-		cell->tag = arrival->tag + class->salt;
+	if (verdict != CHOKE_ADMIT && !arrival->may_mark)
+		return verdict;
+
+	if (a->floods)
+		cell = choke_claim_cell(&a->floods->ages, a->table, cell, tag, a->link.time);
+	if (cell) {
+		cell->tag = tag;
 		choke_auto_set_bucket(cell, a->link.time, fair_time,
 				      min(qdisc_pkt_len(arrival->skb), CHOKE_AUTO_MAX_LEN), 0);
 	}
+	return verdict;
+}
+
+static inline enum choke_verdict
+choke_auto_judge_flow(struct choke_auto *a, struct choke_queue *queue,
+		      struct choke_arrival *arrival, u32 tag, u32 fair_time)
+{
+	struct choke_auto_bucket *cell;
+	enum choke_verdict verdict;
+	bool known, established = false;
+
+	known = choke_auto_find(a->table, tag, a->link.time, &cell);
+	if (unlikely(a->screening) && known)
+		established = choke_is_established(&a->floods->ages, cell - a->table->cells);
+	if (unlikely(a->screening) && !established) {
+		enum choke_screening result;
+
+		result = choke_auto_screen(a, queue, arrival->skb, tag, arrival->class,
+					   known ? cell : NULL);
+		arrival->suspect = result != CHOKE_SCREEN_PASS;
+		if (result == CHOKE_SCREEN_DROP)
+			return CHOKE_DROP_SIGNATURE;
+		if (result == CHOKE_SCREEN_ADMIT && queue->bytes < a->overload)
+			return CHOKE_ADMIT;
+	}
+	if (unlikely(queue->bytes >= a->overload) &&
+	    !(established && choke_floods_are_arriving(a->floods))) {
+		choke_auto_overload(a, queue);
+		return CHOKE_DROP_OVERLOAD;
+	}
+	if (!known)
+		return choke_auto_police_unknown(a, queue, arrival, cell, fair_time);
+
+	verdict = choke_auto_police(a, queue, arrival, cell, &a->classes[arrival->class].depth,
+				    fair_time, fair_time - cell->fair_time);
+	if (verdict == CHOKE_DROP_OVER_SHARE && a->screening)
+		choke_age_penalize(&a->floods->ages, cell - a->table->cells);
 	return verdict;
 }
 
@@ -205,50 +249,26 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
 		  struct choke_arrival *arrival)
 {
 	const struct choke_auto_class *class = &a->classes[arrival->class];
-	struct choke_auto_bucket *cell;
 	enum choke_verdict verdict;
 	u32 queued, fair_time, tag;
 
 	if (queue->bytes < a->uncongested)
 		return CHOKE_ADMIT;
 
+	a->uncongested = a->next_uncongested;
 	a->arrivals++;
-	if (unlikely(queue->bytes >= a->overload)) {
-		choke_auto_overload(a, queue);
-		return CHOKE_DROP_OVERLOAD;
-	}
-
 	choke_tag_arrival(queue, arrival);
 	tag = arrival->tag + class->salt;
 	queued = queue->bytes;
 	fair_time = choke_auto_fair_time(class, &a->link);
 	if (choke_auto_is_cached_drop(&a->drop_cache, tag, queued, fair_time))
 		verdict = CHOKE_DROP_OVER_SHARE;
-	else if (choke_auto_find(a->table, tag, a->link.time, &cell))
-		verdict = choke_auto_police(a, queue, arrival, cell, &class->depth,
-					    fair_time, fair_time - cell->fair_time);
 	else
-		verdict = choke_auto_police_unknown(a, queue, arrival, cell, fair_time);
+		verdict = choke_auto_judge_flow(a, queue, arrival, tag, fair_time);
 
 	if (verdict == CHOKE_DROP_OVER_SHARE && unlikely(queued >= a->slack_end))
 		choke_auto_draw(a, queue, arrival);
 	return verdict;
-}
-
-static inline void choke_auto_departed(struct choke_auto *a,
-				       struct choke_queue *queue, u32 len,
-				       u32 class)
-{
-	a->classes[class].sent += len;
-	if (unlikely(choke_auto_link_sent(&a->link, len, queue->bytes)))
-		choke_auto_end_round(a, queue->bytes);
-	if (queue->bytes)
-		return;
-
-	/* End the round at the next departure, in case the link idles for long. */
-	a->link.idled = true;
-	if (a->limiting || a->burst.grace_us < a->interval_us)
-		a->link.round_end = a->link.time;
 }
 
 #endif

@@ -13,6 +13,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include <linux/in.h>
+#include <linux/in6.h>
 #include <linux/pkt_sched_choke_family.h>
 
 #include "../arithmetic.h"
@@ -21,6 +23,7 @@
 #define unlikely(condition)	__builtin_expect(!!(condition), 0)
 #define shim_attributes(...)	__attribute__((__VA_ARGS__))
 #define noinline		shim_attributes(__noinline__, __unused__)
+#define __flatten		shim_attributes(__flatten__)
 #define __printf(string, first)	shim_attributes(__format__(printf, string, first))
 #define __weak			shim_attributes(__weak__)
 #define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
@@ -33,6 +36,7 @@
 #define USEC_PER_SEC	1000000L
 
 #define SZ_4K		0x1000
+#define SZ_16K		0x4000
 #define SZ_64K		0x10000
 #define SZ_128K		0x20000
 #define SZ_1M		0x100000
@@ -57,6 +61,8 @@ struct sk_buff {
 	unsigned int truesize;
 	u32 flow;	/* stands for the headers; under 2^31 */
 	bool ect;
+	const u8 *ip;	/* headers, if any but the flow's number matter */
+	u32 ip_len;
 	u64 serial;	/* these two are the program's own */
 	u64 time;
 };

@@ -3,6 +3,7 @@
 #ifndef _CHOKE_FLOW_TAG_H
 #define _CHOKE_FLOW_TAG_H
 
+#include <choke/flow/packet.h>
 #include <choke/kernel.h>
 
 struct choke_flow_key {
@@ -23,11 +24,6 @@ static inline u32 choke_flow_tag(struct choke_flow_key *key,
 	}
 	key->dissections++;
 	return mixed << 1 | 1;
-}
-
-static inline bool choke_packet_is_ect(const struct sk_buff *skb)
-{
-	return skb->ect;
 }
 
 #endif

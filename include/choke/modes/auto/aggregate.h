@@ -1,0 +1,85 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The policer for all of a class's packets that match an enforced signature.
+ *
+ * They share one leaky bucket, and their flows take turns at it. A flow that
+ * has not had its turn may fill the whole bucket, and any other only the lower
+ * half. Each packet admitted out of turn gives every flow as much again.
+ */
+#ifndef _CHOKE_MODES_AUTO_AGGREGATE_H
+#define _CHOKE_MODES_AUTO_AGGREGATE_H
+
+#include <choke/kernel.h>
+#include <choke/modes/auto/control.h>
+
+#define CHOKE_MEMBER_SET_BITS	8
+
+struct choke_aggregate {
+	u32 share;
+	u32 link_time;	/* when level was last set */
+	u32 level;
+	u32 turn_time;	/* bytes that each flow has been entitled to; wraps */
+};
+
+struct choke_member {
+	u32 tag;
+	u32 finish;	/* the turn_time that its admitted packets have used up */
+};
+
+/* A flow moves to the first place with its second packet, so that flows of one
+ * packet displace only each other.
+ */
+struct choke_members {
+	struct choke_member sets[BIT(CHOKE_MEMBER_SET_BITS)][2];
+};
+
+/* The share of one flow, but at most an eighth of the link until the other flows
+ * have stopped growing into theirs. It then rises steeply, to take what they leave.
+ */
+static inline u32 choke_aggregate_share(const struct choke_auto_class *class)
+{
+	u32 spare = class->base - min(class->base, CHOKE_AUTO_WHOLE_LINK / 16 * 13);
+	u64 steep = div_u64(6ULL * spare * class->share, class->base);
+
+	return max_t(u32, steep, min(class->share, CHOKE_AUTO_WHOLE_LINK / 8));
+}
+
+/* Returns NULL for a flow that is new, and notes it. */
+static inline struct choke_member *choke_find_member(struct choke_members *members, u32 tag,
+						     u32 turn_time)
+{
+	struct choke_member *set = members->sets[tag >> (32 - CHOKE_MEMBER_SET_BITS)];
+
+	if (set[1].tag == tag)
+		swap(set[0], set[1]);
+	if (set[0].tag == tag)
+		return set;
+
+	set[1] = (struct choke_member) { tag, turn_time };
+	return NULL;
+}
+
+/* Returns whether to admit the packet. An @idle link takes any. */
+static inline bool choke_aggregate_charge(struct choke_aggregate *aggregate,
+					  struct choke_members *members, u32 tag, u32 len,
+					  u32 link_time, u32 depth, bool idle)
+{
+	u32 drained = (u64)(link_time - aggregate->link_time) * aggregate->share >>
+		      CHOKE_AUTO_SHARE_SHIFT;
+	struct choke_member *member = choke_find_member(members, tag, aggregate->turn_time);
+	u32 level = aggregate->level - min(aggregate->level, drained);
+	s32 ahead = member ? member->finish - aggregate->turn_time : 1;
+
+	if (level > (ahead > 0 ? depth / 2 : depth) && !idle)
+		return false;
+
+	/* A flow may save up one packet's worth of turns. */
+	if (member)
+		member->finish = aggregate->turn_time + clamp_t(s32, ahead, -len, depth) + len;
+	if (ahead > 0)
+		aggregate->turn_time += len;
+	aggregate->link_time = link_time;
+	aggregate->level = min(level, depth) + len;
+	return true;
+}
+
+#endif

@@ -1,0 +1,249 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Floods of many flows: noticing them, and keeping their signatures.
+ *
+ * While the queue is long, packets of flows that are not established are
+ * sampled. If they alone come near to filling the link, each cluster among them
+ * becomes a signature. Documentation/floods.rst gives the reasons.
+ */
+#ifndef _CHOKE_MODES_AUTO_FLOODS_H
+#define _CHOKE_MODES_AUTO_FLOODS_H
+
+#include <choke/kernel.h>
+#include <choke/modes/auto/age.h>
+#include <choke/modes/auto/aggregate.h>
+#include <choke/modes/auto/samples.h>
+#include <choke/modes/auto/signature.h>
+
+#define CHOKE_MAX_SIGNATURES	8
+#define CHOKE_MAX_VECTORS	4	/* found in one sample */
+
+/* The least load of a flood: alone, beside a known one, and of one more vector.
+ * Samples give only a rough load, so a search starts at three quarters of these.
+ */
+#define CHOKE_FLOOD_LOAD	(CHOKE_FULL_LOAD * 15 / 16)
+#define CHOKE_SECOND_FLOOD_LOAD	(CHOKE_FULL_LOAD * 3 / 8)
+#define CHOKE_VECTOR_LOAD	(CHOKE_FULL_LOAD / 6)
+
+/* A window lasts a quarter of the interval, and at least so many packets. */
+#define CHOKE_WINDOW_PACKETS	16
+
+struct choke_floods {
+	u32 count;
+	s32 until_sample;	/* bytes */
+	u32 stride;		/* mean bytes from one sample to the next */
+	u32 depth;		/* of the aggregates' buckets */
+	struct choke_signature signatures[CHOKE_MAX_SIGNATURES];
+	struct choke_aggregate aggregates[TC_CHOKE_FAMILY_MAX_CLASSES];
+	struct choke_members members;
+	struct choke_ages ages;
+
+	u64 window_start_ns;
+	u64 window_span;
+	u64 window_sampled;	/* bytes that its samples stand for */
+	u32 load;		/* of those in the last window; 0 unless it starts a search */
+	u64 delay_ns;		/* of the queue, at its longest since the last search */
+	s32 surplus;		/* the sum over windows of the measured load less a flood's */
+	bool harmed;		/* a flow met its ceiling while the samples were taken */
+	u32 calm_bases[TC_CHOKE_FAMILY_MAX_CLASSES];	/* the classes' shares before that */
+	struct choke_samples samples;
+};
+
+static_assert(sizeof(struct choke_floods) <= SZ_16K);
+
+static inline struct choke_signature *choke_floods_match(struct choke_floods *floods,
+							 const struct choke_fields *fields)
+{
+	struct choke_signature *signature = floods->signatures;
+
+	for (; signature < floods->signatures + floods->count; signature++)
+		if (choke_pattern_matches(&signature->pattern, fields))
+			return signature;
+	return NULL;
+}
+
+static inline bool choke_floods_have_suspect(const struct choke_floods *floods)
+{
+	u32 i;
+
+	for (i = 0; i < floods->count; i++)
+		if (floods->signatures[i].state == CHOKE_SIGNATURE_SUSPECTED)
+			return true;
+	return false;
+}
+
+/* Is it new flows that fill the queue? */
+static noinline bool choke_floods_are_arriving(const struct choke_floods *floods)
+{
+	u32 i;
+
+	for (i = 0; i < floods->count; i++)
+		if (floods->signatures[i].testing ||
+		    floods->signatures[i].state == CHOKE_SIGNATURE_MEASURED)
+			return true;
+	return floods->load || floods->window_sampled > floods->window_span;
+}
+
+/* The order stays, since an earlier signature is the narrower. */
+static inline void choke_floods_remove(struct choke_floods *floods, u32 index)
+{
+	floods->count--;
+	memmove(&floods->signatures[index], &floods->signatures[index + 1],
+		(floods->count - index) * sizeof(*floods->signatures));
+}
+
+/* If there is no room, the signature that has least to do makes way. */
+static inline struct choke_signature *choke_floods_append(struct choke_floods *floods)
+{
+	u32 least = 0, i;
+
+	if (floods->count == CHOKE_MAX_SIGNATURES) {
+		for (i = 1; i < floods->count; i++)
+			if (floods->signatures[i].rate < floods->signatures[least].rate)
+				least = i;
+		choke_floods_remove(floods, least);
+	}
+	return &floods->signatures[floods->count++];
+}
+
+static inline void choke_floods_add(struct choke_floods *floods,
+				    const struct choke_cluster *cluster, u64 now_ns)
+{
+	u32 load = floods->load * hweight64(cluster->members) / CHOKE_SAMPLES;
+	struct choke_signature *signature = choke_floods_append(floods);
+
+	*signature = (struct choke_signature) {
+		.pattern = cluster->pattern,
+		.state = CHOKE_SIGNATURE_MEASURED,
+		.blocked_score = choke_flows_recur(&floods->samples, cluster->members) ?
+				 CHOKE_SCORE_BLOCKED_FEW : CHOKE_SCORE_BLOCKED,
+		.test_windows = CHOKE_TEST_WINDOWS,
+		.load = load,
+		.busy_load = load / 2,
+		.expiry_ns = now_ns + CHOKE_SIGNATURE_MEASURED_NS,
+	};
+	signature->test_bit = choke_samples_split(&floods->samples, cluster->members,
+						  &signature->test_value);
+}
+
+static inline void choke_floods_start_tests(struct choke_floods *floods, u64 now_ns)
+{
+	u32 i;
+
+	for (i = 0; i < floods->count; i++)
+		if (floods->signatures[i].state == CHOKE_SIGNATURE_MEASURED)
+			choke_signature_start_test(&floods->signatures[i], now_ns);
+}
+
+static inline u32 choke_floods_threshold(const struct choke_floods *floods)
+{
+	u32 threshold = CHOKE_FLOOD_LOAD, i;
+
+	for (i = 0; i < floods->count; i++) {
+		const struct choke_signature *signature = &floods->signatures[i];
+
+		if (signature->state != CHOKE_SIGNATURE_ENFORCED || !signature->busy)
+			continue;
+		/* What began with a flood is likely to be another of its vectors. */
+		if (signature->testing)
+			return CHOKE_VECTOR_LOAD;
+		threshold = CHOKE_SECOND_FLOOD_LOAD;
+	}
+	return threshold;
+}
+
+/* The clusters must make up the overload, or a few heavy flows could cast
+ * suspicion on the honest ones beside them.
+ */
+static noinline void choke_floods_search(struct choke_floods *floods, u64 now_ns)
+{
+	u32 least = max(CHOKE_SAMPLES * CHOKE_FULL_LOAD / 8 / floods->load, CHOKE_SAMPLES / 8U);
+	struct choke_cluster clusters[CHOKE_MAX_VECTORS];
+	u64 rest = U64_MAX;
+	u32 threshold = choke_floods_threshold(floods), found = 0, load, i;
+
+	while (found < CHOKE_MAX_VECTORS &&
+	       choke_find_cluster(&floods->samples, rest,
+				  max_t(u32, least, hweight64(rest) / 6), &clusters[found]))
+		rest &= ~clusters[found++].members;
+
+	load = floods->load * hweight64(~rest) / CHOKE_SAMPLES;
+	if (load < threshold * 3 / 4)
+		return;
+
+	for (i = 0; i < found; i++)
+		choke_floods_add(floods, &clusters[i], now_ns);
+	floods->surplus = 0;
+	floods->delay_ns = 0;
+	if (load > threshold * 3 / 2)
+		choke_floods_start_tests(floods, now_ns);
+}
+
+static inline void choke_floods_drop_samples(struct choke_floods *floods)
+{
+	floods->samples.count = 0;
+	floods->load = 0;
+	floods->harmed = false;
+}
+
+static inline void choke_floods_open_window(struct choke_floods *floods, u64 now_ns)
+{
+	floods->window_start_ns = now_ns;
+	floods->window_span = 0;
+	floods->window_sampled = 0;
+}
+
+static inline void choke_floods_close_window(struct choke_floods *floods, u64 now_ns, u32 packet)
+{
+	const struct choke_window window = {
+		.now_ns = now_ns,
+		.ns = now_ns - floods->window_start_ns,
+		.span = floods->window_span,
+		.packet = packet,
+	};
+	u32 load = choke_window_load(&window, floods->window_sampled), threshold, i;
+	bool measuring = false;
+	u64 measured = 0;
+
+	for (i = floods->count; i--; ) {
+		if (floods->signatures[i].state == CHOKE_SIGNATURE_MEASURED) {
+			measured += floods->signatures[i].offered;
+			measuring = true;
+		}
+		choke_signature_review(&floods->signatures[i], &window);
+		if (choke_signature_has_expired(&floods->signatures[i], now_ns))
+			choke_floods_remove(floods, i);
+	}
+
+	threshold = choke_floods_threshold(floods);
+	if (measuring) {
+		floods->surplus += choke_window_load(&window, measured) - threshold;
+		if (floods->surplus >= (s32)threshold / 8)
+			choke_floods_start_tests(floods, now_ns);
+	}
+	if (load < threshold * 3 / 4)
+		choke_floods_drop_samples(floods);
+	else
+		floods->load = floods->load ? (floods->load + load) / 2 : load;
+	choke_floods_open_window(floods, now_ns);
+}
+
+/* Returns whether any suspect has now failed its test. */
+static inline bool choke_floods_convict(struct choke_floods *floods, u64 now_ns, u64 interval_ns)
+{
+	bool convicted = false;
+	u32 i;
+
+	for (i = 0; i < floods->count; i++)
+		convicted |= choke_signature_convict(&floods->signatures[i], now_ns, interval_ns,
+						     floods->delay_ns);
+	return convicted;
+}
+
+/* In bytes per second. A window that stays open shows that the link is idle. */
+static inline u64 choke_signature_rate(const struct choke_signature *signature,
+				       const struct choke_floods *floods, u64 now_ns)
+{
+	return now_ns - floods->window_start_ns < NSEC_PER_SEC ? signature->rate : 0;
+}
+
+#endif

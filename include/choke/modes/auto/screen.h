@@ -1,0 +1,182 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Where signatures meet mode auto: the screening of an arrival, and the work
+ * done for them once a round.
+ */
+#ifndef _CHOKE_MODES_AUTO_SCREEN_H
+#define _CHOKE_MODES_AUTO_SCREEN_H
+
+#include <choke/kernel.h>
+#include <choke/modes/auto/floods.h>
+#include <choke/modes/auto/state.h>
+#include <choke/queue/queue.h>
+
+/* Sampling starts when the queue is this many times its target. */
+#define CHOKE_SCREEN_LOAD	2
+
+enum choke_screening {
+	CHOKE_SCREEN_PASS,	/* to be judged as a flow of its own */
+	CHOKE_SCREEN_SUSPECT,	/* the same, though it matches a signature */
+	CHOKE_SCREEN_ADMIT,
+	CHOKE_SCREEN_DROP,
+};
+
+/* Uneven gaps keep the samples from falling into step with a flood. */
+static noinline void choke_auto_sample(struct choke_auto *a, struct choke_queue *queue,
+				       const struct sk_buff *skb, u32 tag,
+				       struct choke_signature *signature)
+{
+	struct choke_floods *floods = a->floods;
+	u32 gap = floods->stride / 2 + reciprocal_scale(choke_random(&queue->random),
+							floods->stride);
+	struct choke_fields fields;
+	u32 bytes = gap;
+
+	floods->until_sample += gap;
+	if (floods->until_sample < 0) {
+		bytes -= floods->until_sample;
+		floods->until_sample = 0;
+	}
+
+	if (signature) {
+		choke_signature_score(signature, tag, a->link.round_start_ns);
+	} else if (choke_packet_fields(skb, &fields)) {
+		choke_samples_add(&floods->samples, &fields, tag);
+		floods->window_sampled += bytes;
+	}
+}
+
+static inline void choke_auto_observe(struct choke_auto *a, struct choke_queue *queue,
+				      const struct sk_buff *skb, u32 tag, u32 len,
+				      struct choke_signature *signature)
+{
+	a->floods->until_sample -= len;
+	if (unlikely(a->floods->until_sample < 0))
+		choke_auto_sample(a, queue, skb, tag, signature);
+}
+
+/* For a flow that is not established. @cell is its own, or NULL. */
+static __flatten noinline enum choke_screening
+choke_auto_screen(struct choke_auto *a, struct choke_queue *queue, const struct sk_buff *skb,
+		  u32 tag, u32 class, struct choke_auto_bucket *cell)
+{
+	u32 len = min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN);
+	struct choke_floods *floods = a->floods;
+	struct choke_signature *signature;
+	struct choke_fields fields;
+
+	if (!choke_packet_fields(skb, &fields))
+		return CHOKE_SCREEN_PASS;
+
+	if (choke_follows_handshake(&floods->ages, &fields, tag))
+		goto honest;
+
+	signature = choke_floods_match(floods, &fields);
+	if (!signature) {
+		choke_note_handshake(&floods->ages, &fields, tag);
+		choke_auto_observe(a, queue, skb, tag, len, NULL);
+		return CHOKE_SCREEN_PASS;
+	}
+
+	if (unlikely(signature->state == CHOKE_SIGNATURE_CLEARED))
+		goto honest;
+
+	signature->offered += len;
+	if (unlikely(signature->testing)) {
+		choke_auto_observe(a, queue, skb, tag, len, signature);
+		if (choke_signature_blocks(signature, tag))
+			goto drop;
+	}
+	if (unlikely(signature->state != CHOKE_SIGNATURE_ENFORCED))
+		return signature->testing ? CHOKE_SCREEN_SUSPECT : CHOKE_SCREEN_PASS;
+
+	if (unlikely(cell))
+		cell->tag = 0;
+	if (choke_aggregate_charge(&floods->aggregates[class], &floods->members, tag, len,
+				   a->link.time, floods->depth, !queue->bytes))
+		return CHOKE_SCREEN_ADMIT;
+	a->policed = true;
+drop:
+	signature->drops++;
+	return CHOKE_SCREEN_DROP;
+
+honest:
+	if (cell)
+		choke_set_age(&floods->ages, cell - a->table->cells, CHOKE_AGE_MAX);
+	return CHOKE_SCREEN_PASS;
+}
+
+/* The flood drove every share down, and the others need not climb back slowly. */
+static inline void choke_auto_undo_harm(struct choke_auto *a)
+{
+	u32 i;
+
+	choke_forget_young_flows(&a->floods->ages, a->table);
+	for (i = 0; i < a->class_count; i++)
+		a->classes[i].base = max(a->classes[i].base, a->floods->calm_bases[i]);
+}
+
+static inline void choke_auto_start_screening(struct choke_auto *a)
+{
+	u32 i;
+
+	for (i = 0; i < a->class_count; i++)
+		a->floods->calm_bases[i] = a->classes[i].base;
+	choke_floods_drop_samples(a->floods);
+	choke_floods_open_window(a->floods, a->link.round_start_ns);
+	a->screening = true;
+}
+
+static inline void choke_auto_watch(struct choke_auto *a, struct choke_auto_round round,
+				    u64 queued, bool congested)
+{
+	u64 interval_ns = (u64)a->interval_us * NSEC_PER_USEC, now_ns = a->link.round_start_ns;
+	struct choke_floods *floods = a->floods;
+	u64 delay_ns;
+
+	floods->window_span += round.span;
+	floods->harmed |= a->policed;
+	if (now_ns - floods->window_start_ns >= interval_ns / 4 &&
+	    floods->window_span > CHOKE_WINDOW_PACKETS * a->link.packet) {
+		choke_floods_close_window(floods, now_ns, a->link.packet);
+		a->screening = congested || floods->load || floods->count;
+	}
+
+	if (floods->load && floods->harmed && floods->samples.count >= CHOKE_SAMPLES) {
+		choke_floods_search(floods, now_ns);
+		choke_floods_drop_samples(floods);
+		choke_floods_open_window(floods, now_ns);
+	}
+	if (!choke_floods_have_suspect(floods))
+		return;
+
+	delay_ns = div64_u64(min_t(u64, queued, U32_MAX) * NSEC_PER_SEC, a->link.rate + 1);
+	floods->delay_ns = max(floods->delay_ns, delay_ns);
+	if (choke_floods_convict(floods, now_ns, interval_ns))
+		choke_auto_undo_harm(a);
+}
+
+/* Call at the end of a round, before the shares are set. */
+static inline void choke_auto_follow_floods(struct choke_auto *a, struct choke_auto_round round,
+					    u64 queued)
+{
+	bool congested = a->policed || queued > CHOKE_SCREEN_LOAD * a->target;
+	struct choke_floods *floods = a->floods;
+	struct choke_ages *ages = &floods->ages;
+
+	if (a->screening)
+		choke_auto_watch(a, round, queued, congested);
+	else if (congested)
+		choke_auto_start_screening(a);
+
+	ages->tick = max(choke_auto_span(&a->link, CHOKE_AGE_TICK_US),
+			 CHOKE_AGE_TICK_PACKETS * a->link.packet) + 1;
+	ages->may_displace = !floods->load;
+	/* A suspect's flows must not become established while it is tested. */
+	if (!choke_floods_have_suspect(floods))
+		choke_ages_advance(ages, round.span);
+	if (a->screening)
+		floods->stride = max(choke_auto_span(&a->link, a->interval_us / 2) / CHOKE_SAMPLES,
+				     a->link.packet);
+}
+
+#endif

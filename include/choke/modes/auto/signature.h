@@ -1,0 +1,242 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The life of one signature.
+ *
+ * A crowd of honest flows can be as alike as a flood, but it answers to drops.
+ * So a new signature is tested: half of its flows lose every packet. If they
+ * then send much less than the other half, it is cleared. If not, it is enforced.
+ */
+#ifndef _CHOKE_MODES_AUTO_SIGNATURE_H
+#define _CHOKE_MODES_AUTO_SIGNATURE_H
+
+#include <choke/flow/fields.h>
+#include <choke/kernel.h>
+
+/* A sequential test (Wald) of whether the blocked flows still send their part of
+ * the samples. They must fall under a third. Among dozens of flows the halves are
+ * uneven, and the answer is stronger, so there they must fall under a quarter.
+ */
+#define CHOKE_SCORE_BLOCKED	2
+#define CHOKE_SCORE_BLOCKED_FEW	3
+#define CHOKE_SCORE_OTHER	(-1)
+#define CHOKE_SCORE_LIMIT	24
+
+/* Offered loads are fractions of the link's rate, with this unit. */
+#define CHOKE_FULL_LOAD		256U
+#define CHOKE_MAX_LOAD		(1024 * CHOKE_FULL_LOAD)
+#define CHOKE_PAUSE_LOAD	(CHOKE_FULL_LOAD / 16)
+
+/* Senders that wait for ACKs cannot keep this up: slow start only doubles. */
+#define CHOKE_UNCLOCKED_LOAD	(CHOKE_FULL_LOAD * 5 / 2)
+
+/* Windows of a lower load, in spite of drops, that show an answer to them. */
+#define CHOKE_ANSWERS		8
+
+/* The length of a test, in windows. */
+#define CHOKE_TEST_WINDOWS	24
+
+#define CHOKE_SIGNATURE_MEASURED_NS	(1ULL * NSEC_PER_SEC)
+#define CHOKE_SIGNATURE_CLEARED_NS	(4ULL * NSEC_PER_SEC)
+#define CHOKE_SIGNATURE_LINGER_NS	(5ULL * NSEC_PER_SEC)
+
+enum choke_signature_state {
+	CHOKE_SIGNATURE_ENFORCED,
+	CHOKE_SIGNATURE_MEASURED,	/* it may fit the link, so nothing is dropped yet */
+	CHOKE_SIGNATURE_SUSPECTED,
+	CHOKE_SIGNATURE_CLEARED,	/* kept, so that it is not tested again at once */
+};
+
+struct choke_signature {
+	struct choke_pattern pattern;
+	u64 offered;		/* bytes, in this window */
+	u64 drops;
+	u8 state;		/* enum choke_signature_state */
+	bool testing;
+	bool busy;		/* load was at least busy_load */
+	bool paused;		/* at some time, as between two pulses */
+	s8 score;
+	s8 blocked_score;
+	u8 test_windows;	/* left */
+	u8 answers;
+	u32 test_bit;		/* of the tag; flows in which it is test_value are blocked */
+	u32 test_value;
+	u32 last_tags[2];	/* that were scored */
+	u32 load;		/* in the last window */
+	u32 busy_load;
+	u64 window_drops;	/* drops, when the window opened */
+	u64 rate;		/* offered bytes per second */
+	u64 since_ns;		/* when the test began, or it was enforced */
+	u64 expiry_ns;
+};
+
+/* A window of time that has ended. */
+struct choke_window {
+	u64 now_ns;
+	u64 ns;
+	u64 span;	/* bytes that the link could have sent; not 0 */
+	u32 packet;	/* the length of the longer packets */
+};
+
+static inline u32 choke_window_load(const struct choke_window *window, u64 bytes)
+{
+	return min_t(u64, div64_u64(bytes * CHOKE_FULL_LOAD, window->span), CHOKE_MAX_LOAD);
+}
+
+static inline bool choke_signature_blocks(const struct choke_signature *signature, u32 tag)
+{
+	return (tag & signature->test_bit) == signature->test_value;
+}
+
+/* Such a load needs no score. It must only be seen to last. */
+static inline bool choke_signature_is_unclocked(const struct choke_signature *signature)
+{
+	return signature->load >= CHOKE_UNCLOCKED_LOAD;
+}
+
+static inline void choke_signature_start_test(struct choke_signature *signature, u64 now_ns)
+{
+	signature->state = CHOKE_SIGNATURE_SUSPECTED;
+	signature->testing = true;
+	signature->score = 0;
+	signature->since_ns = now_ns;
+	signature->expiry_ns = now_ns + CHOKE_SIGNATURE_LINGER_NS;
+}
+
+static inline void choke_signature_clear(struct choke_signature *signature, u64 now_ns)
+{
+	signature->state = CHOKE_SIGNATURE_CLEARED;
+	signature->testing = false;
+	signature->expiry_ns = now_ns + CHOKE_SIGNATURE_CLEARED_NS;
+}
+
+/* A test without a result. Unless it leans towards clearing, the search starts anew. */
+static inline void choke_signature_give_up(struct choke_signature *signature, u64 now_ns)
+{
+	if (signature->score < 0 && !choke_signature_is_unclocked(signature))
+		choke_signature_clear(signature, now_ns);
+	else
+		signature->expiry_ns = now_ns - 1;
+}
+
+/* A train of one flow's packets counts for no more than two. */
+static inline void choke_signature_score(struct choke_signature *signature, u32 tag, u64 now_ns)
+{
+	int step = choke_signature_blocks(signature, tag) ? signature->blocked_score :
+							    CHOKE_SCORE_OTHER;
+
+	if (tag == signature->last_tags[0] && tag == signature->last_tags[1])
+		return;
+
+	signature->last_tags[1] = signature->last_tags[0];
+	signature->last_tags[0] = tag;
+	signature->score = clamp_t(int, signature->score + step,
+				   -CHOKE_SCORE_LIMIT, CHOKE_SCORE_LIMIT);
+	if (signature->score == -CHOKE_SCORE_LIMIT && !choke_signature_is_unclocked(signature))
+		choke_signature_clear(signature, now_ns);
+}
+
+/* Enforce a suspect that has had time to answer and has not. That takes a round
+ * trip of @interval_ns and the queue's @delay_ns, but pulses may be shorter.
+ * Returns whether it was enforced.
+ */
+static inline bool choke_signature_convict(struct choke_signature *signature, u64 now_ns,
+					   u64 interval_ns, u64 delay_ns)
+{
+	u64 wait_ns = interval_ns + delay_ns;
+
+	if (signature->state != CHOKE_SIGNATURE_SUSPECTED || !signature->busy)
+		return false;
+
+	if (choke_signature_is_unclocked(signature))
+		wait_ns = signature->paused ? interval_ns / 4 : interval_ns + interval_ns / 2;
+	else if (signature->score < CHOKE_SCORE_LIMIT)
+		return false;
+	if (now_ns - signature->since_ns < wait_ns)
+		return false;
+
+	signature->state = CHOKE_SIGNATURE_ENFORCED;
+	signature->busy_load = min(signature->busy_load, CHOKE_FULL_LOAD * 3 / 4);
+	signature->test_windows = CHOKE_TEST_WINDOWS;
+	signature->answers = 0;
+	signature->since_ns = now_ns;
+	return true;
+}
+
+/* The test stops while a suspect is under half of its peak, and then starts afresh.
+ * Senders that started together settle near the link's rate. A load that settles
+ * far above it is to be found anew.
+ */
+static inline void choke_review_suspect(struct choke_signature *signature, u64 now_ns)
+{
+	if (choke_signature_is_unclocked(signature))
+		signature->busy_load = max(signature->busy_load, signature->load / 2);
+
+	if (signature->busy) {
+		if (!signature->testing)
+			choke_signature_start_test(signature, now_ns);
+		else if (!--signature->test_windows)
+			choke_signature_give_up(signature, now_ns);
+		return;
+	}
+
+	signature->testing = false;
+	if (signature->load < CHOKE_PAUSE_LOAD)
+		signature->paused = true;
+	else if (choke_signature_is_unclocked(signature) && !--signature->test_windows)
+		choke_signature_give_up(signature, now_ns);
+	else if (!choke_signature_is_unclocked(signature) && ++signature->answers >= CHOKE_ANSWERS)
+		choke_signature_clear(signature, now_ns);
+}
+
+/* The test goes on for the sake of senders on longer paths. At any time, a load
+ * that follows the share down clears the signature too.
+ */
+static inline void choke_review_enforced(struct choke_signature *signature, u64 now_ns)
+{
+	if (signature->testing && !--signature->test_windows)
+		signature->testing = false;
+	if (signature->busy)
+		signature->answers -= !!signature->answers;
+	else if (signature->drops != signature->window_drops &&
+		 ++signature->answers >= CHOKE_ANSWERS)
+		choke_signature_clear(signature, now_ns);
+}
+
+static inline void choke_signature_review(struct choke_signature *signature,
+					  const struct choke_window *window)
+{
+	u64 rate = div64_u64(min(signature->offered, BIT_ULL(43)) * USEC_PER_SEC,
+			     div_u64(window->ns, NSEC_PER_USEC) + 1);
+	/* A window on a slow link has so few packets that one more or less counts. */
+	u32 margin = signature->offered ? choke_window_load(window, window->packet) : 0;
+
+	signature->load = choke_window_load(window, signature->offered);
+	signature->rate = signature->rate ? (3 * signature->rate + rate) / 4 : rate;
+	signature->offered = 0;
+	if (signature->state == CHOKE_SIGNATURE_MEASURED ||
+	    signature->state == CHOKE_SIGNATURE_CLEARED)
+		return;
+
+	signature->busy = signature->load + margin >= signature->busy_load;
+	if (signature->busy)
+		signature->expiry_ns = window->now_ns + CHOKE_SIGNATURE_LINGER_NS;
+	if (signature->state == CHOKE_SIGNATURE_SUSPECTED)
+		choke_review_suspect(signature, window->now_ns);
+	else
+		choke_review_enforced(signature, window->now_ns);
+	signature->window_drops = signature->drops;
+}
+
+static inline bool choke_signature_has_expired(const struct choke_signature *signature,
+					       u64 now_ns)
+{
+	return (s64)(now_ns - signature->expiry_ns) > 0;
+}
+
+/* An idle link has no rounds in which to remove what has expired. */
+static inline bool choke_signature_is_in_force(const struct choke_signature *signature, u64 now_ns)
+{
+	return signature->state == CHOKE_SIGNATURE_ENFORCED &&
+	       !choke_signature_has_expired(signature, now_ns);
+}
+
+#endif

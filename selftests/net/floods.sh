@@ -1,0 +1,125 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Signatures against real TCP, and as the statistics show them. These are short
+# forms of tools/compare/floods.scenario.
+
+# shellcheck source=selftests/net/lib/link.sh
+source "${0%/*}/lib/link.sh"
+# shellcheck source=selftests/net/lib/experiment.sh
+source "${0%/*}/lib/experiment.sh"
+
+ALL_TESTS="reflected forged_ipv6 crowd shows_the_fields hides_addresses can_be_turned_off
+	ends_on_an_idle_link"
+MEMORY_TESTS="shows_the_fields can_be_turned_off"
+
+REFLECTED="ip src=1..3000 udp sport=123"
+
+setup()
+{
+	link_setup
+}
+
+run_beside()
+{
+	experiment -e "link 5mbit; rtt 30ms; duration 6s; warmup 2s; dst server
+		       tcp bulk flows 4; udp call rate 64kbit size 200; $1
+		       qdisc auto: choke_family mode auto"
+}
+
+holds()
+{
+	run_beside "tcp web transfer 7500 every 100ms stop 5s; $1 start 1.5s"
+	within auto bulk goodput 60 100
+	within auto floods share 5 25
+	within auto call loss 0 1
+	within auto web unfinished 0 0
+	within auto link signatures_max 1 1
+}
+
+reflected()
+{
+	holds "flood ntp rate 15mbit hosts 3000 sport 123 size 468"
+}
+
+forged_ipv6()
+{
+	holds "ip 6; flood random rate 12mbit vary source,port,size"
+}
+
+crowd()
+{
+	run_beside "tcp crowd flows 40 tunnel vxlan start 1.5s"
+	within auto link signatures_max 0 0
+	within auto crowd share 80 100
+}
+
+# flood STREAM: about four times the link, for a second. Sets signatures to their JSON.
+flood()
+{
+	send rounds=50 gap=20000 flood: count=25 size=414 "$1"
+	read_stats
+	signatures=${qdisc_json#*\"signatures\":\[}
+	signatures=${signatures%%]*}
+	signatures=${signatures//\"/}
+}
+
+# shows STREAM FIELDS
+shows()
+{
+	context=$1
+	at_root mode auto rate 1mbit offenders
+	flood "$1"
+	check_match signature "$signatures" "^\{$2,rate:[0-9]{6},age:[0-9]+,drops:[1-9][0-9]*\}$"
+	expect "stat[active_signatures] == 1"
+	expect "stat[drops] == stat[matched] + stat[victims] + stat[pdrop]"
+}
+
+shows_the_fields()
+{
+	local v4=ethertype:2048 v6=ethertype:34525 hosts=src:192.0.2.1,dst:192.0.2.2
+
+	shows "$REFLECTED" "$v4,dst:192.0.2.2,protocol:17,sport:123,dport:9,length:400"
+	shows "ip dst=0xc6336401..0xc63364fe icmp" \
+		"$v4,src:192.0.2.1,dst:198.51.100.0/24,protocol:1,length:400"
+	shows "vlan ipopts tcp sport=1..999" "$v4,$hosts,protocol:6,dport:9,length:396,tcp_flags:16"
+	shows "pppoe ip6 src=1..999 hopopts fragment offset=9 udp" \
+		"$v6,src:::/48,dst:2001:db8::2,protocol:17,length:392,fragment:true"
+}
+
+hides_addresses()
+{
+	at_root mode auto rate 1mbit
+	flood "$REFLECTED"
+	expect "stat[active_signatures] == 1"
+	check "addresses are shown" test "${qdisc_json/192.0.2/}" = "$qdisc_json"
+}
+
+can_be_turned_off()
+{
+	at_root mode auto rate 1mbit
+	flood "$REFLECTED"
+	change target 6ms
+	read_stats
+	expect "stat[active_signatures] == 1"
+	change nosignatures
+	flood "$REFLECTED"
+	expect "stat[active_signatures] == 0"
+	change signatures
+	flood "$REFLECTED"
+	expect "stat[active_signatures] == 1"
+}
+
+ends_on_an_idle_link()
+{
+	at_root mode auto rate 1mbit
+	flood "$REFLECTED"
+	pause 3
+	read_stats
+	expect "stat[active_signatures] == 1"
+	pause 4
+	read_stats
+	expect "stat[active_signatures] == 0"
+}
+
+run_tests "$@"

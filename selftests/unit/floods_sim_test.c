@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Signatures in closed loop with simulated senders. All traffic goes to one
+ * address. selftests/net/floods.sh repeats the main cases with real TCP.
+ */
+
+#include "auto/sim.h"
+#include "ktap.h"
+
+#define START	3
+
+#define STREAMS(count, ...) \
+	TCP(count, .headers = { IPPROTO_TCP, SIM_ACK, .dport = 5001, .hosts = 1 }, __VA_ARGS__)
+#define CALLS(count, ...) \
+	UDP(count, 64 * KBIT, .len = 200, .headers = { IPPROTO_UDP, .dport = 5004 }, __VA_ARGS__)
+#define FLOOD(total, count, ...) \
+	{ .kind = SIM_POISSON, .flows = 1, .rate = (total), .keys = (count), .start = START, \
+	  __VA_ARGS__ }
+#define ANY_UDP		.min_len = 64, .headers = { IPPROTO_UDP }
+#define FROM_PORT(port)	.headers = { IPPROTO_UDP, .sport = (port) }
+#define FORGED		BIT(24)
+
+/* Four downloads and a call, and then the groups given. */
+#define BESIDE(link, ...) \
+	SCENARIO(link, 30 * MS, START, 13, .groups = { STREAMS(4), CALLS(1), __VA_ARGS__ })
+
+enum { BULK, CALL, THIRD };
+
+static struct sim_result seen;
+static const struct sim_group_result *const group = seen.groups;
+
+static void expect_held(struct sim_scenario *scenario)
+{
+	int version;
+
+	for (version = 4; version <= 6; version += 2) {
+		scenario->ipv6 = version == 6;
+		seen = sim_run(scenario);
+		expect(group[BULK].share >= 0.75);
+		expect(group[CALL].loss < 0.01);
+		expect(seen.median <= 10 * MS);
+	}
+}
+
+static void expect_singled_out(void)
+{
+	expect(seen.first_signature > START && seen.first_signature < START + 0.3);
+}
+
+static void many_hosts(void)
+{
+	expect_held(BESIDE(10 * MBIT, FLOOD(30 * MBIT, 3000, .len = 468, FROM_PORT(123))));
+	expect_singled_out();
+	expect_equal(seen.most_signatures, 1);
+}
+
+static void barely_more_than_the_link(void)
+{
+	expect_held(BESIDE(10 * MBIT, FLOOD(11 * MBIT, 100, FROM_PORT(123))));
+}
+
+/* The call matches such a signature, and is saved only by its age. */
+static void nothing_in_common_but_the_target(void)
+{
+	expect_held(BESIDE(10 * MBIT, FLOOD(30 * MBIT, 1000, ANY_UDP)));
+	expect_singled_out();
+}
+
+static void four_vectors_share_one_share(void)
+{
+	expect_held(BESIDE(10 * MBIT,
+			   FLOOD(4 * MBIT, 300, .len = 468, FROM_PORT(123)),
+			   FLOOD(4 * MBIT, 300, .headers = { IPPROTO_UDP, .fragment = true }),
+			   FLOOD(4 * MBIT, 300, .len = 1000, .headers = { IPPROTO_ICMP }),
+			   FLOOD(4 * MBIT, FORGED, .len = 80,
+				 .headers = { IPPROTO_TCP, SIM_SYN })));
+}
+
+static void pulses(void)
+{
+	expect_held(BESIDE(10 * MBIT, FLOOD(60 * MBIT, 500, FROM_PORT(53), .on = 0.4, .off = 1.1)));
+	expect(group[THIRD].share <= 0.1);
+	expect_held(BESIDE(10 * MBIT, FLOOD(99 * MBIT, 500, FROM_PORT(53), .on = 0.1, .off = 0.9)));
+}
+
+static void a_signature_ends_after_its_flood(void)
+{
+	seen = sim_run(BESIDE(10 * MBIT, FLOOD(30 * MBIT, 1000, FROM_PORT(53), .stop = 5)));
+	expect(seen.last_signature > 7 && seen.last_signature < 11);
+}
+
+static void a_lone_download_keeps_three_quarters(void)
+{
+	expect_held(SCENARIO(10 * MBIT, 30 * MS, START, 13, .groups = {
+		STREAMS(1), CALLS(1), FLOOD(30 * MBIT, 1000, FROM_PORT(53)) }));
+}
+
+/* Before the flood the link has no queue, so the table is all but unused. */
+static void a_flood_takes_what_is_left_of_a_quiet_link(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, START, 13, .groups = {
+		UDP(1, 2 * MBIT, .headers = { IPPROTO_UDP }), CALLS(1),
+		FLOOD(30 * MBIT, 1000, ANY_UDP) }));
+	expect(group[BULK].loss < 0.01 && group[CALL].loss < 0.01);
+	expect(seen.utilisation >= 0.98);
+}
+
+static void a_flood_stays_inside_its_class(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, START + 1, 13, .weights = { 3, 2 }, .groups = {
+		STREAMS(4), CALLS(1), FLOOD(30 * MBIT, 200, FROM_PORT(53), .class = 1) }));
+	expect_near(group[THIRD].share, 0.4, 0.02);
+}
+
+/* Each new flow that is admitted before the signature stands wants a cell. */
+static void a_flood_leaves_others_their_cells(void)
+{
+	seen = sim_run(SCENARIO(200 * MBIT, 30 * MS, START, START + 0.6, .groups = {
+		STREAMS(4), CALLS(300), FLOOD(400 * MBIT, FORGED, ANY_UDP, .len = 100) }));
+	expect(group[CALL].loss < 0.01);
+}
+
+/* It matches the signature and is too young to be spared, but sends little. */
+static void a_new_call_gets_through_a_flood_of_forged_sources(void)
+{
+	seen = sim_run(BESIDE(10 * MBIT, FLOOD(25 * MBIT, FORGED, ANY_UDP), CALLS(1, .start = 5)));
+	expect(group[THIRD + 1].loss < 0.05);
+}
+
+static void flows_under_a_signature_share_equally(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 2, 12, .groups = {
+		UDP(6, 2 * MBIT, FROM_PORT(53)), UDP(6, 8 * MBIT, FROM_PORT(53)) }));
+	expect(seen.most_signatures);
+	expect_near(group[0].share, 0.5, 0.02);
+	expect(group[0].jain >= 0.98 && group[1].jain >= 0.98);
+}
+
+static void a_mimic_spares_the_flows_that_were_there_first(void)
+{
+	expect_held(BESIDE(10 * MBIT, FLOOD(30 * MBIT, 3000, .headers = {
+		IPPROTO_TCP, SIM_ACK, .dport = 5001, .hosts = 1 })));
+}
+
+static void expect_unharmed(struct sim_scenario *scenario)
+{
+	struct sim_result without;
+
+	scenario->nosignatures = true;
+	without = sim_run(scenario);
+	scenario->nosignatures = false;
+	seen = sim_run(scenario);
+	expect_near(group[THIRD].share, without.groups[THIRD].share, 0.02);
+	expect(group[THIRD].jain >= without.groups[THIRD].jain - 0.02);
+	expect(seen.last_signature < START + 3);
+}
+
+/* These have no handshake, like flows of QUIC, so only the test clears them. */
+static void crowds_that_back_off_are_no_flood(void)
+{
+	expect_unharmed(BESIDE(10 * MBIT, STREAMS(100)));
+	expect_unharmed(BESIDE(10 * MBIT, STREAMS(200, .start = START)));
+	expect_unharmed(BESIDE(50 * MBIT, STREAMS(1000)));
+	expect_unharmed(BESIDE(100 * MBIT, STREAMS(20, .start = START)));
+}
+
+static void calls_that_fit_the_link_are_no_flood(void)
+{
+	expect_unharmed(BESIDE(15 * MBIT, CALLS(200, .start = START)));
+	expect_equal(seen.most_signatures, 0);
+}
+
+static void a_few_heavy_flows_are_no_flood(void)
+{
+	expect_unharmed(BESIDE(10 * MBIT, UDP(4, 8 * MBIT, FROM_PORT(53), .start = START)));
+	expect_equal(seen.most_signatures, 0);
+}
+
+static void expect_held_at(double rate, u32 len)
+{
+	seen = sim_run(SCENARIO(rate, MS, 1.6, 2, .mtu = len, .groups = {
+		STREAMS(16, .len = len), CALLS(1),
+		{ .kind = SIM_POISSON, .flows = 1, .rate = 2 * rate, .keys = 100000, .start = 1.2,
+		  .len = len, FROM_PORT(123) } }));
+	expect_equal(seen.most_signatures, 1);
+	expect(group[BULK].share >= 0.75);
+	expect_equal(group[CALL].loss, 0);
+}
+
+static void ten_and_a_hundred_gigabits(void)
+{
+	expect_held_at(10 * GBIT, 9014);
+	expect_held_at(100 * GBIT, 65000);
+}
+
+int main(void)
+{
+	static const struct ktap_test tests[] = {
+		KTAP_TEST(many_hosts),
+		KTAP_TEST(barely_more_than_the_link),
+		KTAP_TEST(nothing_in_common_but_the_target),
+		KTAP_TEST(four_vectors_share_one_share),
+		KTAP_TEST(pulses),
+		KTAP_TEST(a_signature_ends_after_its_flood),
+		KTAP_TEST(a_lone_download_keeps_three_quarters),
+		KTAP_TEST(a_flood_takes_what_is_left_of_a_quiet_link),
+		KTAP_TEST(a_flood_stays_inside_its_class),
+		KTAP_TEST(a_flood_leaves_others_their_cells),
+		KTAP_TEST(a_new_call_gets_through_a_flood_of_forged_sources),
+		KTAP_TEST(flows_under_a_signature_share_equally),
+		KTAP_TEST(a_mimic_spares_the_flows_that_were_there_first),
+		KTAP_TEST(crowds_that_back_off_are_no_flood),
+		KTAP_TEST(calls_that_fit_the_link_are_no_flood),
+		KTAP_TEST(a_few_heavy_flows_are_no_flood),
+		KTAP_TEST(ten_and_a_hundred_gigabits),
+	};
+
+	return ktap_run(tests, ARRAY_SIZE(tests));
+}
