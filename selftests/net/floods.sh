@@ -54,10 +54,10 @@ crowd()
 	within auto crowd share 80 100
 }
 
-# flood STREAM: about four times the link, for a second. Sets signatures to their JSON.
+# flood STREAM: about four times the link, for two seconds. Sets signatures to their JSON.
 flood()
 {
-	send rounds=50 gap=20000 flood: count=25 size=414 "$1"
+	send rounds=100 gap=20000 flood: count=25 size=414 "$1"
 	read_stats
 	signatures=${qdisc_json#*\"signatures\":\[}
 	signatures=${signatures%%]*}

@@ -20,7 +20,8 @@
 #define CHOKE_IS_FRAGMENT	0x40
 #define CHOKE_IS_IPV6		0x80
 
-#define CHOKE_IPV4_PREFIX	3	/* bytes */
+#define CHOKE_ADDRESS_LEN	16	/* these three in bytes */
+#define CHOKE_IPV4_PREFIX	3
 #define CHOKE_IPV6_PREFIX	6
 
 /* Compared as words, so it has no padding and what is unused is zero. */
@@ -31,8 +32,8 @@ struct choke_fields {
 			u8 length[2];	/* with the IP header */
 			u8 protocol;
 			u8 flags;
-			u8 src[16];
-			u8 dst[16];
+			u8 src[CHOKE_ADDRESS_LEN];
+			u8 dst[CHOKE_ADDRESS_LEN];
 		};
 		u64 words[5];
 	};

@@ -105,12 +105,19 @@ static inline struct choke_signature *choke_floods_append(struct choke_floods *f
 	return &floods->signatures[floods->count++];
 }
 
-static inline void choke_floods_add(struct choke_floods *floods,
-				    const struct choke_cluster *cluster, u64 now_ns)
+/* A flood that counts through its addresses shows only a few in each sample. */
+static inline void choke_floods_add(struct choke_floods *floods, struct choke_cluster *cluster,
+				    u64 now_ns)
 {
-	u32 load = floods->load * hweight64(cluster->members) / CHOKE_SAMPLES;
-	struct choke_signature *signature = choke_floods_append(floods);
+	u32 load = floods->load * hweight64(cluster->members) / CHOKE_SAMPLES, i;
+	struct choke_signature *signature;
 
+	for (i = floods->count; i--; )
+		if (floods->signatures[i].state != CHOKE_SIGNATURE_CLEARED &&
+		    choke_pattern_absorb(&cluster->pattern, &floods->signatures[i].pattern))
+			choke_floods_remove(floods, i);
+
+	signature = choke_floods_append(floods);
 	*signature = (struct choke_signature) {
 		.pattern = cluster->pattern,
 		.state = CHOKE_SIGNATURE_MEASURED,

@@ -53,12 +53,17 @@ static inline void choke_samples_add(struct choke_samples *samples,
 	samples->tags[slot] = tag;
 }
 
+static inline u32 choke_prefix_len(const struct choke_fields *fields)
+{
+	return fields->flags & CHOKE_IS_IPV6 ? CHOKE_IPV6_PREFIX : CHOKE_IPV4_PREFIX;
+}
+
 /* Also require the value that @seed has in @field. */
 static inline void choke_pattern_narrow(struct choke_pattern *pattern,
 					const struct choke_fields *seed, enum choke_field field)
 {
-	u32 prefix = seed->flags & CHOKE_IS_IPV6 ? CHOKE_IPV6_PREFIX : CHOKE_IPV4_PREFIX, i;
 	struct choke_fields *mask = &pattern->mask;
+	u32 prefix = choke_prefix_len(seed), i;
 
 	mask->flags |= CHOKE_IS_IPV6;
 	switch (field) {
@@ -89,6 +94,35 @@ static inline void choke_pattern_narrow(struct choke_pattern *pattern,
 
 	for (i = 0; i < ARRAY_SIZE(mask->words); i++)
 		pattern->value.words[i] = seed->words[i] & mask->words[i];
+}
+
+/* Keep the whole address, its prefix or nothing: as much as the other has too. */
+static inline void choke_widen_address(u8 *value, u8 *mask, const u8 *other_value,
+				       const u8 *other_mask, u32 prefix)
+{
+	u32 len = 0;
+
+	while (len < CHOKE_ADDRESS_LEN && other_mask[len] && value[len] == other_value[len])
+		len++;
+	if (len < CHOKE_ADDRESS_LEN)
+		len = len >= prefix ? prefix : 0;
+	memset(value + len, 0, CHOKE_ADDRESS_LEN - len);
+	memset(mask + len, 0, CHOKE_ADDRESS_LEN - len);
+}
+
+/* If the two differ only in addresses, make @pattern cover @other too. */
+static inline bool choke_pattern_absorb(struct choke_pattern *pattern,
+					const struct choke_pattern *other)
+{
+	struct choke_fields *value = &pattern->value, *mask = &pattern->mask;
+	u32 prefix = choke_prefix_len(value);
+
+	if (value->words[0] != other->value.words[0] || mask->words[0] != other->mask.words[0])
+		return false;
+
+	choke_widen_address(value->src, mask->src, other->value.src, other->mask.src, prefix);
+	choke_widen_address(value->dst, mask->dst, other->value.dst, other->mask.dst, prefix);
+	return true;
 }
 
 static inline u64 choke_samples_matching(const struct choke_samples *samples,
