@@ -13,12 +13,13 @@ SCRIPT=$TOP/tools/prometheus/choke-prometheus
 OUT=$BUILD/prometheus
 
 # 50 packets meet a stalled queue of 10. hfsc is there because tc 6.1 prints
-# broken JSON for it, and the other devices for the bytes in their names.
+# broken JSON for it, and the other devices for the bytes in their names. On
+# wan, thousands of flows offer twice the rate, beside a sparse one.
 in_guest()
 {
 	"$SCRIPT" "$OUT/none.prom"
 	echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6
-	printf 'link add %s up type dummy\n' link0 'a"b\c' | ip -batch -
+	printf 'link add %s up type dummy\n' link0 wan 'a"b\c' | ip -batch -
 	tc -batch - <<-'EOF'
 		qdisc add dev link0 root handle 1: ets bands 2
 		qdisc add dev link0 parent 1:1 plug
@@ -26,6 +27,7 @@ in_guest()
 		qdisc add dev a"b\c root handle 1: hfsc default 1
 		class add dev a"b\c parent 1: classid 1:1 hfsc ls rate 1mbit
 		qdisc add dev a"b\c parent 1:1 handle 10: choke_family mode auto
+		qdisc add dev wan root handle 20: choke_family mode auto rate 2mbit express offenders
 	EOF
 	for name in $'c\001d' "it's" $'\376' $'\377'; do
 		ip link add "$name" up type dummy
@@ -35,6 +37,8 @@ in_guest()
 		watch link0
 		send gate: priority=0x10001 ip udp
 		send flood: count=50 ip udp dport=53
+		watch wan
+		send rounds=150 gap=20000 many: count=8 size=1250 ip udp sport=123 dport=1..60000 a: ip tcp
 	EOF
 	"$SCRIPT" "$OUT/qdiscs.prom"
 	cp "$OUT/qdiscs.prom" "$OUT/kept.prom"
@@ -54,11 +58,11 @@ fetch_promtool()
 	rm -r package
 }
 
-# total PATTERN: the sum of link0's samples of these metrics
+# total PATTERN [DEVICE]: the sum of that device's samples of these metrics, or link0's
 total()
 {
-	awk -v name="^choke_family_($1).device=.link0" '$1 ~ name { sum += $2 } END { print sum }' \
-		"$OUT/qdiscs.prom"
+	awk -v name="^choke_family_($1).device=.${2:-link0}" \
+		'$1 ~ name { sum += $2 } END { printf "%d", sum }' "$OUT/qdiscs.prom"
 }
 
 promtool_accepts()
@@ -82,6 +86,18 @@ the_flood_is_named()
 {
 	grep -q '^choke_family_offender_dropped_packets{.*dport="53"' "$OUT/qdiscs.prom" &&
 		[[ $(total offender_dropped_packets) == "$(total dropped_packets_total)" ]]
+}
+
+the_signature_is_named()
+{
+	local offered
+
+	grep '^choke_family_signature_dropped_packets{.*protocol="17",sport="123"' "$OUT/qdiscs.prom"
+	same "$(total active_signatures wan) $(total rate_bytes_per_second wan)" "1 250000"
+	offered=$(total signature_offered_bytes_per_second wan)
+	((offered > 350000 && offered < 650000))
+	(($(total signature_age_seconds wan) == 1 || $(total signature_age_seconds wan) == 2))
+	(($(total express_packets_total wan) > 100))
 }
 
 labels_are_escaped()
@@ -120,5 +136,5 @@ mkdir -p "$OUT"
 "$TOP/tools/vm/run" --env BUILD="$BUILD" "$0" --in-guest >&2
 
 run_checks promtool_accepts every_metric_appears every_packet_is_counted the_flood_is_named \
-	labels_are_escaped odd_names_are_printed a_missing_plugin_keeps_the_file \
-	only_a_regular_file_is_replaced
+	the_signature_is_named labels_are_escaped odd_names_are_printed \
+	a_missing_plugin_keeps_the_file only_a_regular_file_is_replaced
