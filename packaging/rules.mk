@@ -8,7 +8,7 @@ VM_TESTS	+= packaging/tests/protect.sh packaging/tests/status.sh packaging/tests
 TEST_PACKAGES	+= tcpdump
 SOAK_TARGETS	+= soak-protect
 
-.PHONY: install uninstall deb test-install soak-protect
+.PHONY: install uninstall deb test-install soak-protect compare-router
 
 install: ## Install the module, the tc plugin, the tools and the man pages (PREFIX, DESTDIR)
 	@packaging/install
@@ -25,3 +25,7 @@ test-install: $(BUILD)/choke-experiment ## Install, boot and remove, in a throwa
 soak-protect: test-programs ## Run all of choke-protect's tests, and make each of its steps fail in turn
 	@$(RUN_TESTS) --env PROTECT_LONG=1 --vm packaging/tests/protect.sh \
 		packaging/tests/protect-faults.sh
+
+compare-router: ## Run iperf3 and irtt through choke-protect and through cake
+	@tools/dev/need iperf3 irtt jq nftables
+	@tools/vm/run --timeout 7200 packaging/tests/beside-cake

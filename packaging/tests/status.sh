@@ -7,7 +7,7 @@
 # shellcheck source=packaging/tests/lib.sh
 source "${0%/*}/lib.sh"
 
-ALL_TESTS="idle filters"
+ALL_TESTS="idle floods filters"
 
 idle()
 {
@@ -19,6 +19,15 @@ idle()
 	protect --status
 	check_match "the status" "$output" \
 		'^wan out: rate 95 Mbit/s, of which 0 bit/s \(0%\).*lower rate.*wan in: not shaped'
+}
+
+# flood DEV STREAM...: 100 rounds a second, until the test ends.
+flood()
+{
+	exec burst >/dev/null <<-EOF
+		watch $1
+		send rounds=100000 gap=10000 ${*:2}
+	EOF
 }
 
 # count FILTER: of the packets in $TMP_DIR/pcap.
@@ -33,6 +42,32 @@ count()
 capture()
 {
 	tcpdump -Z root -n -i $DEV -Q "$1" -c "$2" -w "$TMP_DIR/pcap" 2>/dev/null
+}
+
+# One flow floods on the way out, and thousands on the way in.
+floods()
+{
+	local count line=$'[^\n]*'
+
+	require_command tcpdump
+	add_device $DEV
+	protect $DEV rate 1mbit ingress_rate 2mbit
+	spawn flood $DEV one: count=2 size=1250 ip udp dport=7777
+	spawn flood wire many: count=4 size=1250 ip udp sport=123 dport=1..60000 light: ip tcp
+	pause 2
+	protect --status $DEV
+	check_match "the status" "$output" "^wan out: rate 1 Mbit/s, of which $line\((99|10[01])%\)"
+	check_match "the status" "$output" "flood: likely.*wan in: rate 2 Mbit/s.*flood: yes"
+
+	must eval "$(grep 'tc qdisc change' <<<"$output")"
+	pause 1
+	protect --status $DEV
+	log "$output"
+	check_match "the status" "$output" "flood: one flow.*-Q out '${line}dst port 7777'"
+	check_match "the status" "$output" "flood: [34][.0-9]* Mbit/s offered.*-Q in '($line)'" || return
+	capture in 100
+	count "${BASH_REMATCH[1]}"
+	expect "count == 80"
 }
 
 # matches FIELDS STREAM [ TABLE [ NAT ] ]: of all that "filters" sent, the filter
