@@ -154,6 +154,7 @@ function ratio_table(	loads, modes, i, n) {
 		whole_ratio("shaped", "auto-both", "htb-fq_codel", loads[i], 1, 1)
 	}
 	whole_ratio("forward", "auto", "fq_codel", "64B", 1.01)
+	whole_ratio("forward", "auto-nosignatures", "fq_codel", "64B", 1.01, 1.01)
 	split("choke auto", modes)
 	for (i = 1; i <= 2; i++) {
 		growth_ratio(modes[i], "queue=100000")
@@ -176,7 +177,7 @@ function list_cells(part, name, load,	key, value) {
 	if (part != "forward")
 		return load "|" value
 	if (!count["ns", part, name, load])
-		return sprintf("%.0f|not run", value / 1000)
+		return sprintf("%.0f", value / 1000)
 
 	return sprintf("%.0f|%.2f (%.2f to %.2f)", value / 1000,
 		       1000 / median("ns", part, name, load),
@@ -216,7 +217,8 @@ END {
 	list_table("resize", "A change of limit, in instructions under the lock",
 		   "job|packets|instructions")
 	list_table("forward", "Routing 64-byte packets through veth",
-		   "qdisc|instructions|million packets per CPU second")
+		   "qdisc|instructions" \
+		   (lines["ns", "forward"] ? "|million packets per CPU second" : ""))
 	list_table("shaped", "Routing 1500-byte packets through a congested shaper",
 		   "qdisc|rate|instructions per packet sent|sent")
 	list_table("memory", "Memory per qdisc", "qdisc|limit|bytes")

@@ -12,7 +12,7 @@ def both_ways: "two-way-20-2", "two-way-50-10", "two-way-20-0.5";
 
 def express:
 	["Scenario", "Qdisc", "TCP goodput %", "Call's delay ms", "99% ms", "Lost %"],
-	(((call_rates | keys_unsorted[]), "changing-rate", "video") as $name
+	(((call_rates | keys_unsorted[]), "changing-rate", "reflected", "video") as $name
 	 | ("express", "auto", "cake") as $qdisc | .express | run($name; $qdisc)
 	 | [$name, $qdisc, (mean("bulk"; "goodput") | fixed(1)),
 	    (mean("call"; "delay_p50", "delay_p99", "loss") | fixed(2))]);
@@ -40,5 +40,6 @@ def express_targets:
 	     goodput($name; "bulk")),
 	  target("changing-rate"; "call's 99% delay, ms"; "call"; "delay_p99";
 		 null; 2 * peer("changing-rate"; "cake"; "call"; "delay_p99"); 1),
+	  target("reflected"; "call's 99% delay, ms"; "call"; "delay_p99"; null; 5; 1),
 	  target("video"; "call lost %"; "call"; "loss"; null; 0.5; 2),
 	  (both_ways as $name | goodput($name; "bulk", "upload"));
