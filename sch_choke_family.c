@@ -270,6 +270,7 @@ static void choke_family_destroy(struct Qdisc *sch)
 		.slots = q->queue.ring.slots,
 		.auto_memory = q->auto_memory,
 		.express = q->express,
+		.hosts = q->hosts,
 		.offenders = q->offenders,
 	};
 

@@ -29,6 +29,12 @@ static const char *const encodings[__TC_CHOKE_FAMILY_ATM_MAX + 1] = {
 	[TC_CHOKE_FAMILY_ATM_PTM]	= "ptm",
 };
 
+static const char *const host_ends[__TC_CHOKE_FAMILY_PER_HOST_MAX + 1] = {
+	[TC_CHOKE_FAMILY_PER_HOST_OFF]	= "off",
+	[TC_CHOKE_FAMILY_PER_HOST_SRC]	= "src",
+	[TC_CHOKE_FAMILY_PER_HOST_DST]	= "dst",
+};
+
 #define OPTION(word, attribute, form, ...)				\
 	{ .name = word, .type = TCA_CHOKE_FAMILY_##attribute,		\
 	  .syntax = CHOKE_FAMILY_##form, __VA_ARGS__ }
@@ -73,6 +79,7 @@ const struct choke_family_option choke_family_options[] = {
 	FLAG("split_gso", SPLIT_GSO),
 	FLAG("offenders", OFFENDERS),
 	FLAG("signatures", SIGNATURES),
+	OPTION("per_host", PER_HOST, CHOICE, .choices = host_ends),
 	NUMBER("seed", SEED, COUNT, "a whole number from 0 to 4294967295"),
 	OPTION("rate", RATE, NUMBER, .quantity = CHOKE_FAMILY_RATE,
 	       .expected = "a rate from 1kbit to 1tbit, or a percentage of the device's speed",
@@ -137,7 +144,7 @@ void choke_family_explain(void)
 	      "        [ dscp { CODE:CLASS[,CODE:CLASS]... | none } ]\n"
 	      "auto:\n"
 	      "        [ target TIME ] [ interval TIME ] [ ecn | noecn ]\n"
-	      "        [ express | noexpress ]\n"
+	      "        [ express | noexpress ] [ per_host { src | dst | off } ]\n"
 	      "        [ signatures | nosignatures ]\n"
 	      "LINK := { ethernet | docsis | pppoe-ptm | bridged-ptm | pppoa-vcmux |\n"
 	      "          pppoa-llc | pppoe-vcmux | pppoe-llcsnap | bridged-vcmux |\n"

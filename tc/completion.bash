@@ -22,9 +22,9 @@ _tc_choke_family_options()
 	choker | chokew)	echo "$steps $classes" ;;
 	ward)			;;
 	auto)			echo "$classes target interval ecn noecn express noexpress"
-				echo signatures nosignatures ;;
+				echo signatures nosignatures per_host ;;
 	*)			echo "$red draws regions history $steps $classes target interval"
-				echo express noexpress signatures nosignatures help ;;
+				echo express noexpress signatures nosignatures per_host help ;;
 	esac
 }
 
@@ -50,6 +50,8 @@ _tc_choke_family()
 		choices="choke multidrop selfadjust front back choker chokew ward auto" ;;
 	key)
 		choices="flow srchost dsthost hosts" ;;
+	per_host)
+		choices="src dst off" ;;
 	limit | memory_limit | seed | min | max | probability | burst | avpkt | bandwidth | \
 	draws | regions | history | low | high | increment | decrement | max_draws | \
 	weights | dscp | default_class | target | interval | rate | overhead | mpu | :)

@@ -95,6 +95,9 @@ static const struct released options[] = {
 	{ 38, U32(1), "express", "'express':true" },
 	{ 39, U32(0), "nosignatures", "'signatures':false" },
 	{ 39, U32(1), "signatures", "'signatures':true" },
+	{ 40, U32(0), "per_host off", "'per_host':'off'" },
+	{ 40, U32(1), "per_host src", "'per_host':'src'" },
+	{ 40, U32(2), "per_host dst", "'per_host':'dst'" },
 };
 
 static const struct released statistics[] = {

@@ -132,7 +132,7 @@ sweep_init()
 # stack filter.
 each_in_init()
 {
-	sweep_init 2 mode auto limit 10 express offenders
+	sweep_init 2 mode auto limit 10 express per_host src offenders
 }
 
 # This ring comes from vmalloc().

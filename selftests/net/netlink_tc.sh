@@ -19,7 +19,7 @@ declare -A FULL=(
 	[choke]=$RED [front]=$RED
 	[multidrop]="$RED draws 256" [selfadjust]="$RED regions 128" [back]="$RED history 64"
 	[choker]="$STEPS $CLASSES" [chokew]="$STEPS $CLASSES"
-	[ward]="" [auto]="$CLASSES target 1001us interval 9999999us noecn express"
+	[ward]="" [auto]="$CLASSES target 1001us interval 9999999us noecn express per_host dst"
 )
 
 setup()

@@ -44,7 +44,7 @@ seed_arguments()
 	echo -n "mode choker low 5 high 9 increment 0.002 decrement .001 max_draws 4" \
 		"weights 1 2 3 dscp ef:2,10:3 default_class 1" >classes
 	echo -n "mode auto target 5ms interval 0.1s memory_limit 32mb key hosts nat" \
-		"split_gso offenders express dscp none" >auto
+		"split_gso offenders express per_host src dscp none" >auto
 	echo -n "draws 2 regions 4 history 1 bandwidth 50%" >rest
 	echo -n "rate 95mbps ingress overhead -4 docsis ether-vlan mpu 1 noatm" >shaper
 	echo -n "unlimited raw ptm egress" >raw

@@ -22,6 +22,7 @@ struct rig {
 	struct choke_aqm aqm;
 	struct choke_auto_memory *memory;
 	struct choke_express *express;
+	struct choke_hosts *hosts;
 	u64 express_packets;
 	u64 verdicts[CHOKE_VERDICTS];
 	u64 serial;
@@ -81,6 +82,14 @@ static inline void rig_configure(struct rig *rig, ...)
 		rig->memory = calloc(1, sizeof(*rig->memory));
 	}
 	choke_aqm_configure(&rig->aqm, &rig->config, rig->memory);
+
+	if (!choke_has_hosts(&rig->config)) {
+		free(rig->hosts);
+		rig->hosts = NULL;
+	} else if (!rig->hosts) {
+		rig->hosts = calloc(1, sizeof(*rig->hosts));
+	}
+	choke_aqm_set_hosts(&rig->aqm, &rig->config, rig->hosts);
 
 	if (!choke_has_express(&rig->config)) {
 		free(rig->express);
@@ -202,6 +211,7 @@ static inline void rig_destroy(struct rig *rig)
 	free(rig->queue.ring.slots);
 	free(rig->memory);
 	free(rig->express);
+	free(rig->hosts);
 	memset(rig, 0, sizeof(*rig));
 }
 

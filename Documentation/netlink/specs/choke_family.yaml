@@ -39,6 +39,12 @@ definitions:
     enum-name: tc-choke-family-atm
     name-prefix: tc-choke-family-atm-
     entries: [ noatm, atm, ptm ]
+  -
+    name: per-host
+    type: enum
+    enum-name: tc-choke-family-per-host
+    name-prefix: tc-choke-family-per-host-
+    entries: [ "off", src, dst ]
 
 attribute-sets:
   -
@@ -221,6 +227,11 @@ attribute-sets:
         name: signatures
         type: u32
         checks: { max: 1 }
+      -
+        name: per-host
+        type: u32
+        enum: per-host
+        doc: The end whose hosts share the link equally, in mode auto.
   -
     name: choke-family-stats-attrs
     name-prefix: tca-choke-family-stats-

@@ -50,6 +50,7 @@ struct choke_config {
 	u32 atm;
 	u32 ingress;
 	u32 express;
+	u32 per_host;
 	u32 mtu;	/* the device's, with its link header */
 	u32 classes;	/* the number of weights */
 	u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
@@ -59,6 +60,11 @@ struct choke_config {
 static inline bool choke_has_express(const struct choke_config *config)
 {
 	return config->mode == TC_CHOKE_FAMILY_MODE_AUTO && config->express;
+}
+
+static inline bool choke_has_hosts(const struct choke_config *config)
+{
+	return config->mode == TC_CHOKE_FAMILY_MODE_AUTO && config->per_host;
 }
 
 #endif

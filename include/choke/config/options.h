@@ -118,6 +118,8 @@ static const struct choke_option choke_options[TCA_CHOKE_FAMILY_MAX + 1] = {
 	[TCA_CHOKE_FAMILY_EXPRESS] = CHOKE_U32(express, CHOKE_MODE(AUTO), 0, 1),
 	[TCA_CHOKE_FAMILY_SIGNATURES] =
 		CHOKE_U32(signatures, CHOKE_MODE(AUTO), 0, 1, .fallback = 1),
+	[TCA_CHOKE_FAMILY_PER_HOST] =
+		CHOKE_U32(per_host, CHOKE_MODE(AUTO), 0, TC_CHOKE_FAMILY_PER_HOST_MAX),
 };
 
 static const char *const choke_mode_names[TC_CHOKE_FAMILY_MODE_MAX + 1] = {

@@ -74,6 +74,16 @@ static noinline u32 choke_dissected_tag(const struct choke_flow_key *key,
 			      flow.scope, flow.protocol);
 }
 
+/* The tag of one end, whatever tells flows apart. @kind is a host key. */
+static noinline u32 choke_host_tag(const struct choke_flow_key *key, const struct sk_buff *skb,
+				   u32 kind)
+{
+	struct choke_flow flow;
+
+	choke_dissect(skb, kind, key->nat, &flow);
+	return choke_whole_tag(key, &flow);
+}
+
 /* Do the ports follow the IP header directly, in the linear data? */
 static inline bool choke_has_room_for_ports(const struct sk_buff *skb,
 					    size_t header_size)

@@ -94,6 +94,14 @@ static inline void choke_aqm_configure(struct choke_aqm *aqm,
 		choke_aqm_reset_mode(aqm);
 }
 
+/* Call after choke_aqm_configure(), with NULL unless per_host is on. */
+static inline void choke_aqm_set_hosts(struct choke_aqm *aqm, const struct choke_config *config,
+				       struct choke_hosts *hosts)
+{
+	if (aqm->mode == TC_CHOKE_FAMILY_MODE_AUTO)
+		choke_per_host_configure(&aqm->automatic, hosts, config->per_host);
+}
+
 /* Call after choke_aqm_configure(), with NULL unless the lane is on. */
 static inline void choke_aqm_set_express(struct choke_aqm *aqm, struct choke_queue *queue,
 					 struct choke_express *lane, bool new_key)

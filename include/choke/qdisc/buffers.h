@@ -14,6 +14,7 @@ struct choke_buffers {
 	struct choke_slot *slots;
 	struct choke_auto_memory *auto_memory;
 	struct choke_express *express;
+	struct choke_hosts *hosts;
 	struct choke_offenders *offenders;
 };
 
@@ -22,6 +23,7 @@ static void choke_free_buffers(const struct choke_buffers *buffers)
 	kvfree(buffers->slots);
 	kvfree(buffers->auto_memory);
 	kvfree(buffers->express);
+	kvfree(buffers->hosts);
 	kfree(buffers->offenders);
 }
 
@@ -56,6 +58,13 @@ static int choke_alloc_buffers(const struct choke_sched *q,
 		buffers->express = kvzalloc(sizeof(*buffers->express), gfp);
 		if (!buffers->express) {
 			choke_refuse(message, "no memory for the table of express");
+			return -ENOMEM;
+		}
+	}
+	if (choke_has_hosts(config) && !q->hosts) {
+		buffers->hosts = __vmalloc(sizeof(*buffers->hosts), gfp | __GFP_ZERO);
+		if (!buffers->hosts) {
+			choke_refuse(message, "no memory for the table of per_host");
 			return -ENOMEM;
 		}
 	}

@@ -73,11 +73,14 @@ static void choke_apply_config(struct Qdisc *sch, const struct choke_config *con
 		swap(q->auto_memory, buffers->auto_memory);
 	if (buffers->express || !choke_has_express(config))
 		swap(q->express, buffers->express);
+	if (buffers->hosts || !choke_has_hosts(config))
+		swap(q->hosts, buffers->hosts);
 	if (buffers->offenders || !config->offenders)
 		swap(q->offenders, buffers->offenders);
 
 	new_key = choke_set_key(q, config->key, config->nat);
 	choke_aqm_configure(&q->aqm, config, q->auto_memory);
+	choke_aqm_set_hosts(&q->aqm, config, q->hosts);
 	choke_aqm_set_express(&q->aqm, &q->queue, q->express, new_key);
 
 	/* The timer may be set for the old rate. */

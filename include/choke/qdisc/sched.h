@@ -44,6 +44,7 @@ struct choke_sched {
 	unsigned long last_busy;		/* in jiffies; see bypass.h */
 	struct choke_auto_memory *auto_memory;	/* NULL in other modes */
 	struct choke_express *express;		/* NULL when off */
+	struct choke_hosts *hosts;		/* NULL when off */
 	struct tcf_block *block;
 	struct choke_config config;
 };

@@ -51,6 +51,15 @@ enum tc_choke_family_atm {
 
 #define TC_CHOKE_FAMILY_ATM_MAX (__TC_CHOKE_FAMILY_ATM_MAX - 1)
 
+enum tc_choke_family_per_host {
+	TC_CHOKE_FAMILY_PER_HOST_OFF,
+	TC_CHOKE_FAMILY_PER_HOST_SRC,
+	TC_CHOKE_FAMILY_PER_HOST_DST,
+	__TC_CHOKE_FAMILY_PER_HOST_MAX
+};
+
+#define TC_CHOKE_FAMILY_PER_HOST_MAX (__TC_CHOKE_FAMILY_PER_HOST_MAX - 1)
+
 /* Options, inside TCA_OPTIONS. A request sets NLA_F_NESTED on that attribute.
  * Of a repeated option the last counts. A dump holds the value in force of
  * every option that the mode uses; SEED and DSCP appear only when set. Without
@@ -101,6 +110,7 @@ enum {
 	TCA_CHOKE_FAMILY_INGRESS,	/* u32, 0 or 1 */
 	TCA_CHOKE_FAMILY_EXPRESS,	/* u32, 0 or 1 */
 	TCA_CHOKE_FAMILY_SIGNATURES,	/* u32, 0 or 1 */
+	TCA_CHOKE_FAMILY_PER_HOST,	/* u32, enum tc_choke_family_per_host */
 	__TCA_CHOKE_FAMILY_MAX
 };
 

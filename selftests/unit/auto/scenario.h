@@ -37,6 +37,7 @@ struct sim_group {
 	double rtt;		/* the scenario's */
 	u32 len;		/* 1514 */
 	u32 class;
+	u32 host, hosts;	/* for per_host: its flows come from so many, from this one on */
 	u32 churn;		/* packets after which a flow changes its key */
 	u32 keys;		/* that a flow draws its key from, for each packet */
 	u32 min_len;		/* if lengths vary */
@@ -57,7 +58,7 @@ struct sim_scenario {
 	u64 seed;
 	u64 clock;			/* ns at the start */
 	u32 limit, memory_limit, target_us, interval_us, mtu;
-	bool noecn, nosignatures, ipv6;
+	bool noecn, nosignatures, ipv6, per_host, express;
 	u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
 	struct sim_group groups[SIM_MAX_GROUPS];
 };
@@ -65,6 +66,7 @@ struct sim_scenario {
 struct sim_group_result {
 	double share;		/* of its link */
 	double least, most;	/* one flow's share */
+	double least_host, most_host;
 	double loss, marks;	/* per packet sent */
 	double worst_loss;	/* of any one flow */
 	double jain;

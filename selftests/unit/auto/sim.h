@@ -112,6 +112,7 @@ static struct packet *new_packet(struct sim *sim, struct flow *flow)
 		.skb.cb.pkt_len = len,
 		.skb.truesize = len + 576,
 		.skb.flow = key,
+		.skb.src = group->host + (flow - sim->flows) % (group->hosts ?: 1),
 		.skb.ect = group->ect,
 		.skb.serial = ++flow->tcp.sent,
 		.flow = flow,
@@ -411,6 +412,8 @@ static void set_up_queue(struct sim *sim, struct rig *rig)
 		      RIG(ECN, !scenario->noecn), RIG(SIGNATURES, !scenario->nosignatures),
 		      RIG_END);
 	set_option(rig, RIG(LIMIT, scenario->limit));
+	set_option(rig, RIG(PER_HOST, scenario->per_host ? TC_CHOKE_FAMILY_PER_HOST_SRC : 0));
+	set_option(rig, RIG(EXPRESS, scenario->express));
 	set_option(rig, RIG(MEMORY_LIMIT, scenario->memory_limit));
 	set_option(rig, RIG(TARGET, scenario->target_us));
 	set_option(rig, RIG(INTERVAL, scenario->interval_us));
@@ -474,6 +477,22 @@ static void sum_up_group(const struct flow *flows, int count, double capacity,
 	result->jain = squares ? result->share * result->share / (count * squares) : 0;
 }
 
+static void sum_up_hosts(const struct flow *flows, const struct sim_group *group, double capacity,
+			 struct sim_group_result *result)
+{
+	int hosts = group->hosts ?: 1, host, i;
+
+	result->least_host = INFINITY;
+	for (host = 0; host < hosts; host++) {
+		double share = 0;
+
+		for (i = host; i < group->flows; i += hosts)
+			share += flows[i].bytes / capacity;
+		result->least_host = fmin(result->least_host, share);
+		result->most_host = fmax(result->most_host, share);
+	}
+}
+
 static void sum_up(struct sim *sim)
 {
 	double span = sim->scenario.duration - sim->scenario.warmup;
@@ -483,9 +502,10 @@ static void sum_up(struct sim *sim)
 
 	for (i = 0; i < SIM_MAX_GROUPS; i++) {
 		const struct sim_group *group = &sim->scenario.groups[i];
+		double capacity = link_rate(sim, group->reverse) * span / 8;
 
-		sum_up_group(flows, group->flows, link_rate(sim, group->reverse) * span / 8,
-			     &result->groups[i]);
+		sum_up_group(flows, group->flows, capacity, &result->groups[i]);
+		sum_up_hosts(flows, group, capacity, &result->groups[i]);
 		flows += group->flows;
 	}
 	qsort(sim->delays, sim->samples, sizeof(double), compare_doubles);

@@ -59,6 +59,7 @@
 struct choke_auto_depth {
 	u64 slope;	/* ceiling lost for each byte queued */
 	u32 max_level;
+	u32 base;	/* the steady share of one flow */
 };
 
 struct choke_auto_class {
@@ -152,6 +153,8 @@ static inline void choke_auto_set_depths(struct choke_auto_class *class,
 
 	class->depth = choke_auto_depth(feedback, own);
 	class->unknown_depth = joint > own ? choke_auto_depth(feedback, joint) : class->depth;
+	class->depth.base = class->base;
+	class->unknown_depth.base = class->base;
 }
 
 static inline void choke_auto_steer(struct choke_auto_class *class,

@@ -72,7 +72,7 @@ static noinline void choke_express_set_paces(struct choke_express *lane,
 		lane->due = a->link.time + min(lane->due - a->link.time, lane->max_debt);
 
 	for (i = 0; i < a->class_count; i++) {
-		u32 spacing = clamp_t(u32, CHOKE_AUTO_WHOLE_LINK / a->classes[i].base,
+		u32 spacing = clamp_t(u32, CHOKE_AUTO_WHOLE_LINK / choke_auto_flow_share(a, i),
 				      CHOKE_EXPRESS_MIN_SPACING, CHOKE_EXPRESS_MAX_SPACING);
 
 		lane->paces[i] = (struct choke_express_pace) {

@@ -31,6 +31,8 @@ static noinline void choke_auto_end_round(struct choke_auto *a, u64 queued)
 	if (a->floods)
 		choke_auto_follow_floods(a, round, queued);
 	choke_auto_steer_classes(a, round);
+	if (a->hosts)
+		choke_auto_set_host_steps(a);
 }
 
 static inline void choke_auto_departed(struct choke_auto *a, struct choke_queue *queue,

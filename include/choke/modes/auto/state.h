@@ -10,6 +10,7 @@
 #include <choke/modes/auto/floods.h>
 #include <choke/modes/auto/flows.h>
 #include <choke/modes/auto/headroom.h>
+#include <choke/modes/auto/hosts.h>
 #include <choke/modes/auto/link.h>
 #include <choke/queue/queue.h>
 
@@ -45,6 +46,7 @@ struct choke_auto_memory {
 struct choke_auto {
 	struct choke_auto_table *table;
 	struct choke_floods *floods;	/* NULL with nosignatures */
+	struct choke_hosts *hosts;	/* NULL without per_host */
 	/* Five lengths of the queue, in bytes. */
 	u64 uncongested;	/* below this, the table is not used */
 	u64 next_uncongested;
@@ -164,6 +166,22 @@ static inline void choke_auto_share_with_floods(struct choke_auto *a)
 	floods->depth = a->slack + a->target;
 	for (i = 0; i < a->class_count; i++)
 		floods->aggregates[i].share = choke_aggregate_share(&a->classes[i]);
+}
+
+static inline void choke_auto_set_host_steps(struct choke_auto *a)
+{
+	u32 interval = choke_auto_span(&a->link, a->interval_us), i;
+
+	for (i = 0; i < a->class_count; i++)
+		choke_hosts_set_step(a->hosts, i, a->classes[i].base, interval, a->link.packet);
+}
+
+/* The steady share of a flow of @class. With per_host, that of the most crowded host. */
+static inline u32 choke_auto_flow_share(const struct choke_auto *a, u32 class)
+{
+	u32 base = a->classes[class].base;
+
+	return a->hosts ? choke_least_flow_share(a->hosts, class, base, a->link.time) : base;
 }
 
 static inline void choke_auto_steer_classes(struct choke_auto *a,

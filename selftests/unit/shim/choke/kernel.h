@@ -60,6 +60,7 @@ struct sk_buff {
 	struct qdisc_skb_cb cb;
 	unsigned int truesize;
 	u32 flow;	/* stands for the headers; under 2^31 */
+	u32 src, dst;	/* and these for its hosts */
 	bool ect;
 	const u8 *ip;	/* headers, if any but the flow's number matter */
 	u32 ip_len;

@@ -12,10 +12,9 @@ struct choke_flow_key {
 };
 
 /* A bijection on 31 bits: tags look random, yet two flows never share one. */
-static inline u32 choke_flow_tag(struct choke_flow_key *key,
-				 const struct sk_buff *skb)
+static inline u32 shim_tag(struct choke_flow_key *key, u32 number)
 {
-	u32 mixed = skb->flow + key->secret;
+	u32 mixed = number + key->secret;
 	int round;
 
 	for (round = 0; round < 3; round++) {
@@ -24,6 +23,16 @@ static inline u32 choke_flow_tag(struct choke_flow_key *key,
 	}
 	key->dissections++;
 	return mixed << 1 | 1;
+}
+
+static inline u32 choke_flow_tag(struct choke_flow_key *key, const struct sk_buff *skb)
+{
+	return shim_tag(key, skb->flow);
+}
+
+static inline u32 choke_host_tag(struct choke_flow_key *key, const struct sk_buff *skb, u32 kind)
+{
+	return shim_tag(key, ~(kind == TC_CHOKE_FAMILY_KEY_SRCHOST ? skb->src : skb->dst));
 }
 
 #endif

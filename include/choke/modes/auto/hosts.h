@@ -1,0 +1,220 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Mode auto's table of hosts, for per_host.
+ *
+ * The share that the controller sets is then a host's. Each host has a fair clock
+ * of its own, which drains its flows' buckets and runs at a fraction of that share.
+ * The fraction is steered until the host as a whole sends one share. Only flows are
+ * policed, so a light one loses nothing for its host's heavy ones.
+ * Documentation/hosts.rst gives the reason for each constant.
+ */
+#ifndef _CHOKE_MODES_AUTO_HOSTS_H
+#define _CHOKE_MODES_AUTO_HOSTS_H
+
+#include <choke/kernel.h>
+#include <choke/modes/auto/control.h>
+#include <choke/modes/auto/flows.h>
+
+#define CHOKE_HOST_BITS		10
+
+/* A lone TCP flow on a long path makes its share only if its peaks are well above it. */
+#define CHOKE_HOST_MAX_FRACTION	(4 * CHOKE_AUTO_ONE)
+#define CHOKE_HOST_MIN_FRACTION	(CHOKE_AUTO_ONE / 1024)
+
+/* A host that runs one step ahead of its share, or behind, has its fraction moved
+ * by one part in CHOKE_HOST_STEPS. All the steps make some intervals at the share.
+ */
+#define CHOKE_HOST_STEPS	16
+#define CHOKE_HOST_INTERVALS	8
+#define CHOKE_HOST_MIN_STEP	2	/* packets */
+#define CHOKE_HOST_EPOCH_STEPS	2
+
+struct choke_host {
+	u64 clock;	/* bytes that each flow was entitled to, scaled by CHOKE_AUTO_ONE */
+	u32 tag;	/* 0 in a place never used */
+	u32 link_time;	/* both of its class's clocks, when clock was last set */
+	u32 fair_time;
+	u32 fraction;
+	s32 excess;	/* bytes admitted beyond its share, since fraction was set */
+	u32 flows;	/* seen in this epoch */
+	u32 last_flows;	/* and in the one before */
+	u32 epoch_start;	/* by its own clock */
+	u16 epoch;	/* wraps */
+	struct choke_auto_bucket unknown;	/* its flows without a cell */
+};
+
+/* The host of the flow in a cell, so that its headers are read only once. */
+struct choke_host_ref {
+	u32 check;	/* the XOR of both tags, since either may lose its place */
+	u16 index;
+	u16 epoch;	/* in which the flow was last counted */
+};
+
+struct choke_hosts {
+	u32 key;	/* enum tc_choke_family_key */
+	u32 steps[TC_CHOKE_FAMILY_MAX_CLASSES];		/* bytes */
+	u32 crowded[TC_CHOKE_FAMILY_MAX_CLASSES];	/* the host with the least fraction */
+	struct choke_host table[1 << CHOKE_HOST_BITS];
+	struct choke_host_ref refs[CHOKE_AUTO_CELLS];
+};
+
+/* As choke_auto_find() does for flows. */
+static inline bool choke_find_host(struct choke_hosts *hosts, u32 tag, u32 link_time,
+				   struct choke_host **host)
+{
+	struct choke_host *first = &hosts->table[tag >> (32 - CHOKE_HOST_BITS)];
+	struct choke_host *second = &hosts->table[(tag >> 1) % ARRAY_SIZE(hosts->table)];
+
+	*host = first;
+	if (first->tag == tag)
+		return true;
+	if (second->tag == tag || link_time - second->link_time > link_time - first->link_time)
+		*host = second;
+	return second->tag == tag;
+}
+
+static inline void choke_host_init(struct choke_host *host, u32 tag, u32 link_time, u32 fair_time)
+{
+	*host = (struct choke_host) {
+		.tag = tag,
+		.link_time = link_time,
+		.fair_time = fair_time,
+		.fraction = CHOKE_AUTO_ONE,
+	};
+}
+
+static inline u32 choke_host_scale(const struct choke_host *host, u32 amount)
+{
+	return (u64)amount * host->fraction >> CHOKE_AUTO_SHIFT;
+}
+
+/* The host's clock at its class's @fair_time. */
+static inline u64 choke_host_clock(const struct choke_host *host, u32 fair_time)
+{
+	return host->clock + (u64)(fair_time - host->fair_time) * host->fraction;
+}
+
+static inline u32 choke_host_time(const struct choke_host *host, u32 fair_time)
+{
+	return choke_host_clock(host, fair_time) >> CHOKE_AUTO_SHIFT;
+}
+
+/* How far the class's clock must run for the host's to run @bytes, or less. */
+static inline u32 choke_host_wait(const struct choke_host *host, u32 bytes)
+{
+	return min_t(u64, div_u64((u64)bytes << CHOKE_AUTO_SHIFT, host->fraction),
+		     CHOKE_AUTO_MAX_SPAN);
+}
+
+/* The depth of a flow's bucket, from that of a whole share. */
+static inline struct choke_auto_depth
+choke_host_depth(const struct choke_host *host, const struct choke_auto_depth *whole, u32 slack)
+{
+	u32 fraction = min(host->fraction, CHOKE_AUTO_ONE);
+
+	return (struct choke_auto_depth) {
+		.slope = whole->slope * fraction >> CHOKE_AUTO_SHIFT,
+		.max_level = ((u64)whole->max_level * fraction >> CHOKE_AUTO_SHIFT) + 2 * slack,
+		.base = choke_host_scale(host, whole->base),
+	};
+}
+
+/* Unknown flows may have two flows' shares, and at most half of their host's. Each
+ * one admitted gets a few more packets, which no fraction could hold back.
+ */
+static inline u32 choke_host_unknown_drained(const struct choke_host *host, u32 fair_time)
+{
+	return (u64)(fair_time - host->unknown.fair_time) *
+	       min(2 * host->fraction, CHOKE_AUTO_ONE / 2) >> CHOKE_AUTO_SHIFT;
+}
+
+/* The least share that a flow of @class has lately had, if a host has @base. */
+static inline u32 choke_least_flow_share(const struct choke_hosts *hosts, u32 class, u32 base,
+					 u32 link_time)
+{
+	const struct choke_host *host = &hosts->table[hosts->crowded[class]];
+
+	if (!host->tag || link_time - host->link_time > (u64)hosts->steps[class] * CHOKE_HOST_STEPS)
+		return base;
+	return clamp_t(u32, choke_host_scale(host, base), CHOKE_AUTO_MIN_SHARE, base);
+}
+
+static inline void choke_host_count_flow(struct choke_host *host, struct choke_host_ref *ref)
+{
+	if (unlikely(ref->epoch != host->epoch)) {
+		ref->epoch = host->epoch;
+		host->flows++;
+	}
+}
+
+/* With less than this, a host's flows could not keep up its share. What they send
+ * beyond it only fills their buckets, and must not be held against them twice.
+ */
+static inline u32 choke_host_least_fraction(const struct choke_host *host)
+{
+	u32 flows = max(host->flows, host->last_flows);
+
+	return max(CHOKE_AUTO_ONE / (flows ?: 1), CHOKE_HOST_MIN_FRACTION);
+}
+
+/* An epoch is long enough for every busy flow to send a few packets. */
+static inline void choke_host_follow_epoch(struct choke_host *host, u32 step)
+{
+	u32 time = host->clock >> CHOKE_AUTO_SHIFT;
+
+	if (time - host->epoch_start < CHOKE_HOST_EPOCH_STEPS * step)
+		return;
+
+	host->epoch_start = time;
+	host->epoch++;
+	host->last_flows = host->flows;
+	host->flows = 0;
+}
+
+static noinline void choke_host_steer(struct choke_hosts *hosts, struct choke_host *host,
+				      u32 class, s64 excess)
+{
+	u64 span = (u64)hosts->steps[class] * CHOKE_HOST_STEPS;
+	u64 distance = excess < 0 ? -excess : excess;
+	u64 fraction = host->fraction;
+
+	if (excess > 0)
+		fraction = div64_u64(fraction * span, span + distance);
+	else
+		fraction = div64_u64(fraction * (span + distance), span);
+	host->fraction = clamp_t(u64, fraction, choke_host_least_fraction(host),
+				 CHOKE_HOST_MAX_FRACTION);
+	host->excess = 0;
+	choke_host_follow_epoch(host, hosts->steps[class]);
+
+	if (choke_host_scale(host, CHOKE_AUTO_WHOLE_LINK) <
+	    choke_least_flow_share(hosts, class, CHOKE_AUTO_WHOLE_LINK, host->link_time))
+		hosts->crowded[class] = host - hosts->table;
+}
+
+/* Count @len admitted bytes against the host's share. */
+static inline void choke_host_charge(struct choke_hosts *hosts, struct choke_host *host, u32 class,
+				     u32 len, u32 link_time, u32 fair_time)
+{
+	s64 excess = (s64)host->excess + len - (fair_time - host->fair_time);
+	u64 step = hosts->steps[class];
+
+	host->clock = choke_host_clock(host, fair_time);
+	host->link_time = link_time;
+	host->fair_time = fair_time;
+	if (unlikely(excess + step > 2 * step))
+		choke_host_steer(hosts, host, class, excess);
+	else
+		host->excess = excess;
+}
+
+/* Once a round. @interval and @packet are in bytes. */
+static inline void choke_hosts_set_step(struct choke_hosts *hosts, u32 class, u32 base,
+					u32 interval, u32 packet)
+{
+	u64 share = (u64)interval * base >> CHOKE_AUTO_SHARE_SHIFT;
+
+	hosts->steps[class] = max_t(u32, share * CHOKE_HOST_INTERVALS / CHOKE_HOST_STEPS,
+				    CHOKE_HOST_MIN_STEP * packet);
+}
+
+#endif
