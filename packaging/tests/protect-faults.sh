@@ -28,7 +28,7 @@ first_release()
 
 both_ways()
 {
-	protect $DEV rate 3mbit ingress_rate 4mbit pppoe-vcmux limit 99
+	protect $DEV rate 3mbit ingress_rate 4mbit pppoe-vcmux limit 99 per_host lan
 }
 
 # The change that $TMP_DIR/left counts down to goes wrong. An interrupt goes to

@@ -61,12 +61,12 @@ both_directions()
 	add_device $DEV
 	add_device enx001122334456 wire2
 	before=$(state)
-	protect $DEV rate 19mbit ingress_rate 95mbit pppoe-ptm
+	protect $DEV rate 19mbit ingress_rate 95mbit pppoe-ptm per_host lan
 	check_eq "the settings" "$(<$SETTINGS/$DEV)" \
-		"rate 19mbit ingress_rate 95mbit mode auto pppoe-ptm express"
+		"rate 19mbit ingress_rate 95mbit mode auto pppoe-ptm per_host lan express"
 	ifbs=(/sys/class/net/ifb*)
-	has_qdisc $DEV 'rate 19Mbit' ' egress' ' ptm' 'overhead 30' ' express'
-	has_qdisc "${ifbs##*/}" 'rate 95Mbit' ' ingress' ' ptm' 'overhead 30' \
+	has_qdisc $DEV 'rate 19Mbit' ' egress' ' ptm' 'overhead 30' 'per_host src' ' nat' ' express'
+	has_qdisc "${ifbs##*/}" 'rate 95Mbit' ' ingress' ' ptm' 'overhead 30' 'per_host dst' ' nat' \
 		' express'
 
 	protect enx001122334456 ingress_rate 5mbit docsis
