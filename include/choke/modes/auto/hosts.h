@@ -30,11 +30,12 @@
 
 struct choke_host {
 	u64 clock;	/* bytes that each flow was entitled to, scaled by CHOKE_AUTO_ONE */
+	s64 excess;	/* bytes admitted beyond its share, since fraction was set */
 	u32 tag;	/* 0 in a place never used */
 	u32 link_time;	/* both of its class's clocks, when clock was last set */
 	u32 fair_time;
 	u32 fraction;
-	s32 excess;	/* bytes admitted beyond its share, since fraction was set */
+	u32 depth_fraction;	/* the same, but at most one */
 	u32 flows;	/* seen in this epoch */
 	u32 last_flows;	/* and in the one before */
 	u32 epoch_start;	/* by its own clock */
@@ -79,6 +80,7 @@ static inline void choke_host_init(struct choke_host *host, u32 tag, u32 link_ti
 		.link_time = link_time,
 		.fair_time = fair_time,
 		.fraction = CHOKE_AUTO_ONE,
+		.depth_fraction = CHOKE_AUTO_ONE,
 	};
 }
 
@@ -87,15 +89,16 @@ static inline u32 choke_host_scale(const struct choke_host *host, u32 amount)
 	return (u64)amount * host->fraction >> CHOKE_AUTO_SHIFT;
 }
 
-/* The host's clock at its class's @fair_time. */
-static inline u64 choke_host_clock(const struct choke_host *host, u32 fair_time)
+/* Bring the host up to its class's clocks, and return its own. */
+static inline u32 choke_host_advance(struct choke_host *host, u32 link_time, u32 fair_time)
 {
-	return host->clock + (u64)(fair_time - host->fair_time) * host->fraction;
-}
+	u64 entitled = fair_time - host->fair_time;
 
-static inline u32 choke_host_time(const struct choke_host *host, u32 fair_time)
-{
-	return choke_host_clock(host, fair_time) >> CHOKE_AUTO_SHIFT;
+	host->link_time = link_time;
+	host->fair_time = fair_time;
+	host->excess -= entitled;
+	host->clock += entitled * host->fraction;
+	return host->clock >> CHOKE_AUTO_SHIFT;
 }
 
 /* How far the class's clock must run for the host's to run @bytes, or less. */
@@ -109,7 +112,7 @@ static inline u32 choke_host_wait(const struct choke_host *host, u32 bytes)
 static inline struct choke_auto_depth
 choke_host_depth(const struct choke_host *host, const struct choke_auto_depth *whole, u32 slack)
 {
-	u32 fraction = min(host->fraction, CHOKE_AUTO_ONE);
+	u32 fraction = host->depth_fraction;
 
 	return (struct choke_auto_depth) {
 		.slope = whole->slope * fraction >> CHOKE_AUTO_SHIFT,
@@ -171,18 +174,19 @@ static inline void choke_host_follow_epoch(struct choke_host *host, u32 step)
 }
 
 static noinline void choke_host_steer(struct choke_hosts *hosts, struct choke_host *host,
-				      u32 class, s64 excess)
+				      u32 class)
 {
 	u64 span = (u64)hosts->steps[class] * CHOKE_HOST_STEPS;
-	u64 distance = excess < 0 ? -excess : excess;
+	u64 distance = min_t(u64, host->excess < 0 ? -host->excess : host->excess, U32_MAX);
 	u64 fraction = host->fraction;
 
-	if (excess > 0)
+	if (host->excess > 0)
 		fraction = div64_u64(fraction * span, span + distance);
 	else
 		fraction = div64_u64(fraction * (span + distance), span);
 	host->fraction = clamp_t(u64, fraction, choke_host_least_fraction(host),
 				 CHOKE_HOST_MAX_FRACTION);
+	host->depth_fraction = min(host->fraction, CHOKE_AUTO_ONE);
 	host->excess = 0;
 	choke_host_follow_epoch(host, hosts->steps[class]);
 
@@ -193,18 +197,13 @@ static noinline void choke_host_steer(struct choke_hosts *hosts, struct choke_ho
 
 /* Count @len admitted bytes against the host's share. */
 static inline void choke_host_charge(struct choke_hosts *hosts, struct choke_host *host, u32 class,
-				     u32 len, u32 link_time, u32 fair_time)
+				     u32 len)
 {
-	s64 excess = (s64)host->excess + len - (fair_time - host->fair_time);
 	u64 step = hosts->steps[class];
 
-	host->clock = choke_host_clock(host, fair_time);
-	host->link_time = link_time;
-	host->fair_time = fair_time;
-	if (unlikely(excess + step > 2 * step))
-		choke_host_steer(hosts, host, class, excess);
-	else
-		host->excess = excess;
+	host->excess += len;
+	if (unlikely(host->excess + step > 2 * step))
+		choke_host_steer(hosts, host, class);
 }
 
 /* Once a round. @interval and @packet are in bytes. */

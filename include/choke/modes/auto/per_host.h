@@ -35,15 +35,8 @@ choke_per_host_adopt(struct choke_auto *a, struct choke_queue *queue, const stru
 
 	share = choke_host_scale(host, a->classes[class].share);
 	drained = (u64)(a->link.time - cell->link_time) * share >> CHOKE_AUTO_SHARE_SHIFT;
-	cell->fair_time = choke_host_time(host, fair_time) - drained;
+	cell->fair_time = choke_host_advance(host, a->link.time, fair_time) - drained;
 	return host;
-}
-
-static inline void choke_per_host_charge(struct choke_auto *a, struct choke_host *host,
-					 const struct choke_arrival *arrival, u32 fair_time)
-{
-	choke_host_charge(a->hosts, host, arrival->class, qdisc_pkt_len(arrival->skb),
-			  a->link.time, fair_time);
 }
 
 static inline enum choke_verdict
@@ -61,7 +54,7 @@ choke_per_host_police(struct choke_auto *a, struct choke_queue *queue,
 					    fair_time);
 	choke_host_count_flow(host, ref);
 
-	time = choke_host_time(host, fair_time);
+	time = choke_host_advance(host, a->link.time, fair_time);
 	depth = choke_host_depth(host, &a->classes[arrival->class].depth, a->slack);
 	verdict = choke_auto_police(a, queue, arrival, cell, &depth, time, time - cell->fair_time);
 
@@ -70,7 +63,7 @@ choke_per_host_police(struct choke_auto *a, struct choke_queue *queue,
 		a->drop_cache.fair_time = fair_time +
 					  choke_host_wait(host, a->drop_cache.fair_time - time);
 	else if (choke_auto_admits(arrival, verdict))
-		choke_per_host_charge(a, host, arrival, fair_time);
+		choke_host_charge(a->hosts, host, arrival->class, qdisc_pkt_len(arrival->skb));
 	return verdict;
 }
 
@@ -98,9 +91,10 @@ __choke_per_host_unknown(struct choke_auto *a, struct choke_queue *queue,
 	verdict = choke_auto_police(a, queue, arrival, &host->unknown, &depth, fair_time,
 				    choke_host_unknown_drained(host, fair_time));
 	if (choke_auto_admits(arrival, verdict)) {
-		choke_auto_give_cell(a, arrival, cell, choke_host_time(host, fair_time));
+		choke_auto_give_cell(a, arrival, cell,
+				     choke_host_advance(host, a->link.time, fair_time));
 		host->flows++;
-		choke_per_host_charge(a, host, arrival, fair_time);
+		choke_host_charge(a->hosts, host, arrival->class, qdisc_pkt_len(arrival->skb));
 	}
 	return verdict;
 }
