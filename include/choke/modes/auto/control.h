@@ -59,7 +59,6 @@
 struct choke_auto_depth {
 	u64 slope;	/* ceiling lost for each byte queued */
 	u32 max_level;
-	u32 base;	/* the steady share of one flow */
 };
 
 struct choke_auto_class {
@@ -103,6 +102,11 @@ static inline u32 choke_auto_fair_time(const struct choke_auto_class *class,
 	u64 since = (u64)(link->time - link->round_start) * class->share;
 
 	return (class->fair_clock + since) >> CHOKE_AUTO_SHARE_SHIFT;
+}
+
+static inline u32 choke_auto_part(u32 amount, u32 fraction)
+{
+	return (u64)amount * fraction >> CHOKE_AUTO_SHIFT;
 }
 
 /* Multiplying keeps the loop's gain the same at any rate and flow count. */
@@ -153,8 +157,6 @@ static inline void choke_auto_set_depths(struct choke_auto_class *class,
 
 	class->depth = choke_auto_depth(feedback, own);
 	class->unknown_depth = joint > own ? choke_auto_depth(feedback, joint) : class->depth;
-	class->depth.base = class->base;
-	class->unknown_depth.base = class->base;
 }
 
 static inline void choke_auto_steer(struct choke_auto_class *class,

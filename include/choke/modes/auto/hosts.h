@@ -51,11 +51,11 @@ struct choke_host_ref {
 };
 
 struct choke_hosts {
+	struct choke_host table[1 << CHOKE_HOST_BITS];
+	struct choke_host_ref refs[CHOKE_AUTO_CELLS];
 	u32 key;	/* enum tc_choke_family_key */
 	u32 steps[TC_CHOKE_FAMILY_MAX_CLASSES];		/* bytes */
 	u32 crowded[TC_CHOKE_FAMILY_MAX_CLASSES];	/* the host with the least fraction */
-	struct choke_host table[1 << CHOKE_HOST_BITS];
-	struct choke_host_ref refs[CHOKE_AUTO_CELLS];
 };
 
 /* As choke_auto_find() does for flows. */
@@ -84,11 +84,6 @@ static inline void choke_host_init(struct choke_host *host, u32 tag, u32 link_ti
 	};
 }
 
-static inline u32 choke_host_scale(const struct choke_host *host, u32 amount)
-{
-	return (u64)amount * host->fraction >> CHOKE_AUTO_SHIFT;
-}
-
 /* Bring the host up to its class's clocks, and return its own. */
 static inline u32 choke_host_advance(struct choke_host *host, u32 link_time, u32 fair_time)
 {
@@ -108,19 +103,6 @@ static inline u32 choke_host_wait(const struct choke_host *host, u32 bytes)
 		     CHOKE_AUTO_MAX_SPAN);
 }
 
-/* The depth of a flow's bucket, from that of a whole share. */
-static inline struct choke_auto_depth
-choke_host_depth(const struct choke_host *host, const struct choke_auto_depth *whole, u32 slack)
-{
-	u32 fraction = host->depth_fraction;
-
-	return (struct choke_auto_depth) {
-		.slope = whole->slope * fraction >> CHOKE_AUTO_SHIFT,
-		.max_level = ((u64)whole->max_level * fraction >> CHOKE_AUTO_SHIFT) + 2 * slack,
-		.base = choke_host_scale(host, whole->base),
-	};
-}
-
 /* Unknown flows may have two flows' shares, and at most half of their host's. Each
  * one admitted gets a few more packets, which no fraction could hold back.
  */
@@ -138,7 +120,7 @@ static inline u32 choke_least_flow_share(const struct choke_hosts *hosts, u32 cl
 
 	if (!host->tag || link_time - host->link_time > (u64)hosts->steps[class] * CHOKE_HOST_STEPS)
 		return base;
-	return clamp_t(u32, choke_host_scale(host, base), CHOKE_AUTO_MIN_SHARE, base);
+	return clamp_t(u32, choke_auto_part(base, host->fraction), CHOKE_AUTO_MIN_SHARE, base);
 }
 
 static inline void choke_host_count_flow(struct choke_host *host, struct choke_host_ref *ref)
@@ -190,7 +172,7 @@ static noinline void choke_host_steer(struct choke_hosts *hosts, struct choke_ho
 	host->excess = 0;
 	choke_host_follow_epoch(host, hosts->steps[class]);
 
-	if (choke_host_scale(host, CHOKE_AUTO_WHOLE_LINK) <
+	if (choke_auto_part(CHOKE_AUTO_WHOLE_LINK, host->fraction) <
 	    choke_least_flow_share(hosts, class, CHOKE_AUTO_WHOLE_LINK, host->link_time))
 		hosts->crowded[class] = host - hosts->table;
 }

@@ -33,7 +33,7 @@ choke_per_host_adopt(struct choke_auto *a, struct choke_queue *queue, const stru
 		.epoch = host->epoch - 1,
 	};
 
-	share = choke_host_scale(host, a->classes[class].share);
+	share = choke_auto_part(a->classes[class].share, host->fraction);
 	drained = (u64)(a->link.time - cell->link_time) * share >> CHOKE_AUTO_SHARE_SHIFT;
 	cell->fair_time = choke_host_advance(host, a->link.time, fair_time) - drained;
 	return host;
@@ -45,7 +45,6 @@ choke_per_host_police(struct choke_auto *a, struct choke_queue *queue,
 {
 	struct choke_host_ref *ref = &a->hosts->refs[cell - a->table->cells];
 	struct choke_host *host = &a->hosts->table[ref->index];
-	struct choke_auto_depth depth;
 	enum choke_verdict verdict;
 	u32 time;
 
@@ -55,8 +54,8 @@ choke_per_host_police(struct choke_auto *a, struct choke_queue *queue,
 	choke_host_count_flow(host, ref);
 
 	time = choke_host_advance(host, a->link.time, fair_time);
-	depth = choke_host_depth(host, &a->classes[arrival->class].depth, a->slack);
-	verdict = choke_auto_police(a, queue, arrival, cell, &depth, time, time - cell->fair_time);
+	verdict = choke_auto_police(a, queue, arrival, cell, &a->classes[arrival->class].depth,
+				    host->depth_fraction, time, time - cell->fair_time);
 
 	/* The drop cache runs on the class's clock. */
 	if (verdict == CHOKE_DROP_OVER_SHARE)
@@ -76,7 +75,6 @@ __choke_per_host_unknown(struct choke_auto *a, struct choke_queue *queue,
 			 u32 fair_time)
 {
 	u32 tag = choke_per_host_tag(a, queue, arrival->skb, arrival->class);
-	struct choke_auto_depth depth;
 	enum choke_verdict verdict;
 	struct choke_host *host;
 
@@ -87,9 +85,9 @@ __choke_per_host_unknown(struct choke_auto *a, struct choke_queue *queue,
 		return verdict;
 	}
 
-	depth = choke_host_depth(host, &a->classes[arrival->class].depth, a->slack);
-	verdict = choke_auto_police(a, queue, arrival, &host->unknown, &depth, fair_time,
-				    choke_host_unknown_drained(host, fair_time));
+	verdict = choke_auto_police(a, queue, arrival, &host->unknown,
+				    &a->classes[arrival->class].depth, host->depth_fraction,
+				    fair_time, choke_host_unknown_drained(host, fair_time));
 	if (choke_auto_admits(arrival, verdict)) {
 		choke_auto_give_cell(a, arrival, cell,
 				     choke_host_advance(host, a->link.time, fair_time));

@@ -31,10 +31,9 @@ static inline bool choke_auto_warning_due(const struct choke_auto_class *class,
 /* Many like flows fall due together, and would all back off together. Chance
  * spreads their warnings over part of the room: the more flows, the more of it.
  */
-static inline bool choke_auto_warn_now(const struct choke_auto_depth *depth,
-				       struct choke_queue *queue, u32 len, u32 room)
+static inline bool choke_auto_warn_now(u32 share, struct choke_queue *queue, u32 len, u32 room)
 {
-	u32 gain = 3 + depth->base / (CHOKE_AUTO_WHOLE_LINK / 64);
+	u32 gain = 3 + share / (CHOKE_AUTO_WHOLE_LINK / 64);
 
 	return reciprocal_scale(choke_random(&queue->random), room) < (u64)len * gain;
 }
@@ -49,12 +48,13 @@ static inline void choke_auto_set_bucket(struct choke_auto_bucket *bucket, u32 l
 }
 
 /* Judge a packet by @bucket, which has leaked @drained bytes since its last
- * one, and add the packet to it unless it is to be dropped.
+ * one, and add the packet to it unless it is to be dropped. The bucket has a
+ * @fraction of @depth, in units of CHOKE_AUTO_ONE.
  */
 static inline enum choke_verdict
 choke_auto_police(struct choke_auto *a, struct choke_queue *queue,
 		  struct choke_arrival *arrival, struct choke_auto_bucket *bucket,
-		  const struct choke_auto_depth *depth, u32 fair_time, u32 drained)
+		  const struct choke_auto_depth *depth, u32 fraction, u32 fair_time, u32 drained)
 {
 	struct choke_auto_class *class = &a->classes[arrival->class];
 	u32 queued = queue->bytes, level = 0, slack = 0, ceiling = 0, room, len;
@@ -69,10 +69,14 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue,
 	if (likely(queued < a->slack_end))
 		slack = a->slack_slope * (a->slack_end - queued) >> CHOKE_AUTO_SHIFT;
 	if (likely(queued < a->depth_end))
-		ceiling = depth->slope * (a->depth_end - queued) >> CHOKE_AUTO_SHIFT;
+		ceiling = choke_auto_part(depth->slope * (a->depth_end - queued) >>
+					  CHOKE_AUTO_SHIFT, fraction);
 	ceiling += slack;
 
 	if (level > ceiling) {
+		u32 max_level = choke_auto_part(depth->max_level, fraction) +
+				choke_auto_part(2 * a->slack, CHOKE_AUTO_ONE - fraction);
+
 		if (unlikely(!queue->bytes)) {
 			class->idle_admitted += min(qdisc_pkt_len(arrival->skb), a->mtu);
 			level = ceiling;
@@ -80,8 +84,8 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue,
 			goto charge;
 		}
 		/* A level reached at a far larger share would lock the flow out. */
-		if (unlikely(level > depth->max_level)) {
-			level = depth->max_level;
+		if (unlikely(level > max_level)) {
+			level = max_level;
 			choke_auto_set_bucket(bucket, a->link.time, fair_time, level, 0);
 		}
 		a->drop_cache = (struct choke_auto_drop_cache) {
@@ -103,7 +107,8 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue,
 	room = ceiling - level;
 	near_ceiling = room < ceiling / 4;
 	warned = rise > 0 && choke_auto_warning_due(class, rise, room, queued) &&
-		 choke_auto_warn_now(depth, queue, qdisc_pkt_len(arrival->skb), room);
+		 choke_auto_warn_now(choke_auto_part(class->base, fraction), queue,
+				     qdisc_pkt_len(arrival->skb), room);
 	if (unlikely(warned)) {
 		/* The sender needs a round trip to answer. */
 		rise = -(s32)(room - room / 4);
@@ -165,7 +170,8 @@ choke_auto_police_unknown(struct choke_auto *a, struct choke_queue *queue,
 	enum choke_verdict verdict;
 
 	verdict = choke_auto_police(a, queue, arrival, &class->unknown, &class->unknown_depth,
-				    fair_time, choke_auto_unknown_drained(class, a->link.time));
+				    CHOKE_AUTO_ONE, fair_time,
+				    choke_auto_unknown_drained(class, a->link.time));
 	if (choke_auto_admits(arrival, verdict))
 		choke_auto_give_cell(a, arrival, cell, fair_time);
 	return verdict;

@@ -91,8 +91,8 @@ choke_auto_judge_flow(struct choke_auto *a, struct choke_queue *queue,
 		verdict = choke_per_host_police(a, queue, arrival, cell, fair_time);
 	else
 		verdict = choke_auto_police(a, queue, arrival, cell,
-					    &a->classes[arrival->class].depth, fair_time,
-					    fair_time - cell->fair_time);
+					    &a->classes[arrival->class].depth, CHOKE_AUTO_ONE,
+					    fair_time, fair_time - cell->fair_time);
 	if (verdict == CHOKE_DROP_OVER_SHARE && a->screening)
 		choke_age_penalize(&a->floods->ages, cell - a->table->cells);
 	return verdict;
