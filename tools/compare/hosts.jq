@@ -4,14 +4,14 @@
 include "tables";
 
 def host_counts:
-	{"two-hosts": 2, "ten-hosts-ipv6": 10, "200-hosts": 200, "own-downloads": 2, "own-flood": 2};
+	{"two-hosts": 2, "ten-hosts-ipv6": 10, "hosts-200": 200, "own-downloads": 2, "own-flood": 2};
 def with_call: "two-hosts", "ten-hosts-ipv6", "own-downloads", "own-flood";
 
 def host_figures:
 	((with_call, "long-path")
 	 | [., "share %: busy host / others; call's loss %",
 	    "many share", "others share", "call loss"]),
-	["200-hosts", "share %: busy host / others", "many share", "others share"];
+	["hosts-200", "share %: busy host / others", "many share", "others share"];
 
 def hosts: .hosts | figure_table(host_figures);
 
