@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-2.0
+# A flood's arrival under each qdisc, from the data that tools/compare/report writes.
+
+set linetype 1 linecolor rgb "#0072b2" linewidth 2
+set linetype 2 linecolor rgb "#d55e00" linewidth 2
+set border 3
+set tics nomirror
+set terminal svg size 900,300 font "sans,13" background "white"
+set output "arrival.svg"
+set multiplot layout 1,3
+set style data lines
+set xrange [0:12]
+set yrange [0:105]
+set xlabel "Time, s"
+set ylabel "Share of the link, %"
+set key center right samplen 1
+do for [qdisc in "auto fq_codel cake"] {
+	set title qdisc eq "auto" ? "choke_family mode auto" : qdisc noenhanced
+	data = "arrival-" . qdisc . ".dat"
+	plot data using 1:2 title "TCP", data using 1:3 title "flood"
+	set ylabel " "
+}
+unset multiplot
