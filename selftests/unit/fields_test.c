@@ -23,15 +23,20 @@ static const u8 ipv6_udp[] = {
 
 static struct choke_random dice;
 static struct choke_fields fields;
+static u32 plain_packets;
 
 static bool parse(const u8 *bytes, u32 len)
 {
+	struct choke_fields plain;
 	u8 *exact = malloc(len);
-	bool is_ip;
+	bool is_ip, is_plain;
 
 	memcpy(exact, bytes, len);
 	is_ip = choke_parse_fields(exact, len, &fields);
+	is_plain = choke_parse_plain(exact, len, &plain);
 	free(exact);
+	plain_packets += is_plain;
+	expect(!is_plain || (is_ip && !memcmp(&plain, &fields, sizeof(plain))));
 	return is_ip;
 }
 
@@ -125,7 +130,7 @@ static void random_headers_give_consistent_fields(void)
 		if (fields.flags & (CHOKE_HAS_TCP_FLAGS | CHOKE_TCP_FLAGS))
 			expect(fields.protocol == IPPROTO_TCP && fields.flags & CHOKE_HAS_PORTS);
 	}
-	expect(with_ports > ROUNDS / 100);
+	expect(with_ports > ROUNDS / 100 && plain_packets > ROUNDS / 100);
 }
 
 /* A pattern holds its seed, and no packet that differs in a bit that it names. */

@@ -88,6 +88,29 @@ static void a_signature_ends_after_its_flood(void)
 	expect(seen.last_signature > 7 && seen.last_signature < 11);
 }
 
+/* Half of the calls fall into the blocked half, and no other packet ends a round. */
+static void a_test_ends_on_a_link_that_falls_idle(void)
+{
+	u64 seed;
+
+	for (seed = 0; seed < 8; seed++) {
+		seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 4, 60, .seed = seed, .groups = {
+			CALLS(1, .start = 4),
+			FLOOD(40 * MBIT, 1000, ANY_UDP, .stop = START + 0.4) }));
+		expect(group[0].loss < 0.02);
+	}
+}
+
+static void a_second_target_leaves_the_first_protected(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 5, 8, .groups = {
+		STREAMS(4), FLOOD(40 * MBIT, 1000, FROM_PORT(53)),
+		{ .kind = SIM_POISSON, .flows = 1, .rate = 6 * MBIT, .keys = 1000, .start = 6,
+		  .headers = { IPPROTO_UDP, .sport = 53, .targets = 200 } } }));
+	expect(group[BULK].share >= 0.75);
+	expect(seen.longest <= 40 * MS);
+}
+
 static void a_lone_download_keeps_three_quarters(void)
 {
 	expect_held(SCENARIO(10 * MBIT, 30 * MS, START, 13, .groups = {
@@ -201,6 +224,8 @@ int main(void)
 		KTAP_TEST(four_vectors_share_one_share),
 		KTAP_TEST(pulses),
 		KTAP_TEST(a_signature_ends_after_its_flood),
+		KTAP_TEST(a_test_ends_on_a_link_that_falls_idle),
+		KTAP_TEST(a_second_target_leaves_the_first_protected),
 		KTAP_TEST(a_lone_download_keeps_three_quarters),
 		KTAP_TEST(a_flood_takes_what_is_left_of_a_quiet_link),
 		KTAP_TEST(a_flood_stays_inside_its_class),

@@ -30,6 +30,8 @@ static u32 arrivals, warm_ms, standing, lead, new_limit, gap;
 static char output[IFNAMSIZ], result[96];
 
 module_param_named(flows, pattern.flows, uint, 0600);
+module_param_named(forged, pattern.forged, uint, 0600);
+MODULE_PARM_DESC(forged, "flows that the flood is spread over; 0 for one");
 module_param_named(flooded, pattern.flooded, uint, 0600);
 MODULE_PARM_DESC(flooded, "flood's arrivals in three; if any, one in three departs");
 module_param_named(size, pattern.size, uint, 0600);

@@ -89,6 +89,8 @@ function cost_table(unit, loads,	qdiscs, columns, n, m, i, j, text) {
 		text = text "|" columns[j]
 	row(text)
 	for (i = 1; i <= n; i++) {
+		if (!count[unit, "cost", qdiscs[i], columns[1]])
+			continue
 		text = qdiscs[i] (qdiscs[i] == "pfifo" ? " (whole)" : "")
 		for (j = 1; j <= m; j++)
 			text = text "|" cost_cell(unit, qdiscs[i], columns[j])
@@ -145,6 +147,8 @@ function ratio_table(	loads, modes, i, n) {
 		cost_ratio("instructions", "auto-both", "cake-rate", loads[i] "-nohash", 0.2, 0.2)
 		cost_ratio("ns", "auto-both", "cake-rate", loads[i], 0.5)
 	}
+	cost_ratio("instructions", "auto", "fq_codel", "swarm", 0.5, 0.5)
+	cost_ratio("instructions", "auto", "fq_codel", "swarm-nohash", 0.5, 0.5)
 	n = split("choke multidrop selfadjust front back choker chokew ward", modes)
 	for (i = 1; i <= n; i++)
 		cost_ratio("instructions", modes[i], "red", "idle", 1)

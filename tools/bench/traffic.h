@@ -19,6 +19,7 @@ struct traffic {
 	struct net_device *dev;
 	u32 flows;
 	u32 flooded;	/* arrivals in three that come from one more flow */
+	u32 forged;	/* or from so many, at random */
 	u32 size;
 	u32 priority_classes;
 	bool ipv6;
@@ -101,6 +102,8 @@ static struct sk_buff *traffic_next(struct traffic *traffic)
 
 	if (traffic->made++ % 3 >= traffic->flooded)
 		flow = 1 + traffic_below(traffic, traffic->flows);
+	else if (traffic->forged)
+		flow = SZ_1K + traffic_below(traffic, traffic->forged);
 	udp = traffic->ipv6 ? traffic_write_ipv6(skb, flow) :
 			      traffic_write_ipv4(skb, flow);
 	udp->source = htons(10000 + flow % 1000);

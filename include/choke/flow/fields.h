@@ -131,13 +131,36 @@ static noinline bool choke_copy_fields(const struct sk_buff *skb, struct choke_f
 	return choke_parse_fields(copy, choke_copy_ip_headers(skb, copy, sizeof(copy)), fields);
 }
 
+/* The usual case, with the result that choke_parse_fields() would give. */
+static inline bool choke_parse_plain(const u8 *ip, u32 len, struct choke_fields *fields)
+{
+	const u8 *transport;
+
+	memset(fields, 0, sizeof(*fields));
+	if (len >= 20 + 14 && ip[0] == 0x45)
+		transport = ip + choke_parse_ipv4(ip, fields);
+	else if (len >= 40 + 4 && ip[0] >> 4 == 6 &&
+		 (ip[6] == IPPROTO_UDP || (ip[6] == IPPROTO_TCP && len >= 40 + 14)))
+		transport = ip + choke_parse_ipv6(ip, 40, fields);
+	else
+		return false;
+
+	if (unlikely(fields->flags & CHOKE_IS_FRAGMENT))
+		return true;
+	if (fields->protocol == IPPROTO_TCP)
+		fields->flags |= CHOKE_HAS_TCP_FLAGS | (transport[13] & CHOKE_TCP_FLAGS);
+	else if (fields->protocol != IPPROTO_UDP)
+		return !choke_protocol_has_ports(fields->protocol);
+	memcpy(fields->ports, transport, 4);
+	fields->flags |= CHOKE_HAS_PORTS;
+	return true;
+}
+
 /* Returns false if the packet is not IP. */
 static inline bool choke_packet_fields(const struct sk_buff *skb, struct choke_fields *fields)
 {
-	u32 len = min_t(u32, choke_linear_ip_len(skb), CHOKE_HEADERS_LEN);
-
-	if (likely(len))
-		return choke_parse_fields(skb_network_header(skb), len, fields);
+	if (likely(choke_parse_plain(skb_network_header(skb), choke_linear_ip_len(skb), fields)))
+		return true;
 	return choke_copy_fields(skb, fields);
 }
 

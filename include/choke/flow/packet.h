@@ -107,12 +107,12 @@ choke_find_network_header(const struct sk_buff *skb)
 	return header;
 }
 
-/* The length of the IP packet, if it lies whole in the linear data. Otherwise 0. */
+/* The linear data from the IP header on, or 0 if that has to be searched for. */
 static inline u32 choke_linear_ip_len(const struct sk_buff *skb)
 {
 	int len = skb_tail_pointer(skb) - skb_network_header(skb);
 
-	return choke_is_ip(skb->protocol) && !skb_is_nonlinear(skb) && len > 0 ? len : 0;
+	return choke_is_ip(skb->protocol) && len > 0 ? len : 0;
 }
 
 /* Copy up to @size bytes from the start of the IP header, and return how many. */

@@ -17,7 +17,7 @@
 #define CHOKE_AGE_PENALTY	7	/* for a drop at the ceiling */
 #define CHOKE_AGE_ABSENT	64	/* a cell unused for so long is free to take */
 
-#define CHOKE_HANDSHAKES	256
+#define CHOKE_HANDSHAKES	128
 
 struct choke_ages {
 	u16 now;
@@ -91,8 +91,11 @@ static inline bool choke_follows_handshake(struct choke_ages *ages,
 static inline bool choke_cell_is_held(struct choke_ages *ages, const struct choke_auto_table *table,
 				      const struct choke_auto_bucket *cell, u32 link_time)
 {
-	return choke_is_established(ages, cell - table->cells) && cell->tag &&
-	       link_time - cell->link_time < (u64)ages->tick * CHOKE_AGE_ABSENT;
+	/* The link's clock wraps in seconds on a fast link. */
+	u32 absent = min_t(u64, (u64)ages->tick * CHOKE_AGE_ABSENT, CHOKE_AUTO_MAX_SPAN);
+
+	return cell->tag && link_time - cell->link_time < absent &&
+	       choke_is_established(ages, cell - table->cells);
 }
 
 /* Free @cell, by moving its flow to its other one if need be. */

@@ -72,7 +72,7 @@ static inline bool choke_floods_have_suspect(const struct choke_floods *floods)
 }
 
 /* Is it new flows that fill the queue? */
-static noinline bool choke_floods_are_arriving(const struct choke_floods *floods)
+static inline bool choke_floods_are_arriving(const struct choke_floods *floods)
 {
 	u32 i;
 
@@ -112,9 +112,11 @@ static inline void choke_floods_add(struct choke_floods *floods, struct choke_cl
 	u32 load = floods->load * hweight64(cluster->members) / CHOKE_SAMPLES, i;
 	struct choke_signature *signature;
 
+	/* One that is enforced stays until the wider one is. */
 	for (i = floods->count; i--; )
 		if (floods->signatures[i].state != CHOKE_SIGNATURE_CLEARED &&
-		    choke_pattern_absorb(&cluster->pattern, &floods->signatures[i].pattern))
+		    choke_pattern_absorb(&cluster->pattern, &floods->signatures[i].pattern) &&
+		    floods->signatures[i].state != CHOKE_SIGNATURE_ENFORCED)
 			choke_floods_remove(floods, i);
 
 	signature = choke_floods_append(floods);
@@ -168,6 +170,7 @@ static noinline void choke_floods_search(struct choke_floods *floods, u64 now_ns
 	u64 rest = U64_MAX;
 	u32 threshold = choke_floods_threshold(floods), found = 0, load, i;
 
+	choke_samples_group_flows(&floods->samples);
 	while (found < CHOKE_MAX_VECTORS &&
 	       choke_find_cluster(&floods->samples, rest,
 				  max_t(u32, least, hweight64(rest) / 6), &clusters[found]))
@@ -234,15 +237,39 @@ static inline void choke_floods_close_window(struct choke_floods *floods, u64 no
 	choke_floods_open_window(floods, now_ns);
 }
 
+/* Remove the earlier signatures that were widened into this one. Returns its new index. */
+static inline u32 choke_floods_supersede(struct choke_floods *floods, u32 index)
+{
+	u32 i;
+
+	for (i = index; i--; ) {
+		struct choke_signature *wider = &floods->signatures[index];
+		struct choke_pattern both = wider->pattern;
+
+		if (floods->signatures[i].state != CHOKE_SIGNATURE_ENFORCED ||
+		    !choke_pattern_absorb(&both, &floods->signatures[i].pattern) ||
+		    memcmp(&both, &wider->pattern, sizeof(both)))
+			continue;
+		wider->drops += floods->signatures[i].drops;
+		choke_floods_remove(floods, i);
+		index--;
+	}
+	return index;
+}
+
 /* Returns whether any suspect has now failed its test. */
 static inline bool choke_floods_convict(struct choke_floods *floods, u64 now_ns, u64 interval_ns)
 {
 	bool convicted = false;
 	u32 i;
 
-	for (i = 0; i < floods->count; i++)
-		convicted |= choke_signature_convict(&floods->signatures[i], now_ns, interval_ns,
-						     floods->delay_ns);
+	for (i = 0; i < floods->count; i++) {
+		if (choke_signature_convict(&floods->signatures[i], now_ns, interval_ns,
+					    floods->delay_ns)) {
+			i = choke_floods_supersede(floods, i);
+			convicted = true;
+		}
+	}
 	return convicted;
 }
 

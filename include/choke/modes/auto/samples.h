@@ -21,6 +21,7 @@
 struct choke_samples {
 	struct choke_fields fields[CHOKE_SAMPLES];
 	u32 tags[CHOKE_SAMPLES];
+	u64 flows[CHOKE_SAMPLES];	/* for a search: the samples of each one's flow */
 	u32 count;	/* the newest overwrite the oldest */
 };
 
@@ -148,13 +149,21 @@ static inline u64 choke_samples_tagged(const struct choke_samples *samples, u64 
 	return tagged;
 }
 
+static inline void choke_samples_group_flows(struct choke_samples *samples)
+{
+	u32 i;
+
+	for (i = 0; i < CHOKE_SAMPLES; i++)
+		samples->flows[i] = choke_samples_tagged(samples, U64_MAX, samples->tags[i], ~0U);
+}
+
 /* Does an eighth of @set remain without its few heaviest flows? */
 static inline bool choke_has_many_flows(const struct choke_samples *samples, u64 set)
 {
 	u32 heaviest[CHOKE_FEW_FLOWS] = {}, size = hweight64(set), rest = 0, i;
 
 	while (set) {
-		u64 flow = choke_samples_tagged(samples, set, samples->tags[__ffs64(set)], U32_MAX);
+		u64 flow = set & samples->flows[__ffs64(set)];
 		u32 weight = hweight64(flow);
 
 		for (i = 0; i < CHOKE_FEW_FLOWS; i++)
@@ -172,7 +181,7 @@ static inline bool choke_flows_recur(const struct choke_samples *samples, u64 se
 	u32 size = hweight64(set), flows;
 
 	for (flows = 0; set; flows++)
-		set &= ~choke_samples_tagged(samples, set, samples->tags[__ffs64(set)], U32_MAX);
+		set &= ~samples->flows[__ffs64(set)];
 	return size - flows >= size / 8;
 }
 

@@ -20,44 +20,80 @@ enum choke_screening {
 	CHOKE_SCREEN_DROP,
 };
 
-/* Uneven gaps keep the samples from falling into step with a flood. */
-static noinline void choke_auto_sample(struct choke_auto *a, struct choke_queue *queue,
-				       const struct sk_buff *skb, u32 tag,
-				       struct choke_signature *signature)
+static inline bool choke_auto_sample_is_due(struct choke_floods *floods, u32 len)
 {
-	struct choke_floods *floods = a->floods;
+	floods->until_sample -= len;
+	return unlikely(floods->until_sample < 0);
+}
+
+/* Returns the bytes that the sample stands for. Uneven gaps keep the samples from
+ * falling into step with a flood.
+ */
+static inline u32 choke_auto_next_sample(struct choke_floods *floods, struct choke_queue *queue)
+{
 	u32 gap = floods->stride / 2 + reciprocal_scale(choke_random(&queue->random),
 							floods->stride);
+	u32 bytes = max_t(u32, gap, -floods->until_sample);
+
+	floods->until_sample += bytes;
+	return bytes;
+}
+
+static inline bool choke_auto_is_established(struct choke_auto *a,
+					     const struct choke_auto_bucket *cell)
+{
+	return cell && choke_is_established(&a->floods->ages, cell - a->table->cells);
+}
+
+static inline void choke_auto_establish(struct choke_auto *a, const struct choke_auto_bucket *cell)
+{
+	if (cell)
+		choke_set_age(&a->floods->ages, cell - a->table->cells, CHOKE_AGE_MAX);
+}
+
+/* For a packet that matches no signature. @cell is its flow's, or NULL. */
+static noinline void choke_auto_sample(struct choke_auto *a, struct choke_queue *queue,
+				       const struct sk_buff *skb, u32 tag,
+				       const struct choke_auto_bucket *cell)
+{
+	struct choke_floods *floods = a->floods;
+	u32 bytes = choke_auto_next_sample(floods, queue);
 	struct choke_fields fields;
-	u32 bytes = gap;
 
-	floods->until_sample += gap;
-	if (floods->until_sample < 0) {
-		bytes -= floods->until_sample;
-		floods->until_sample = 0;
-	}
+	if (choke_auto_is_established(a, cell) || !choke_packet_fields(skb, &fields))
+		return;
 
-	if (signature) {
-		choke_signature_score(signature, tag, a->link.round_start_ns);
-	} else if (choke_packet_fields(skb, &fields)) {
+	if (choke_follows_handshake(&floods->ages, &fields, tag)) {
+		choke_auto_establish(a, cell);
+	} else {
 		choke_samples_add(&floods->samples, &fields, tag);
 		floods->window_sampled += bytes;
 	}
 }
 
-static inline void choke_auto_observe(struct choke_auto *a, struct choke_queue *queue,
-				      const struct sk_buff *skb, u32 tag, u32 len,
-				      struct choke_signature *signature)
+/* Returns whether the test takes the packet. Once the signature is enforced, the
+ * link is not left idle for it. Nor is it for long before, since only departures
+ * bring a test to its end.
+ */
+static noinline bool choke_auto_test(struct choke_auto *a, struct choke_queue *queue,
+				     struct choke_signature *signature, u32 tag, u32 len)
 {
-	a->floods->until_sample -= len;
-	if (unlikely(a->floods->until_sample < 0))
-		choke_auto_sample(a, queue, skb, tag, signature);
+	if (choke_auto_sample_is_due(a->floods, len)) {
+		choke_auto_next_sample(a->floods, queue);
+		choke_signature_score(signature, tag, a->link.round_start_ns);
+	}
+	if (!choke_signature_blocks(signature, tag))
+		return false;
+	if (queue->bytes)
+		return true;
+	return signature->state == CHOKE_SIGNATURE_SUSPECTED &&
+	       ktime_get_ns() - a->link.round_start_ns < (u64)a->interval_us * NSEC_PER_USEC;
 }
 
 /* For a flow that is not established. @cell is its own, or NULL. */
 static __flatten noinline enum choke_screening
-choke_auto_screen(struct choke_auto *a, struct choke_queue *queue, const struct sk_buff *skb,
-		  u32 tag, u32 class, struct choke_auto_bucket *cell)
+choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct sk_buff *skb,
+		 u32 tag, u32 class, struct choke_auto_bucket *cell)
 {
 	u32 len = min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN);
 	struct choke_floods *floods = a->floods;
@@ -73,7 +109,8 @@ choke_auto_screen(struct choke_auto *a, struct choke_queue *queue, const struct 
 	signature = choke_floods_match(floods, &fields);
 	if (!signature) {
 		choke_note_handshake(&floods->ages, &fields, tag);
-		choke_auto_observe(a, queue, skb, tag, len, NULL);
+		if (choke_auto_sample_is_due(floods, len))
+			choke_auto_sample(a, queue, skb, tag, cell);
 		return CHOKE_SCREEN_PASS;
 	}
 
@@ -81,11 +118,8 @@ choke_auto_screen(struct choke_auto *a, struct choke_queue *queue, const struct 
 		goto honest;
 
 	signature->offered += len;
-	if (unlikely(signature->testing)) {
-		choke_auto_observe(a, queue, skb, tag, len, signature);
-		if (choke_signature_blocks(signature, tag))
-			goto drop;
-	}
+	if (unlikely(signature->testing) && choke_auto_test(a, queue, signature, tag, len))
+		goto drop;
 	if (unlikely(signature->state != CHOKE_SIGNATURE_ENFORCED))
 		return signature->testing ? CHOKE_SCREEN_SUSPECT : CHOKE_SCREEN_PASS;
 
@@ -100,9 +134,31 @@ drop:
 	return CHOKE_SCREEN_DROP;
 
 honest:
-	if (cell)
-		choke_set_age(&floods->ages, cell - a->table->cells, CHOKE_AGE_MAX);
+	choke_auto_establish(a, cell);
 	return CHOKE_SCREEN_PASS;
+}
+
+/* With no signature to match, a known flow's headers are read only for a sample. */
+static inline enum choke_screening
+choke_auto_screen(struct choke_auto *a, struct choke_queue *queue,
+		  const struct choke_arrival *arrival, u32 tag, struct choke_auto_bucket *cell)
+{
+	if (likely(cell && !a->floods->count)) {
+		if (choke_auto_sample_is_due(a->floods, min(qdisc_pkt_len(arrival->skb),
+							    CHOKE_AUTO_MAX_LEN)))
+			choke_auto_sample(a, queue, arrival->skb, tag, cell);
+		return CHOKE_SCREEN_PASS;
+	}
+	if (choke_auto_is_established(a, cell))
+		return CHOKE_SCREEN_PASS;
+	return choke_auto_match(a, queue, arrival->skb, tag, arrival->class, cell);
+}
+
+/* New flows have filled the queue, and those that were there first need not pay. */
+static noinline bool choke_auto_spares(struct choke_auto *a, const struct choke_auto_bucket *cell)
+{
+	return a->screening && choke_auto_is_established(a, cell) &&
+	       choke_floods_are_arriving(a->floods);
 }
 
 /* The flood drove every share down, and the others need not climb back slowly. */
@@ -171,9 +227,8 @@ static inline void choke_auto_follow_floods(struct choke_auto *a, struct choke_a
 	ages->tick = max(choke_auto_span(&a->link, CHOKE_AGE_TICK_US),
 			 CHOKE_AGE_TICK_PACKETS * a->link.packet) + 1;
 	ages->may_displace = !floods->load;
-	/* A suspect's flows must not become established while it is tested. */
-	if (!choke_floods_have_suspect(floods))
-		choke_ages_advance(ages, round.span);
+	/* A suspect's flows must not become established between two pulses. */
+	choke_ages_advance(ages, choke_floods_have_suspect(floods) ? round.span / 4 : round.span);
 	if (a->screening)
 		floods->stride = max(choke_auto_span(&a->link, a->interval_us / 2) / CHOKE_SAMPLES,
 				     a->link.packet);

@@ -171,10 +171,10 @@ static inline void choke_review_suspect(struct choke_signature *signature, u64 n
 		signature->busy_load = max(signature->busy_load, signature->load / 2);
 
 	if (signature->busy) {
-		if (!signature->testing)
-			choke_signature_start_test(signature, now_ns);
-		else if (!--signature->test_windows)
+		if (!--signature->test_windows)
 			choke_signature_give_up(signature, now_ns);
+		else if (!signature->testing)
+			choke_signature_start_test(signature, now_ns);
 		return;
 	}
 

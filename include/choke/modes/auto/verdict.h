@@ -62,24 +62,20 @@ choke_auto_judge_flow(struct choke_auto *a, struct choke_queue *queue,
 {
 	struct choke_auto_bucket *cell;
 	enum choke_verdict verdict;
-	bool known, established = false;
+	bool known;
 
 	known = choke_auto_find(a->table, tag, a->link.time, &cell);
-	if (unlikely(a->screening) && known)
-		established = choke_is_established(&a->floods->ages, cell - a->table->cells);
-	if (unlikely(a->screening) && !established) {
+	if (unlikely(a->screening)) {
 		enum choke_screening result;
 
-		result = choke_auto_screen(a, queue, arrival->skb, tag, arrival->class,
-					   known ? cell : NULL);
+		result = choke_auto_screen(a, queue, arrival, tag, known ? cell : NULL);
 		arrival->suspect = result != CHOKE_SCREEN_PASS;
 		if (result == CHOKE_SCREEN_DROP)
 			return CHOKE_DROP_SIGNATURE;
 		if (result == CHOKE_SCREEN_ADMIT && queue->bytes < a->overload)
 			return CHOKE_ADMIT;
 	}
-	if (unlikely(queue->bytes >= a->overload) &&
-	    !(established && choke_floods_are_arriving(a->floods))) {
+	if (unlikely(queue->bytes >= a->overload) && !(known && choke_auto_spares(a, cell))) {
 		choke_auto_overload(a, queue);
 		return CHOKE_DROP_OVERLOAD;
 	}

@@ -17,7 +17,11 @@ static inline u32 choke_linear_ip_len(const struct sk_buff *skb)
 
 static inline u32 choke_copy_ip_headers(const struct sk_buff *skb, u8 *copy, int size)
 {
-	return 0;
+	u32 len = min_t(u32, skb->ip_len, size);
+
+	if (len)
+		memcpy(copy, skb->ip, len);
+	return len;
 }
 
 static inline bool choke_packet_is_ect(const struct sk_buff *skb)
