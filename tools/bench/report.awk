@@ -213,6 +213,7 @@ function write_plot_data(	qdiscs, n, i) {
 END {
 	cost_table("instructions", "idle steady flood idle-nohash steady-nohash flood-nohash")
 	cost_table("instructions", "small ipv6 cold")
+	cost_table("instructions", "swarm swarm-nohash")
 	cost_table("ns", "steady flood steady-nohash cold")
 	ratio_table()
 	list_table("growth", "Whole cost per arrival as things grow",
