@@ -20,6 +20,7 @@ enum choke_screening {
 	CHOKE_SCREEN_DROP,
 };
 
+/* @len is under 2^31. */
 static inline bool choke_auto_sample_is_due(struct choke_floods *floods, u32 len)
 {
 	floods->until_sample -= len;
@@ -129,6 +130,14 @@ choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct s
 				   a->link.time, floods->depth, !queue->bytes))
 		return CHOKE_SCREEN_ADMIT;
 	a->policed = true;
+	/* It waits for its turn until the queue shortens or the round ends. */
+	if (!signature->testing)
+		a->drop_cache = (struct choke_auto_drop_cache) {
+			.tag = tag,
+			.queued = queue->bytes - min_t(u64, queue->bytes - 1, a->slack),
+			.fair_time = choke_auto_fair_time(&a->classes[class], &a->link) + S32_MAX,
+			.signature = signature,
+		};
 drop:
 	signature->drops++;
 	return CHOKE_SCREEN_DROP;
@@ -144,14 +153,21 @@ choke_auto_screen(struct choke_auto *a, struct choke_queue *queue,
 		  const struct choke_arrival *arrival, u32 tag, struct choke_auto_bucket *cell)
 {
 	if (likely(cell && !a->floods->count)) {
-		if (choke_auto_sample_is_due(a->floods, min(qdisc_pkt_len(arrival->skb),
-							    CHOKE_AUTO_MAX_LEN)))
+		if (choke_auto_sample_is_due(a->floods, qdisc_pkt_len(arrival->skb)))
 			choke_auto_sample(a, queue, arrival->skb, tag, cell);
 		return CHOKE_SCREEN_PASS;
 	}
 	if (choke_auto_is_established(a, cell))
 		return CHOKE_SCREEN_PASS;
 	return choke_auto_match(a, queue, arrival->skb, tag, arrival->class, cell);
+}
+
+static inline enum choke_verdict choke_signature_count_drop(struct choke_signature *signature,
+							    const struct sk_buff *skb)
+{
+	signature->offered += qdisc_pkt_len(skb);
+	signature->drops++;
+	return CHOKE_DROP_SIGNATURE;
 }
 
 /* New flows have filled the queue, and those that were there first need not pay. */

@@ -35,6 +35,7 @@ struct choke_auto_drop_cache {
 	u32 tag;	/* 0 for none, and for unknown flows */
 	u32 queued;
 	u32 fair_time;
+	struct choke_signature *signature;	/* if it was dropped under one */
 };
 
 /* What is too large to be a part of the qdisc itself. */
@@ -224,6 +225,7 @@ static inline void choke_auto_steer_classes(struct choke_auto *a,
 static inline void choke_auto_forget_floods(struct choke_auto *a)
 {
 	a->screening = false;
+	a->drop_cache.tag = 0;
 	if (a->floods)
 		a->floods->count = 0;
 }

@@ -69,9 +69,10 @@ choke_auto_judge_flow(struct choke_auto *a, struct choke_queue *queue,
 		enum choke_screening result;
 
 		result = choke_auto_screen(a, queue, arrival, tag, known ? cell : NULL);
-		arrival->suspect = result != CHOKE_SCREEN_PASS;
 		if (result == CHOKE_SCREEN_DROP)
 			return CHOKE_DROP_SIGNATURE;
+		if (result != CHOKE_SCREEN_PASS)
+			arrival->suspect = true;
 		if (result == CHOKE_SCREEN_ADMIT && queue->bytes < a->overload)
 			return CHOKE_ADMIT;
 	}
@@ -111,10 +112,12 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
 	tag = arrival->tag + class->salt;
 	queued = queue->bytes;
 	fair_time = choke_auto_fair_time(class, &a->link);
-	if (choke_auto_is_cached_drop(&a->drop_cache, tag, queued, fair_time))
-		verdict = CHOKE_DROP_OVER_SHARE;
-	else
+	if (!choke_auto_is_cached_drop(&a->drop_cache, tag, queued, fair_time))
 		verdict = choke_auto_judge_flow(a, queue, arrival, tag, fair_time);
+	else if (unlikely(a->drop_cache.signature))
+		return choke_signature_count_drop(a->drop_cache.signature, arrival->skb);
+	else
+		verdict = CHOKE_DROP_OVER_SHARE;
 
 	if (verdict == CHOKE_DROP_OVER_SHARE && unlikely(queued >= a->slack_end))
 		choke_auto_draw(a, queue, arrival);
