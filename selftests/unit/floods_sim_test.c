@@ -134,6 +134,23 @@ static void a_flood_stays_inside_its_class(void)
 	expect_near(group[THIRD].share, 0.4, 0.02);
 }
 
+static void like_flows_of_several_classes_keep_their_weights(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 0.5, 3, .weights = { 1, 2, 4 }, .groups = {
+		UDP(1, 4 * MBIT, FROM_PORT(53)), UDP(5, MBIT, FROM_PORT(53), .class = 1),
+		UDP(1, 10 * MBIT, FROM_PORT(53), .class = 2) }));
+	expect_near(group[0].share, 1 / 7.0, 0.02);
+	expect_near(group[1].share, 2 / 7.0, 0.02);
+}
+
+static void hosts_take_turns_under_a_signature(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 2, 8, .per_host = true, .groups = {
+		UDP(20, MBIT / 2, .headers = { IPPROTO_UDP, .dport = 9, .hosts = 1 }),
+		UDP(1, 10 * MBIT, .host = 1, .headers = { IPPROTO_UDP, .dport = 9 }) }));
+	expect_near(group[0].share, 0.5, 0.03);
+}
+
 /* Each new flow that is admitted before the signature stands wants a cell. */
 static void a_flood_leaves_others_their_cells(void)
 {
@@ -229,6 +246,8 @@ int main(void)
 		KTAP_TEST(a_lone_download_keeps_three_quarters),
 		KTAP_TEST(a_flood_takes_what_is_left_of_a_quiet_link),
 		KTAP_TEST(a_flood_stays_inside_its_class),
+		KTAP_TEST(like_flows_of_several_classes_keep_their_weights),
+		KTAP_TEST(hosts_take_turns_under_a_signature),
 		KTAP_TEST(a_flood_leaves_others_their_cells),
 		KTAP_TEST(a_new_call_gets_through_a_flood_of_forged_sources),
 		KTAP_TEST(flows_under_a_signature_share_equally),

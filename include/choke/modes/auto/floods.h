@@ -51,12 +51,13 @@ struct choke_floods {
 static_assert(sizeof(struct choke_floods) <= SZ_16K);
 
 static inline struct choke_signature *choke_floods_match(struct choke_floods *floods,
-							 const struct choke_fields *fields)
+							 const struct choke_fields *fields,
+							 u32 class)
 {
 	struct choke_signature *signature = floods->signatures;
 
 	for (; signature < floods->signatures + floods->count; signature++)
-		if (choke_pattern_matches(&signature->pattern, fields))
+		if (signature->class == class && choke_pattern_matches(&signature->pattern, fields))
 			return signature;
 	return NULL;
 }
@@ -115,6 +116,7 @@ static inline void choke_floods_add(struct choke_floods *floods, struct choke_cl
 	/* One that is enforced stays until the wider one is. */
 	for (i = floods->count; i--; )
 		if (floods->signatures[i].state != CHOKE_SIGNATURE_CLEARED &&
+		    floods->signatures[i].class == cluster->class &&
 		    choke_pattern_absorb(&cluster->pattern, &floods->signatures[i].pattern) &&
 		    floods->signatures[i].state != CHOKE_SIGNATURE_ENFORCED)
 			choke_floods_remove(floods, i);
@@ -122,6 +124,7 @@ static inline void choke_floods_add(struct choke_floods *floods, struct choke_cl
 	signature = choke_floods_append(floods);
 	*signature = (struct choke_signature) {
 		.pattern = cluster->pattern,
+		.class = cluster->class,
 		.state = CHOKE_SIGNATURE_MEASURED,
 		.blocked_score = choke_flows_recur(&floods->samples, cluster->members) ?
 				 CHOKE_SCORE_BLOCKED_FEW : CHOKE_SCORE_BLOCKED,
@@ -247,6 +250,7 @@ static inline u32 choke_floods_supersede(struct choke_floods *floods, u32 index)
 		struct choke_pattern both = wider->pattern;
 
 		if (floods->signatures[i].state != CHOKE_SIGNATURE_ENFORCED ||
+		    floods->signatures[i].class != wider->class ||
 		    !choke_pattern_absorb(&both, &floods->signatures[i].pattern) ||
 		    memcmp(&both, &wider->pattern, sizeof(both)))
 			continue;

@@ -21,6 +21,7 @@
 struct choke_samples {
 	struct choke_fields fields[CHOKE_SAMPLES];
 	u32 tags[CHOKE_SAMPLES];
+	u64 classes[TC_CHOKE_FAMILY_MAX_CLASSES];	/* the samples of each */
 	u64 flows[CHOKE_SAMPLES];	/* for a search: the samples of each one's flow */
 	u32 count;	/* the newest overwrite the oldest */
 };
@@ -29,6 +30,7 @@ struct choke_cluster {
 	struct choke_pattern pattern;
 	u64 members;
 	u32 field_count;
+	u32 class;
 };
 
 enum choke_field {
@@ -46,12 +48,15 @@ enum choke_field {
 };
 
 static inline void choke_samples_add(struct choke_samples *samples,
-				     const struct choke_fields *fields, u32 tag)
+				     const struct choke_fields *fields, u32 tag, u32 class)
 {
-	u32 slot = samples->count++ % CHOKE_SAMPLES;
+	u32 slot = samples->count++ % CHOKE_SAMPLES, i;
 
 	samples->fields[slot] = *fields;
 	samples->tags[slot] = tag;
+	for (i = 0; i < ARRAY_SIZE(samples->classes); i++)
+		samples->classes[i] &= ~BIT_ULL(slot);
+	samples->classes[class] |= BIT_ULL(slot);
 }
 
 static inline u32 choke_prefix_len(const struct choke_fields *fields)
@@ -228,8 +233,8 @@ static inline void choke_grow_cluster(const struct choke_samples *samples, u64 s
 	}
 }
 
-/* Find, in @set, the many flows that have most fields in common and hold at
- * least @least samples. The narrower the pattern, the fewer bystanders it has.
+/* Find, in @set, many flows of one class that hold at least @least samples and have
+ * most fields in common. The narrower the pattern, the fewer bystanders it has.
  * Addresses alone would take in all that a host receives.
  */
 static inline bool choke_find_cluster(const struct choke_samples *samples, u64 set,
@@ -239,14 +244,23 @@ static inline bool choke_find_cluster(const struct choke_samples *samples, u64 s
 	u32 tries;
 
 	best->field_count = 0;
-	if (hweight64(set) < least || !choke_has_many_flows(samples, set))
+	if (hweight64(set) < least)
 		return false;
 
 	for (tries = 0; seeds && tries < CHOKE_CLUSTER_SEEDS; tries++) {
+		u32 seed = __ffs64(seeds), class = 0;
 		struct choke_cluster cluster;
+		u64 peers;
 
-		choke_grow_cluster(samples, set, &samples->fields[__ffs64(seeds)], least, &cluster);
 		seeds &= seeds - 1;
+		while (!(samples->classes[class] & BIT_ULL(seed)))
+			class++;
+		peers = set & samples->classes[class];
+		if (!choke_has_many_flows(samples, peers))
+			continue;
+
+		choke_grow_cluster(samples, peers, &samples->fields[seed], least, &cluster);
+		cluster.class = class;
 		if (cluster.field_count > best->field_count &&
 		    (cluster.pattern.mask.protocol || cluster.pattern.mask.length[0]))
 			*best = cluster;

@@ -7,6 +7,7 @@
 
 #include <choke/kernel.h>
 #include <choke/modes/auto/floods.h>
+#include <choke/modes/auto/per_host.h>
 #include <choke/modes/auto/state.h>
 #include <choke/queue/queue.h>
 
@@ -54,7 +55,7 @@ static inline void choke_auto_establish(struct choke_auto *a, const struct choke
 
 /* For a packet that matches no signature. @cell is its flow's, or NULL. */
 static noinline void choke_auto_sample(struct choke_auto *a, struct choke_queue *queue,
-				       const struct sk_buff *skb, u32 tag,
+				       const struct sk_buff *skb, u32 tag, u32 class,
 				       const struct choke_auto_bucket *cell)
 {
 	struct choke_floods *floods = a->floods;
@@ -67,7 +68,7 @@ static noinline void choke_auto_sample(struct choke_auto *a, struct choke_queue 
 	if (choke_follows_handshake(&floods->ages, &fields, tag)) {
 		choke_auto_establish(a, cell);
 	} else {
-		choke_samples_add(&floods->samples, &fields, tag);
+		choke_samples_add(&floods->samples, &fields, tag, class);
 		floods->window_sampled += bytes;
 	}
 }
@@ -100,6 +101,7 @@ choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct s
 	struct choke_floods *floods = a->floods;
 	struct choke_signature *signature;
 	struct choke_fields fields;
+	u32 member;
 
 	if (!choke_packet_fields(skb, &fields))
 		return CHOKE_SCREEN_PASS;
@@ -107,11 +109,11 @@ choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct s
 	if (choke_follows_handshake(&floods->ages, &fields, tag))
 		goto honest;
 
-	signature = choke_floods_match(floods, &fields);
+	signature = choke_floods_match(floods, &fields, class);
 	if (!signature) {
 		choke_note_handshake(&floods->ages, &fields, tag);
 		if (choke_auto_sample_is_due(floods, len))
-			choke_auto_sample(a, queue, skb, tag, cell);
+			choke_auto_sample(a, queue, skb, tag, class, cell);
 		return CHOKE_SCREEN_PASS;
 	}
 
@@ -126,7 +128,8 @@ choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct s
 
 	if (unlikely(cell))
 		cell->tag = 0;
-	if (choke_aggregate_charge(&floods->aggregates[class], &floods->members, tag, len,
+	member = unlikely(a->hosts) ? choke_per_host_tag(a, queue, skb, class) : tag;
+	if (choke_aggregate_charge(&floods->aggregates[class], &floods->members, member, len,
 				   a->link.time, floods->depth, !queue->bytes))
 		return CHOKE_SCREEN_ADMIT;
 	a->policed = true;
@@ -154,7 +157,7 @@ choke_auto_screen(struct choke_auto *a, struct choke_queue *queue,
 {
 	if (likely(cell && !a->floods->count)) {
 		if (choke_auto_sample_is_due(a->floods, qdisc_pkt_len(arrival->skb)))
-			choke_auto_sample(a, queue, arrival->skb, tag, cell);
+			choke_auto_sample(a, queue, arrival->skb, tag, arrival->class, cell);
 		return CHOKE_SCREEN_PASS;
 	}
 	if (choke_auto_is_established(a, cell))

@@ -49,6 +49,7 @@ struct choke_signature {
 	struct choke_pattern pattern;
 	u64 offered;		/* bytes, in this window */
 	u64 drops;
+	u8 class;
 	u8 state;		/* enum choke_signature_state */
 	bool testing;
 	bool busy;		/* load was at least busy_load */
