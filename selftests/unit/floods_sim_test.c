@@ -181,6 +181,15 @@ static void a_mimic_spares_the_flows_that_were_there_first(void)
 		IPPROTO_TCP, SIM_ACK, .dport = 5001, .hosts = 1 })));
 }
 
+/* The crowd is tested and cleared just before the flood, which looks the same. */
+static void a_flood_cannot_hide_behind_a_cleared_crowd(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, START + 1, 10, .groups = {
+		STREAMS(20), FLOOD(30 * MBIT, 200, .headers = {
+			IPPROTO_TCP, SIM_ACK, .dport = 5001, .hosts = 1 }) }));
+	expect(group[BULK].share >= 0.75);
+}
+
 static void expect_unharmed(struct sim_scenario *scenario)
 {
 	struct sim_result without;
@@ -252,6 +261,7 @@ int main(void)
 		KTAP_TEST(a_new_call_gets_through_a_flood_of_forged_sources),
 		KTAP_TEST(flows_under_a_signature_share_equally),
 		KTAP_TEST(a_mimic_spares_the_flows_that_were_there_first),
+		KTAP_TEST(a_flood_cannot_hide_behind_a_cleared_crowd),
 		KTAP_TEST(crowds_that_back_off_are_no_flood),
 		KTAP_TEST(calls_that_fit_the_link_are_no_flood),
 		KTAP_TEST(a_few_heavy_flows_are_no_flood),

@@ -13,6 +13,7 @@
 #define CHOKE_AGE_TICK_US	62500
 #define CHOKE_AGE_TICK_PACKETS	8
 #define CHOKE_AGE_ESTABLISHED	16
+#define CHOKE_AGE_CLEARED	8	/* is enough under a cleared signature */
 #define CHOKE_AGE_MAX		127
 #define CHOKE_AGE_PENALTY	7	/* for a drop at the ceiling */
 #define CHOKE_AGE_ABSENT	64	/* a cell unused for so long is free to take */

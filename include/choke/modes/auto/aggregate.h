@@ -72,9 +72,9 @@ static inline bool choke_aggregate_charge(struct choke_aggregate *aggregate,
 	if (level > (ahead > 0 ? depth / 2 : depth) && !idle)
 		return false;
 
-	/* A flow may save up one packet's worth of turns. */
+	/* A flow may save up turns for a short burst. */
 	if (member)
-		member->finish = aggregate->turn_time + clamp_t(s32, ahead, -len, depth) + len;
+		member->finish = aggregate->turn_time + clamp_t(s32, ahead, -depth, depth) + len;
 	if (ahead > 0)
 		aggregate->turn_time += len;
 	aggregate->link_time = link_time;

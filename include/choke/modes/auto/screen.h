@@ -106,8 +106,10 @@ choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct s
 	if (!choke_packet_fields(skb, &fields))
 		return CHOKE_SCREEN_PASS;
 
-	if (choke_follows_handshake(&floods->ages, &fields, tag))
-		goto honest;
+	if (choke_follows_handshake(&floods->ages, &fields, tag)) {
+		choke_auto_establish(a, cell);
+		return CHOKE_SCREEN_PASS;
+	}
 
 	signature = choke_floods_match(floods, &fields, class);
 	if (!signature) {
@@ -117,10 +119,13 @@ choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct s
 		return CHOKE_SCREEN_PASS;
 	}
 
-	if (unlikely(signature->state == CHOKE_SIGNATURE_CLEARED))
-		goto honest;
-
 	signature->offered += len;
+	if (unlikely(signature->state == CHOKE_SIGNATURE_CLEARED)) {
+		/* A flood that comes under it ends it before its flows are that old. */
+		if (cell && choke_age(&floods->ages, cell - a->table->cells) >= CHOKE_AGE_CLEARED)
+			choke_auto_establish(a, cell);
+		return CHOKE_SCREEN_PASS;
+	}
 	if (unlikely(signature->testing) && choke_auto_test(a, queue, signature, tag, len))
 		goto drop;
 	if (unlikely(signature->state != CHOKE_SIGNATURE_ENFORCED))
@@ -144,10 +149,6 @@ choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct s
 drop:
 	signature->drops++;
 	return CHOKE_SCREEN_DROP;
-
-honest:
-	choke_auto_establish(a, cell);
-	return CHOKE_SCREEN_PASS;
 }
 
 /* With no signature to match, a known flow's headers are read only for a sample. */

@@ -34,6 +34,10 @@
 /* The length of a test, in windows. */
 #define CHOKE_TEST_WINDOWS	24
 
+/* A cleared signature ends after so many windows in a row of this load. */
+#define CHOKE_CLEARED_WINDOWS	6
+#define CHOKE_CLEARED_LOAD	(2 * CHOKE_FULL_LOAD)
+
 #define CHOKE_SIGNATURE_MEASURED_NS	(1ULL * NSEC_PER_SEC)
 #define CHOKE_SIGNATURE_CLEARED_NS	(4ULL * NSEC_PER_SEC)
 #define CHOKE_SIGNATURE_LINGER_NS	(5ULL * NSEC_PER_SEC)
@@ -106,6 +110,7 @@ static inline void choke_signature_clear(struct choke_signature *signature, u64 
 {
 	signature->state = CHOKE_SIGNATURE_CLEARED;
 	signature->testing = false;
+	signature->test_windows = CHOKE_CLEARED_WINDOWS;
 	signature->expiry_ns = now_ns + CHOKE_SIGNATURE_CLEARED_NS;
 }
 
@@ -202,6 +207,17 @@ static inline void choke_review_enforced(struct choke_signature *signature, u64 
 		choke_signature_clear(signature, now_ns);
 }
 
+/* A flood may arrive that matches it too. Waves of retransmissions are shorter, or
+ * well under the peak that caused them.
+ */
+static inline void choke_review_cleared(struct choke_signature *signature, u64 now_ns)
+{
+	if (signature->load < max(signature->busy_load, CHOKE_CLEARED_LOAD))
+		signature->test_windows = CHOKE_CLEARED_WINDOWS;
+	else if (!--signature->test_windows)
+		signature->expiry_ns = now_ns - 1;
+}
+
 static inline void choke_signature_review(struct choke_signature *signature,
 					  const struct choke_window *window)
 {
@@ -213,6 +229,8 @@ static inline void choke_signature_review(struct choke_signature *signature,
 	signature->load = choke_window_load(window, signature->offered);
 	signature->rate = signature->rate ? (3 * signature->rate + rate) / 4 : rate;
 	signature->offered = 0;
+	if (signature->state == CHOKE_SIGNATURE_CLEARED)
+		choke_review_cleared(signature, window->now_ns);
 	if (signature->state == CHOKE_SIGNATURE_MEASURED ||
 	    signature->state == CHOKE_SIGNATURE_CLEARED)
 		return;
