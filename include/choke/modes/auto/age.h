@@ -127,10 +127,11 @@ choke_claim_cell(struct choke_ages *ages, struct choke_auto_table *table,
 	struct choke_auto_bucket *other = choke_auto_other_cell(table, tag, cell);
 
 	if (!choke_vacate_cell(ages, table, cell, link_time)) {
-		if (choke_vacate_cell(ages, table, other, link_time))
-			cell = other;
-		else if (ages->may_displace)
+		/* Or two new flows could take one cell from each other for ever. */
+		if (ages->may_displace)
 			ages->may_displace = false;
+		else if (choke_vacate_cell(ages, table, other, link_time))
+			cell = other;
 		else
 			return NULL;
 	}

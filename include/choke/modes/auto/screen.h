@@ -246,7 +246,7 @@ static inline void choke_auto_follow_floods(struct choke_auto *a, struct choke_a
 
 	ages->tick = max(choke_auto_span(&a->link, CHOKE_AGE_TICK_US),
 			 CHOKE_AGE_TICK_PACKETS * a->link.packet) + 1;
-	ages->may_displace = !floods->load;
+	ages->may_displace = !a->screening || !choke_floods_are_arriving(floods);
 	/* A suspect's flows must not become established between two pulses. */
 	choke_ages_advance(ages, choke_floods_have_suspect(floods) ? round.span / 4 : round.span);
 	if (a->screening)
