@@ -114,10 +114,10 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
 	fair_time = choke_auto_fair_time(class, &a->link);
 	if (!choke_auto_is_cached_drop(&a->drop_cache, tag, queued, fair_time))
 		verdict = choke_auto_judge_flow(a, queue, arrival, tag, fair_time);
-	else if (unlikely(a->drop_cache.signature))
-		return choke_signature_count_drop(a->drop_cache.signature, arrival->skb);
-	else
+	else if (likely(!a->drop_cache.signature))
 		verdict = CHOKE_DROP_OVER_SHARE;
+	else
+		return choke_signature_count_drop(a->drop_cache.signature, arrival->skb);
 
 	if (verdict == CHOKE_DROP_OVER_SHARE && unlikely(queued >= a->slack_end))
 		choke_auto_draw(a, queue, arrival);
