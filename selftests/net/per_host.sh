@@ -23,9 +23,9 @@ many_get()
 {
 	local streams=(many: size=1000 "$3" one: size=1000 "$4") percent
 
-	burst watch $DEV
+	burst watch "$DEV"
 	send rounds=4000 gap=1000 "${streams[@]}"
-	burst watch $DEV
+	burst watch "$DEV"
 	send rounds=1500 gap=1000 "${streams[@]}"
 	burst report
 	percent=$((100 * ${got[many.received]} / got[received]))
@@ -44,7 +44,7 @@ follows_changes()
 {
 	local streams=("ip udp sport=1..40" "ip src=192.0.2.3 udp")
 
-	queue_at $DEV per_host dst
+	queue_at "$DEV" per_host dst
 	many_get 90 100 "${streams[@]}"
 	change per_host src
 	many_get 47 53 "${streams[@]}"
@@ -54,7 +54,7 @@ follows_changes()
 
 ipv6()
 {
-	queue_at $DEV per_host dst express
+	queue_at "$DEV" per_host dst express
 	many_get 47 53 "ip6 udp sport=1..40" "ip6 dst=2001:db8::3 udp"
 }
 
