@@ -70,7 +70,7 @@ def arrival_data($qdisc):
 	   (.bulk.share.values[$bin] + .web.share.values[$bin]), .ntp.share.values[$bin]];
 
 def flood_targets:
-	["Scenario", "Figure", "Target", "Measured", "Result"],
+	target_heading,
 	((["IPv4", .floods + .shapes], ["IPv6", .floods6 + .shapes6]) as [$version, $runs] | $runs
 	 | (((flood_names, shape_names) as $name | ($name | calm_name) as $calm
 	     | target($name; "TCP goodput %"; "bulk"; "goodput";

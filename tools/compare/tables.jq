@@ -39,8 +39,10 @@ def target($scenario; $what; $subject; $metric; $least; $most; $digits):
 	   if $figure and $figure.min >= ($least // 0) and $figure.max <= ($most // infinite)
 	   then "met" else "MISSED" end];
 
+def target_heading: ["Scenario", "Figure", "Target", "Measured", "Result"];
+
 def targets:
-	["Scenario", "Figure", "Target", "Measured", "Result"],
+	target_heading,
 	(.core
 	 | (("flood", "far", "swarm") as $name
 	    | target($name; "flood %"; "udp"; "share"; null; 1.25 * ($name | fair_percent); 1),
