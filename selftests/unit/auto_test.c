@@ -91,6 +91,8 @@ static u64 play_flood(bool with_cache, u32 *cached)
 	u64 digest = 0;
 
 	start();
+	/* Sampling skips cached drops, and so would draw other random numbers. */
+	rig_configure(&rig, RIG(SIGNATURES, 0), RIG_END);
 	choke_random_seed(&dice, 1);
 	for (i = 0; i < 100000; i++) {
 		if (i % 2000 == 0)
