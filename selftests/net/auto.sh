@@ -35,10 +35,11 @@ flood()
 	short_queue
 }
 
+# A share for each flow. floods.sh has such a flood under its signature.
 swarm()
 {
 	run_auto "link 20mbit; duration 6s; warmup 3s; tcp bulk flows 16
-		  udp flood flows 8 rate 5mbit"
+		  udp flood flows 8 rate 5mbit" nosignatures
 	within auto flood share 27 41
 	within auto bulk goodput 58 100
 	within auto bulk jain 0.97 1

@@ -153,14 +153,15 @@ flood_beside_bulk()
 	log "$1: bulk ${got[bulk.bytes]} bytes, flood ${got[flood.bytes]}"
 }
 
+# A signature would keep the flood out of the lane, and leave nothing to test.
 new_flows_gain_nothing()
 {
 	local without all
 
-	flood_beside_bulk noexpress
+	flood_beside_bulk "noexpress nosignatures"
 	# shellcheck disable=SC2034 # for expect
 	without=${got[flood.bytes]} all=${got[bytes]}
-	flood_beside_bulk express
+	flood_beside_bulk "express nosignatures"
 	expect "100 * got[flood.bytes] / got[bytes] <= 100 * without / all + 2"
 }
 
