@@ -224,6 +224,22 @@ static void a_few_heavy_flows_are_no_flood(void)
 	expect_equal(seen.most_signatures, 0);
 }
 
+/* All are new and have one length, and the downloads may be UDP too. */
+static void a_lone_flood_casts_no_suspicion_on_its_victims(void)
+{
+	u64 seed;
+
+	for (seed = 0; seed < 40; seed++) {
+		u8 protocol = seed % 2 ? IPPROTO_TCP : IPPROTO_UDP;
+
+		seen = sim_run(SCENARIO(10 * MBIT, 20 * MS, 2, 6, .seed = seed, .groups = {
+			TCP(4, .headers = { protocol, SIM_ACK }),
+			UDP(1, 20 * MBIT, .headers = { IPPROTO_UDP }) }));
+		expect_equal(seen.most_signatures, 0);
+		expect(group[BULK].jain >= 0.97);
+	}
+}
+
 static void expect_held_at(double rate, u32 len)
 {
 	seen = sim_run(SCENARIO(rate, MS, 1.6, 2, .mtu = len, .groups = {
@@ -265,6 +281,7 @@ int main(void)
 		KTAP_TEST(crowds_that_back_off_are_no_flood),
 		KTAP_TEST(calls_that_fit_the_link_are_no_flood),
 		KTAP_TEST(a_few_heavy_flows_are_no_flood),
+		KTAP_TEST(a_lone_flood_casts_no_suspicion_on_its_victims),
 		KTAP_TEST(ten_and_a_hundred_gigabits),
 	};
 

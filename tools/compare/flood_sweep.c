@@ -93,7 +93,7 @@ static void print_name(const struct attack *attack)
 	printf("ip%d_%.0f_%u_%.1f_", attack->scenario.ipv6 ? 6 : 4, attack->scenario.rate / KBIT,
 	       attack->scenario.groups[FLOOD].keys * attack->vectors, attack->load);
 	for (i = 0; i < attack->vectors; i++)
-		printf("%s%s", i ? "-" : "", attack->shapes[i]->name);
+		printf("%s%.4s", i ? "-" : "", attack->shapes[i]->name);
 }
 
 static void write_attack(const struct attack *attack)

@@ -170,16 +170,18 @@ static noinline void choke_floods_search(struct choke_floods *floods, u64 now_ns
 {
 	u32 least = max(CHOKE_SAMPLES * CHOKE_FULL_LOAD / 8 / floods->load, CHOKE_SAMPLES / 8U);
 	struct choke_cluster clusters[CHOKE_MAX_VECTORS];
-	u64 rest = U64_MAX;
+	u64 light, rest;
 	u32 threshold = choke_floods_threshold(floods), found = 0, load, i;
 
 	choke_samples_group_flows(&floods->samples);
+	light = choke_samples_of_light_flows(&floods->samples);
+	rest = light;
 	while (found < CHOKE_MAX_VECTORS &&
 	       choke_find_cluster(&floods->samples, rest,
 				  max_t(u32, least, hweight64(rest) / 6), &clusters[found]))
 		rest &= ~clusters[found++].members;
 
-	load = floods->load * hweight64(~rest) / CHOKE_SAMPLES;
+	load = floods->load * hweight64(light & ~rest) / CHOKE_SAMPLES;
 	if (load < threshold * 3 / 4)
 		return;
 

@@ -162,6 +162,19 @@ static inline void choke_samples_group_flows(struct choke_samples *samples)
 		samples->flows[i] = choke_samples_tagged(samples, U64_MAX, samples->tags[i], ~0U);
 }
 
+/* All but the samples of any flow that has over a quarter of them. Its own bucket
+ * holds such a flow, and it must not cast suspicion on those beside it.
+ */
+static inline u64 choke_samples_of_light_flows(const struct choke_samples *samples)
+{
+	u64 set = 0;
+	u32 i;
+
+	for (i = 0; i < CHOKE_SAMPLES; i++)
+		set |= (u64)(hweight64(samples->flows[i]) <= CHOKE_SAMPLES / 4) << i;
+	return set;
+}
+
 /* Does an eighth of @set remain without its few heaviest flows? */
 static inline bool choke_has_many_flows(const struct choke_samples *samples, u64 set)
 {
@@ -235,7 +248,7 @@ static inline void choke_grow_cluster(const struct choke_samples *samples, u64 s
 
 /* Find, in @set, many flows of one class that hold at least @least samples and have
  * most fields in common. The narrower the pattern, the fewer bystanders it has.
- * Addresses alone would take in all that a host receives.
+ * It must name a protocol, or a few floods and a few downloads would make many.
  */
 static inline bool choke_find_cluster(const struct choke_samples *samples, u64 set,
 				      u32 least, struct choke_cluster *best)
@@ -261,8 +274,7 @@ static inline bool choke_find_cluster(const struct choke_samples *samples, u64 s
 
 		choke_grow_cluster(samples, peers, &samples->fields[seed], least, &cluster);
 		cluster.class = class;
-		if (cluster.field_count > best->field_count &&
-		    (cluster.pattern.mask.protocol || cluster.pattern.mask.length[0]))
+		if (cluster.field_count > best->field_count && cluster.pattern.mask.protocol)
 			*best = cluster;
 	}
 	return best->field_count;
