@@ -72,10 +72,11 @@ memory_limit_with_gso()
 {
 	local mode limit
 
-	for mode in choke auto; do
+	# With signatures auto judges the first packet, and drops the next by itself.
+	for mode in choke "auto nosignatures"; do
 		for limit in 30000 100000; do
 			context="$mode, $limit"
-			stalled mode $mode memory_limit $limit "$1"
+			stalled mode "$mode" memory_limit $limit "$1"
 			send all: count=3 segments=44 size=1500 ip tcp sport=1..3
 			read_stats
 			expect "stat[memory_used] <= limit" "stat[backlog] <= limit" \

@@ -149,6 +149,12 @@ static void hosts_take_turns_under_a_signature(void)
 		UDP(20, MBIT / 2, .headers = { IPPROTO_UDP, .dport = 9, .hosts = 1 }),
 		UDP(1, 10 * MBIT, .host = 1, .headers = { IPPROTO_UDP, .dport = 9 }) }));
 	expect_near(group[0].share, 0.5, 0.03);
+
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 2, 8, .per_host = true, .groups = {
+		UDP(40, MBIT / 2, .hosts = 8, FROM_PORT(53)),
+		UDP(8, 2 * MBIT, .host = 8, .hosts = 8, FROM_PORT(53)) }));
+	expect(seen.most_signatures);
+	expect_near(group[0].share, 0.5, 0.03);
 }
 
 /* Each new flow that is admitted before the signature stands wants a cell. */

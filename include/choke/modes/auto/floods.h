@@ -72,6 +72,17 @@ static inline bool choke_floods_have_suspect(const struct choke_floods *floods)
 	return false;
 }
 
+static inline bool choke_floods_name_their_sources(const struct choke_floods *floods)
+{
+	u32 i;
+
+	for (i = 0; i < floods->count; i++)
+		if (floods->signatures[i].state == CHOKE_SIGNATURE_ENFORCED &&
+		    !floods->signatures[i].pattern.mask.src[CHOKE_ADDRESS_LEN - 1])
+			return false;
+	return true;
+}
+
 /* Is it new flows that fill the queue? */
 static inline bool choke_floods_are_arriving(const struct choke_floods *floods)
 {

@@ -161,12 +161,17 @@ static inline void choke_auto_count_draws(struct choke_auto *a)
 static inline void choke_auto_share_with_floods(struct choke_auto *a)
 {
 	struct choke_floods *floods = a->floods;
+	bool one_host;
 	u32 i;
 
 	a->next_uncongested = 0;
 	floods->depth = a->slack + a->target;
+	/* Under per_host src, a flood from one address has that host's share. */
+	one_host = a->hosts && a->hosts->key == TC_CHOKE_FAMILY_KEY_SRCHOST &&
+		   choke_floods_name_their_sources(floods);
 	for (i = 0; i < a->class_count; i++)
-		floods->aggregates[i].share = choke_aggregate_share(&a->classes[i]);
+		floods->aggregates[i].share = one_host ? a->classes[i].share :
+					      choke_aggregate_share(&a->classes[i]);
 }
 
 static inline void choke_auto_set_host_steps(struct choke_auto *a)
