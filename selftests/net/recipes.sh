@@ -78,11 +78,15 @@ uplink()
 
 hosts()
 {
+	local streams="many: count=8 size=1500 ip udp sport=1..20"
+
+	streams+=" one: count=8 size=1500 ip src=192.0.2.3 udp"
 	link_reset
 	recipe uplink
 	recipe hosts
-	measure 200 many: count=8 size=1500 ip udp sport=1..20 \
-		one: count=8 size=1500 ip src=192.0.2.3 udp
+	# The twenty flows are a flood, and its test takes about a second.
+	send rounds=400 gap=5000 "$streams"
+	measure 200 "$streams"
 	has_share one 50
 }
 
