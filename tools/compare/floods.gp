@@ -13,11 +13,12 @@ set xrange [0:12]
 set yrange [0:105]
 set xlabel "Time, s"
 set ylabel "Share of the link, %"
-set key center right samplen 1
+unset key
 do for [qdisc in "auto fq_codel cake"] {
 	set title qdisc eq "auto" ? "choke_family mode auto" : qdisc noenhanced
 	data = "arrival-" . qdisc . ".dat"
 	plot data using 1:2 title "TCP", data using 1:3 title "flood"
 	set ylabel " "
+	set key center right samplen 1
 }
 unset multiplot
