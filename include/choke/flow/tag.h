@@ -74,16 +74,6 @@ static noinline u32 choke_dissected_tag(const struct choke_flow_key *key,
 			      flow.scope, flow.protocol);
 }
 
-/* The tag of one end, whatever tells flows apart. @kind is a host key. */
-static noinline u32 choke_host_tag(const struct choke_flow_key *key, const struct sk_buff *skb,
-				   u32 kind)
-{
-	struct choke_flow flow;
-
-	choke_dissect(skb, kind, key->nat, &flow);
-	return choke_whole_tag(key, &flow);
-}
-
 /* Do the ports follow the IP header directly, in the linear data? */
 static inline bool choke_has_room_for_ports(const struct sk_buff *skb,
 					    size_t header_size)
@@ -160,6 +150,51 @@ static noinline u32 choke_mixed_ipv6_tag(const struct choke_flow_key *key,
 	for (i = 0; i < ARRAY_SIZE(key->secret.src); i++)
 		hosts += choke_mix_hosts(key, i, ip->saddr.s6_addr32[i], ip->daddr.s6_addr32[i]);
 	return choke_mixed_tag(key, hosts, (const __be32 *)(ip + 1), rest);
+}
+
+static inline u32 choke_mixed_host_tag(const struct choke_flow_key *key, const __be32 *address,
+				       u32 words, u32 scope)
+{
+	u64 sum = key->secret.ports * scope + key->secret.dst[words - 1];
+	u32 i;
+
+	for (i = 0; i < words; i++)
+		sum += key->secret.src[i] * (__force u32)address[i];
+	return sum >> 32 | 1;
+}
+
+static noinline u32 choke_dissected_host_tag(const struct choke_flow_key *key,
+					     const struct sk_buff *skb, u32 kind)
+{
+	const union nf_inet_addr *host;
+	struct choke_flow flow;
+
+	choke_dissect(skb, kind, key->nat, &flow);
+	if (!choke_is_ip(flow.ethertype))
+		return choke_whole_tag(key, &flow);
+
+	host = kind == TC_CHOKE_FAMILY_KEY_SRCHOST ? &flow.src : &flow.dst;
+	return choke_mixed_host_tag(key, host->all, flow.ethertype == htons(ETH_P_IP) ? 1 : 4,
+				    flow.scope);
+}
+
+/* The tag of one end, whatever tells flows apart. @kind is a host key. */
+static noinline u32 choke_host_tag(const struct choke_flow_key *key, const struct sk_buff *skb,
+				   u32 kind)
+{
+	bool src = kind == TC_CHOKE_FAMILY_KEY_SRCHOST;
+	u32 scope = choke_offloaded_vlan_scope(skb);
+	const struct ipv6hdr *ip6 = ipv6_hdr(skb);
+	const struct iphdr *ip = ip_hdr(skb);
+
+	if (key->nat)
+		return choke_dissected_host_tag(key, skb, kind);
+	if (skb->protocol == htons(ETH_P_IP) && choke_has_plain_ipv4_header(skb))
+		return choke_mixed_host_tag(key, src ? &ip->saddr : &ip->daddr, 1, scope);
+	if (choke_is_plain_ipv6(skb))
+		return choke_mixed_host_tag(key, (src ? &ip6->saddr : &ip6->daddr)->s6_addr32, 4,
+					    scope);
+	return choke_dissected_host_tag(key, skb, kind);
 }
 
 static noinline u32 choke_plain_ipv6_tag(const struct choke_flow_key *key,

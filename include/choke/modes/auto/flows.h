@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Mode auto's flow table: a leaky bucket for each recent flow.
  *
- * A flow may sit in either of two cells, and a new flow takes the one that
- * was used less recently. The flow it displaces comes back to its other cell,
- * so active flows settle apart as in a cuckoo table. A cell names its owner:
- * a collision can lose a flow's history, but never lends it another's.
+ * A flow may sit in either of two cells, and a new flow takes the first if that is
+ * free, or else the one that was used less recently. The flow it displaces comes
+ * back to its other cell, so active flows settle apart as in a cuckoo table. A cell
+ * names its owner: a collision can lose a flow's history, but never lends it another's.
  */
 #ifndef _CHOKE_MODES_AUTO_FLOWS_H
 #define _CHOKE_MODES_AUTO_FLOWS_H
@@ -13,7 +13,7 @@
 
 /* Amounts and clocks are in bytes, and the clocks wrap. */
 struct choke_auto_bucket {
-	u32 tag;	/* 0 in a cell never used */
+	u32 tag;	/* 0 in a free cell */
 	u32 link_time;	/* both clocks, when level was last set */
 	u32 fair_time;
 	u32 level;	/* admitted beyond the fair share */
@@ -61,7 +61,7 @@ static inline bool choke_auto_find(struct choke_auto_table *table, u32 tag,
 
 	second = choke_auto_second_cell(table, tag);
 	if (second->tag == tag ||
-	    link_time - second->link_time > link_time - first->link_time)
+	    (first->tag && link_time - second->link_time > link_time - first->link_time))
 		*cell = second;
 	return second->tag == tag;
 }
