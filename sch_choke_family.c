@@ -118,11 +118,9 @@ static noinline int choke_enqueue_slow(struct sk_buff *skb, struct Qdisc *sch,
 		return found.status;
 	}
 
-	if (sch->flags & TCQ_F_CAN_BYPASS && sch->q.qlen)
-		choke_close_bypass(sch);
 	if (q->queue.limit_evictions)
 		q->queue.evict_budget = choke_tbf_evict_budget(sch);
-	if (skb_is_gso(skb) && q->split_gso)
+	if (skb_is_gso(skb) && q->split_gso && !choke_is_bypass_sample(sch))
 		return choke_enqueue_segments(skb, sch, to_free, found.class);
 	return choke_enqueue_packet(skb, sch, to_free, q->aqm.mode, found.class, false);
 }
@@ -132,9 +130,9 @@ static __flatten int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch
 					  struct sk_buff **to_free)
 {
 	const struct choke_sched *q = qdisc_priv(sch);
-	u32 mode = q->aqm.mode;
+	u32 mode = q->path;
 
-	if (unlikely(q->slow_path || skb_is_gso(skb)))
+	if (unlikely(skb_is_gso(skb)))
 		return choke_enqueue_slow(skb, sch, to_free);
 
 	/* The compiler drops all other modes from these two copies. */
@@ -142,6 +140,8 @@ static __flatten int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch
 		return choke_enqueue_packet(skb, sch, to_free, mode, 0, false);
 	if (mode == TC_CHOKE_FAMILY_MODE_AUTO)
 		return choke_enqueue_packet(skb, sch, to_free, mode, 0, false);
+	if (unlikely(mode == CHOKE_SLOW_PATH))
+		return choke_enqueue_slow(skb, sch, to_free);
 	return choke_enqueue_packet(skb, sch, to_free, mode, 0, false);
 }
 
@@ -171,8 +171,11 @@ static noinline __flatten struct sk_buff *choke_dequeue_slow(struct Qdisc *sch)
 	struct choke_sched *q = qdisc_priv(sch);
 	struct sk_buff *skb = NULL;
 
-	if (!q->shaper.on)
+	if (!q->shaper.on) {
+		if (q->bypass.open)
+			choke_follow_bypass(sch);
 		return choke_dequeue_packet(sch, true);
+	}
 
 	if (choke_queue_len(&q->queue)) {
 		if (!choke_shaper_may_send(&q->shaper)) {
@@ -207,6 +210,7 @@ static void choke_family_reset(struct Qdisc *sch)
 	}
 	memset(&q->delay, 0, sizeof(q->delay));
 	choke_aqm_reset(&q->aqm);
+	choke_close_bypass(sch);
 	choke_shaper_reset(&q->shaper);
 	qdisc_watchdog_cancel(&q->watchdog);
 }

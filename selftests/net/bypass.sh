@@ -1,10 +1,13 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# The core's bypass. It shows in a GSO packet that leaves whole.
+# The core's bypass. It shows in a GSO packet that leaves whole, and in one over
+# memory_limit that leaves at all.
 
 # shellcheck source=selftests/net/lib/link.sh
 source "${0%/*}/lib/link.sh"
+# shellcheck source=selftests/net/lib/experiment.sh
+source "${0%/*}/lib/experiment.sh"
 
 ALL_TESTS="
 	opens_after_a_quiet_second
@@ -12,6 +15,9 @@ ALL_TESTS="
 	a_change_closes_it
 	a_filter_closes_it
 	a_queue_closes_it
+	only_signatures_take_samples
+	samples_stay_whole
+	calls_are_known_through_it
 "
 MEMORY_TESTS="a_filter_closes_it"
 
@@ -55,7 +61,7 @@ stays_shut()
 {
 	local options
 
-	for options in "mode choke" "mode auto" "mode auto nosignatures rate 1gbit" \
+	for options in "mode choke" "mode auto nosignatures rate 1gbit" \
 		"mode auto nosignatures weights 1 2" "mode auto nosignatures target 1ms"; do
 		context=$options
 		at_root "$options"
@@ -84,19 +90,64 @@ a_filter_closes_it()
 
 a_queue_closes_it()
 {
-	local DEV=nic0
+	local DEV=nic0 nic=$TMP_DIR/sys/class/net/nic0/testnic
 
 	[[ -z ${TOP_DIR:-} ]] || require "tools/testnic/build" "$TOP_DIR/tools/testnic/load"
-	require testnic ip link add $DEV up type testnic
+	require testnic ip link add $DEV type testnic
 	must mount -n --mkdir -t sysfs none "$TMP_DIR/sys"
-	open_bypass
+	must write_to "$nic/wake" 1
+	must write_to "$nic/ring" 2
+	must ip link set $DEV up
+	at_root mode auto
+	quiet_second
+	leaves_as 1
 
-	# More than its ring holds, on a wire that stands still.
-	must write_to "$TMP_DIR/sys/class/net/$DEV/testnic/rate" 0
-	send data: count=300 ip udp
-	must write_to "$TMP_DIR/sys/class/net/$DEV/testnic/rate" 1000000000
+	# More than its ring holds, at once, on a wire that stands still.
+	must write_to "$nic/rate" 0
+	pause 0.1
+	send data: count=6 ip udp
+	must write_to "$nic/rate" 1000000000
 	settle
 	leaves_as 4
+}
+
+# judges OPTION LEAST MOST: of 1000 large packets.
+judges()
+{
+	at_root mode auto nosplit_gso memory_limit 4096 "$1"
+	quiet_second
+	send rounds=1000 small: ip udp large: size=5000 ip udp
+	read_stats
+	log "${stat[pdrop]} of 1000 were judged with $1"
+	expect "stat[pdrop] >= $2" "stat[pdrop] <= $3"
+}
+
+only_signatures_take_samples()
+{
+	judges nosignatures 0 0
+	judges signatures 8 200
+}
+
+samples_stay_whole()
+{
+	at_root mode auto
+	quiet_second
+	burst watch "$DEV"
+	send gso: count=1000 segments=2 ip tcp
+	settle
+	expect "got[received] == 2000" "got[skbs] == 1000"
+}
+
+# The calls start on a link that has long been quiet, and look like the flood.
+calls_are_known_through_it()
+{
+	[[ -z ${TOP_DIR:-} ]] || require "tools/testnic/build" "$TOP_DIR/tools/testnic/load"
+	experiment -e "link 20mbit driver ring 64; rtt 30ms; duration 7s; warmup 5s; dst server
+		       udp data rate 4mbit size 200; udp call flows 8 rate 64kbit size 200 start 2s
+		       flood random rate 50mbit vary source,port,dport,size start 5s
+		       qdisc auto: choke_family mode auto"
+	within auto link signatures_max 1 1
+	within auto call loss 0 1
 }
 
 run_tests "$@"

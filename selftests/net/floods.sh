@@ -31,7 +31,7 @@ holds()
 {
 	run_beside "tcp web transfer 7500 every 100ms stop 5s; $1 start 1.5s"
 	within auto bulk goodput 60 100
-	within auto floods share 5 25
+	within auto floods share 5 20
 	within auto call loss 0 1
 	within auto web unfinished 0 0
 	within auto link signatures_max 1 1

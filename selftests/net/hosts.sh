@@ -97,9 +97,11 @@ carried_hash()
 fifty_floods()
 {
 	local streams=(many: size=1000 ip udp sport=1..50
-		       one: size=1000 ip src=192.0.2.3 dst=192.0.2.4 udp) percent
+		       one: size=1000 ip src=192.0.2.3 dst=192.0.2.4 udp) percent options=''
 
-	shaped 8mbit mode auto key "$1"
+	# As flows, they would come under a signature.
+	[[ $1 == flow ]] && options=nosignatures
+	shaped 8mbit mode auto key "$1" $options
 	send rounds=1000 gap=1000 "${streams[@]}"
 	burst watch $DEV
 	send rounds=1500 gap=1000 "${streams[@]}"

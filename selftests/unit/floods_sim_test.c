@@ -38,6 +38,7 @@ static void expect_held(struct sim_scenario *scenario)
 		expect(group[BULK].share >= 0.75);
 		expect(group[CALL].loss < 0.01);
 		expect(seen.median <= 10 * MS);
+		expect_equal(seen.misread, 0);
 	}
 }
 
@@ -111,6 +112,19 @@ static void a_second_target_leaves_the_first_protected(void)
 	expect(seen.longest <= 40 * MS);
 }
 
+/* Some flows have the flood's length only at times, and the first signature ends
+ * before the second.
+ */
+static void unread_packets_come_under_their_own_signature(void)
+{
+	seen = sim_run(BESIDE(10 * MBIT, FLOOD(20 * MBIT, 50, FROM_PORT(53), .stop = 5),
+			      UDP(50, 400 * KBIT, .len = 468, FROM_PORT(123), .start = 4),
+			      UDP(20, 64 * KBIT, .len = 470, .min_len = 466, FROM_PORT(123),
+				  .start = 6)));
+	expect_equal(seen.most_signatures, 2);
+	expect_equal(seen.misread, 0);
+}
+
 static void a_lone_download_keeps_three_quarters(void)
 {
 	expect_held(SCENARIO(10 * MBIT, 30 * MS, START, 13, .groups = {
@@ -125,6 +139,17 @@ static void a_flood_takes_what_is_left_of_a_quiet_link(void)
 		FLOOD(30 * MBIT, 1000, ANY_UDP) }));
 	expect(group[BULK].loss < 0.01 && group[CALL].loss < 0.01);
 	expect(seen.utilisation >= 0.98);
+}
+
+static void every_call_on_a_quiet_link_is_known(void)
+{
+	u32 calls;
+
+	for (calls = 2; calls <= 64; calls *= 2) {
+		seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, START, START + 2, .groups = {
+			CALLS(calls), FLOOD(30 * MBIT, 1000, ANY_UDP) }));
+		expect(group[0].loss < 0.01);
+	}
 }
 
 static void a_flood_stays_inside_its_class(void)
@@ -274,8 +299,10 @@ int main(void)
 		KTAP_TEST(a_signature_ends_after_its_flood),
 		KTAP_TEST(a_test_ends_on_a_link_that_falls_idle),
 		KTAP_TEST(a_second_target_leaves_the_first_protected),
+		KTAP_TEST(unread_packets_come_under_their_own_signature),
 		KTAP_TEST(a_lone_download_keeps_three_quarters),
 		KTAP_TEST(a_flood_takes_what_is_left_of_a_quiet_link),
+		KTAP_TEST(every_call_on_a_quiet_link_is_known),
 		KTAP_TEST(a_flood_stays_inside_its_class),
 		KTAP_TEST(like_flows_of_several_classes_keep_their_weights),
 		KTAP_TEST(hosts_take_turns_under_a_signature),

@@ -324,11 +324,19 @@ static int job_route(struct bench *bench)
 	return err;
 }
 
+static void bench_reset(struct bench *bench)
+{
+	sch_tree_lock(bench->sch);
+	qdisc_reset(bench->sch);
+	sch_tree_unlock(bench->sch);
+}
+
 static int bench_start(struct bench *bench, struct net_device *dev)
 {
 	int err;
 
 	bench->sch = rtnl_dereference(dev->qdisc);
+	bench_reset(bench);
 	bench->traffic = pattern;
 	bench->traffic.dev = dev;
 	prandom_seed_state(&bench->traffic.random, 1);
@@ -349,10 +357,7 @@ static void bench_stop(struct bench *bench)
 {
 	u32 i;
 
-	sch_tree_lock(bench->sch);
-	qdisc_reset(bench->sch);
-	sch_tree_unlock(bench->sch);
-
+	bench_reset(bench);
 	for (i = 0; bench->ready && i < bench->ready_size; i++)
 		consume_skb(bench->ready[i]);
 	vfree(bench->ready);

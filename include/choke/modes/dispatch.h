@@ -24,7 +24,6 @@ struct choker_family {
 struct choke_aqm {
 	u32 mode;
 	struct choke_average average;
-	struct choke_express *express;	/* NULL when off */
 	union {
 		struct choke_red_family red;
 		struct choker_family choker;
@@ -106,10 +105,8 @@ static inline void choke_aqm_set_hosts(struct choke_aqm *aqm, const struct choke
 static inline void choke_aqm_set_express(struct choke_aqm *aqm, struct choke_queue *queue,
 					 struct choke_express *lane, bool new_key)
 {
-	if (lane)
-		choke_express_configure(lane, &aqm->automatic, queue,
-					new_key || lane != aqm->express);
-	aqm->express = lane;
+	if (aqm->mode == TC_CHOKE_FAMILY_MODE_AUTO)
+		choke_express_configure(&aqm->automatic, lane, queue, new_key);
 }
 
 /* Whatever the verdict, there may be victims. The caller checks for room.
@@ -156,9 +153,8 @@ static inline u32 choke_admitted(struct choke_aqm *aqm, u32 mode, struct choke_q
 	if (mode == TC_CHOKE_FAMILY_MODE_AUTO) {
 		/* auto only shows the average, so its drops need not pay for it. */
 		choke_average_update(&aqm->average, choke_queue_len(queue) - 1);
-		if (aqm->express)
-			return choke_express_admitted(aqm->express, &aqm->automatic, queue,
-						      arrival);
+		if (aqm->automatic.express)
+			return choke_express_admitted(&aqm->automatic, queue, arrival);
 	} else if (mode == TC_CHOKE_FAMILY_MODE_BACK) {
 		choke_back_admitted(&aqm->red.back, arrival->tag);
 	}

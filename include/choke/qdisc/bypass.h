@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Letting the core hand packets straight to the driver while the queue is empty.
  *
- * Mode auto admits every such packet, and on a quiet link keeps no history of it.
- * But a congested queue is empty at times too, and the controller must then see
- * every packet. So the bypass opens only after a quiet second, and the first
- * packet that has to wait closes it. It never opens with signatures on, as they
- * can spare only the flows that have been seen before a flood.
+ * Mode auto admits every such packet. But a congested queue is empty at times too,
+ * and the controller must then see every packet. So the bypass opens only after a
+ * quiet second, and a queue of two packets closes it.
+ *
+ * Signatures spare only the flows that were seen before a flood. With them, the
+ * bypass is shut for a few packets in each jiffy. That needs no timer, as the core
+ * calls dequeue after every packet that it has sent this way.
  */
 #ifndef _CHOKE_QDISC_BYPASS_H
 #define _CHOKE_QDISC_BYPASS_H
@@ -23,33 +25,74 @@ static bool choke_may_bypass(struct Qdisc *sch)
 	const struct choke_auto *a = &q->aqm.automatic;
 
 	if (q->aqm.mode != TC_CHOKE_FAMILY_MODE_AUTO || choke_has_parent(sch) || q->shaper.on ||
-	    q->slow_path || trace_choke_family_verdict_enabled())
+	    q->path == CHOKE_SLOW_PATH || trace_choke_family_verdict_enabled())
 		return false;
-	return !a->floods && a->uncongested &&
+	return a->next_uncongested && !a->screening &&
 	       (!q->split_gso || CHOKE_BYPASS_GSO_TARGETS * a->target >= GSO_LEGACY_MAX_SIZE);
 }
 
-/* For about one admitted packet a jiffy. The slow path looks out for a queue. */
-static noinline void choke_try_bypass(struct Qdisc *sch)
+static void choke_allow_bypass(struct Qdisc *sch, bool allow)
 {
-	struct choke_sched *q = qdisc_priv(sch);
-
-	if (sch->q.qlen > 1 || !choke_may_bypass(sch)) {
-		q->last_busy = jiffies;
-	} else if (jiffies - q->last_busy > HZ) {
-		WRITE_ONCE(sch->flags, sch->flags | TCQ_F_CAN_BYPASS);
-		choke_choose_path(sch);
-	}
+	if (allow != !!(sch->flags & TCQ_F_CAN_BYPASS))
+		WRITE_ONCE(sch->flags, sch->flags ^ TCQ_F_CAN_BYPASS);
 }
 
 static void choke_close_bypass(struct Qdisc *sch)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 
-	q->last_busy = jiffies;
-	if (sch->flags & TCQ_F_CAN_BYPASS)
-		WRITE_ONCE(sch->flags, sch->flags & ~TCQ_F_CAN_BYPASS);
+	q->bypass = (struct choke_bypass) { .last_busy = jiffies };
+	choke_allow_bypass(sch, false);
 	choke_choose_path(sch);
+}
+
+/* For about one admitted packet a jiffy. */
+static noinline void choke_try_bypass(struct Qdisc *sch)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	struct choke_bypass *bypass = &q->bypass;
+
+	if (sch->q.qlen > 1 || !choke_may_bypass(sch)) {
+		if (bypass->open)
+			choke_close_bypass(sch);
+		bypass->last_busy = jiffies;
+	} else if (!bypass->open && jiffies - bypass->last_busy > HZ) {
+		bypass->open = true;
+		choke_allow_bypass(sch, true);
+		choke_choose_path(sch);
+	}
+}
+
+/* It is left whole like the others, or its segments would count as a queue. */
+static bool choke_is_bypass_sample(struct Qdisc *sch)
+{
+	const struct choke_sched *q = qdisc_priv(sch);
+
+	return q->bypass.open && !sch->q.qlen;
+}
+
+/* Call before each dequeue while the bypass is open. */
+static void choke_follow_bypass(struct Qdisc *sch)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	struct choke_bypass *bypass = &q->bypass;
+	struct choke_auto *a = &q->aqm.automatic;
+
+	if (sch->q.qlen > 1) {
+		choke_close_bypass(sch);
+		return;
+	}
+
+	if (a->floods && bypass->jiffy != jiffies) {
+		bypass->jiffy = jiffies;
+		bypass->samples_left = CHOKE_AUTO_QUIET_SAMPLES;
+	} else if (bypass->samples_left) {
+		bypass->samples_left -= sch->q.qlen;
+	} else {
+		return;
+	}
+	choke_auto_judge_next(a);
+	choke_allow_bypass(sch, !bypass->samples_left);
 }
 
 /* Filters must see every packet. They come and go under the RTNL, and the last

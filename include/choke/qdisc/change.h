@@ -54,8 +54,6 @@ static void choke_apply_config(struct Qdisc *sch, const struct choke_config *con
 	q->memory_limit = config->memory_limit;
 	q->classes = choke_class_count(config);
 	choke_close_bypass(sch);
-	q->slow_dequeue = config->rate || q->classes > 1 ||
-			  choke_class_len(&q->queue, 0) != choke_queue_len(&q->queue);
 	q->slow_drop = config->ingress || config->offenders;
 	q->split_gso = config->split_gso;
 

@@ -20,6 +20,16 @@ struct choke_sent {
 	u64 packets;
 };
 
+/* See bypass.h. Times are in jiffies. */
+struct choke_bypass {
+	unsigned long last_busy;
+	unsigned long jiffy;	/* of the samples */
+	u8 samples_left;
+	bool open;
+};
+
+#define CHOKE_SLOW_PATH	U8_MAX
+
 /* What every packet touches comes first. */
 struct choke_sched {
 	struct choke_queue queue;
@@ -27,8 +37,8 @@ struct choke_sched {
 	struct choke_offenders *offenders;	/* NULL when off */
 	u64 memory_limit;
 	u8 classes;				/* in this mode */
-	bool slow_path;				/* see choke_choose_path() */
-	bool slow_dequeue;			/* a rate, or packets with a class */
+	u8 path;				/* the mode, or CHOKE_SLOW_PATH */
+	bool slow_dequeue;
 	bool slow_drop;				/* ingress, or offenders */
 	bool split_gso;
 	bool under_netem;			/* one that has a parent */
@@ -41,7 +51,7 @@ struct choke_sched {
 	/* Class 0 sent what the qdisc did and the others did not. */
 	struct choke_sent sent[TC_CHOKE_FAMILY_MAX_CLASSES];
 	u64 express_packets;
-	unsigned long last_busy;		/* in jiffies; see bypass.h */
+	struct choke_bypass bypass;
 	struct choke_auto_memory *auto_memory;	/* NULL in other modes */
 	struct choke_express *express;		/* NULL when off */
 	struct choke_hosts *hosts;		/* NULL when off */
@@ -49,13 +59,17 @@ struct choke_sched {
 	struct choke_config config;
 };
 
-/* One test on the packet path stands for all of these. */
+/* One test on the way in, and one on the way out, stands for all of these. */
 static inline void choke_choose_path(struct Qdisc *sch)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 
-	q->slow_path = q->classes > 1 || rcu_access_pointer(q->filters) ||
-		       q->queue.limit_evictions || sch->flags & TCQ_F_CAN_BYPASS;
+	q->path = q->config.mode;
+	if (q->classes > 1 || rcu_access_pointer(q->filters) || q->queue.limit_evictions)
+		q->path = CHOKE_SLOW_PATH;
+	/* Packets of classes that a change has removed may still be queued. */
+	q->slow_dequeue = q->config.rate || q->bypass.open || q->classes > 1 ||
+			  choke_class_len(&q->queue, 0) != choke_queue_len(&q->queue);
 }
 
 #endif

@@ -58,15 +58,14 @@ static inline u32 choke_lane_end(const struct choke_ring *ring)
 	return position;
 }
 
-/* Might the newest packet's flow have others behind the lane? @last_serial is
- * that of its last one to stay there, or of any later packet.
+/* Might the newest packet's flow have others behind the lane, where the first has
+ * @oldest_serial? @last_serial is that of its last one to stay there, or of any
+ * later packet.
  */
-static inline bool choke_order_may_wait(const struct choke_order *order,
-					const struct choke_queue *queue, u32 last_serial)
+static inline bool choke_order_may_wait(const struct choke_order *order, u32 oldest_serial,
+					u32 last_serial)
 {
-	u32 oldest = choke_serial_at(&queue->ring, choke_lane_end(&queue->ring));
-
-	return last_serial - oldest < order->serial - oldest;
+	return last_serial - oldest_serial < order->serial - oldest_serial;
 }
 
 /* Lists in order->passing the packets of the newest one's flow that are behind
@@ -87,6 +86,12 @@ static inline u32 choke_find_passing(struct choke_order *order, struct choke_que
 		order->passing[count++] = slot;
 	}
 	return count;
+}
+
+static inline void choke_push_to_lane(struct choke_ring *ring, struct choke_slot slot)
+{
+	choke_ring_push_front(ring, slot);
+	choke_skb_cb(slot.skb)->serial = CHOKE_IN_LANE;
 }
 
 /* Move to the end of the lane the first @earlier of order->passing, and then the
@@ -114,10 +119,8 @@ static noinline bool choke_overtake(struct choke_order *order, struct choke_queu
 		len++;
 	}
 
-	while (len--) {
-		choke_skb_cb(order->lane[len].skb)->serial = CHOKE_IN_LANE;
-		choke_ring_push_front(ring, order->lane[len]);
-	}
+	while (len--)
+		choke_push_to_lane(ring, order->lane[len]);
 	for (i = 0; fits && i < earlier; i++)
 		choke_ring_compact(ring);
 	return fits;

@@ -78,6 +78,7 @@ struct sim_result {
 	double median, p99, longest;	/* queueing delay */
 	double fair_rate;		/* as the mode reports it at the end */
 	u64 overflows, victims;
+	u64 misread;			/* packets put under a signature that they do not match */
 	double first_signature, last_signature;	/* when one was in force, or 0 */
 	u32 most_signatures;
 };

@@ -149,6 +149,29 @@ static void stop_link(struct sim *sim, bool reverse, double until)
 	});
 }
 
+/* Would it come under a signature, unread, that its headers do not match? */
+static bool is_misread(const struct rig *rig, const struct choke_arrival *arrival)
+{
+	const struct choke_auto *a = &rig->aqm.automatic;
+	struct choke_flow_key key = rig->queue.key;
+	struct choke_signature *signature;
+	struct choke_fields fields;
+	u32 tag;
+
+	if (rig->aqm.mode != TC_CHOKE_FAMILY_MODE_AUTO || !a->screening)
+		return false;
+
+	tag = choke_flow_tag(&key, arrival->skb) + a->classes[arrival->class].salt;
+	signature = choke_member_signature(a->floods, choke_find_member(&a->floods->members, tag),
+					   qdisc_pkt_len(arrival->skb));
+	if (!signature)
+		return false;
+
+	return signature >= a->floods->signatures + a->floods->count ||
+	       !choke_packet_fields(arrival->skb, &fields) ||
+	       !choke_pattern_matches(&signature->pattern, &fields);
+}
+
 static void enqueue(struct sim *sim, bool reverse, struct packet *packet)
 {
 	double gap = sim->scenario.burst_gap;
@@ -158,8 +181,10 @@ static void enqueue(struct sim *sim, bool reverse, struct packet *packet)
 		.skb = &packet->skb,
 		.class = packet->flow->group->class,
 	};
-	bool admit = rig_decide(rig, &arrival) == CHOKE_ADMIT;
+	bool admit;
 
+	sim->result->misread += is_misread(rig, &arrival);
+	admit = rig_decide(rig, &arrival) == CHOKE_ADMIT;
 	packet->marked = !admit && arrival.may_mark && packet->skb.ect;
 
 	while (queue->victims) {

@@ -12,6 +12,7 @@
 #include <choke/modes/auto/control.h>
 
 #define CHOKE_MEMBER_SET_BITS	8
+#define CHOKE_MEMBER_TAG_BITS	(32 - CHOKE_MEMBER_SET_BITS)
 
 struct choke_aggregate {
 	u32 share;
@@ -21,7 +22,8 @@ struct choke_aggregate {
 };
 
 struct choke_member {
-	u32 tag;
+	u32 signature : CHOKE_MEMBER_SET_BITS;	/* 1 + the index of the one it matched, or 0 */
+	u32 tag : CHOKE_MEMBER_TAG_BITS;	/* the other bits chose the set */
 	u32 finish;	/* the turn_time that its admitted packets have used up */
 };
 
@@ -43,29 +45,49 @@ static inline u32 choke_aggregate_share(const struct choke_auto_class *class)
 	return max_t(u32, steep, min(class->share, CHOKE_AUTO_WHOLE_LINK / 8));
 }
 
-/* Returns NULL for a flow that is new, and notes it. */
-static inline struct choke_member *choke_find_member(struct choke_members *members, u32 tag,
-						     u32 turn_time)
+/* Returns NULL for a flow that is new. */
+static inline struct choke_member *choke_find_member(struct choke_members *members, u32 tag)
 {
-	struct choke_member *set = members->sets[tag >> (32 - CHOKE_MEMBER_SET_BITS)];
+	struct choke_member *set = members->sets[tag >> CHOKE_MEMBER_TAG_BITS];
 
-	if (set[1].tag == tag)
-		swap(set[0], set[1]);
+	tag &= BIT(CHOKE_MEMBER_TAG_BITS) - 1;
 	if (set[0].tag == tag)
 		return set;
+	if (set[1].tag != tag)
+		return NULL;
 
-	set[1] = (struct choke_member) { tag, turn_time };
-	return NULL;
+	swap(set[0], set[1]);
+	return set;
 }
 
-/* Returns whether to admit the packet. An @idle link takes any. */
+static inline void choke_add_member(struct choke_members *members, u32 tag, u32 turn_time)
+{
+	members->sets[tag >> CHOKE_MEMBER_TAG_BITS][1] = (struct choke_member) {
+		.tag = tag & (BIT(CHOKE_MEMBER_TAG_BITS) - 1),
+		.finish = turn_time,
+	};
+}
+
+/* Call when the signatures' indices change. */
+static inline void choke_members_forget_signatures(struct choke_members *members)
+{
+	u32 i;
+
+	for (i = 0; i < ARRAY_SIZE(members->sets); i++) {
+		members->sets[i][0].signature = 0;
+		members->sets[i][1].signature = 0;
+	}
+}
+
+/* Returns whether to admit the packet. An @idle link takes any. @member is NULL
+ * for a new flow.
+ */
 static inline bool choke_aggregate_charge(struct choke_aggregate *aggregate,
-					  struct choke_members *members, u32 tag, u32 len,
+					  struct choke_member *member, u32 len,
 					  u32 link_time, u32 depth, bool idle)
 {
 	u32 drained = (u64)(link_time - aggregate->link_time) * aggregate->share >>
 		      CHOKE_AUTO_SHARE_SHIFT;
-	struct choke_member *member = choke_find_member(members, tag, aggregate->turn_time);
 	u32 level = aggregate->level - min(aggregate->level, drained);
 	s32 ahead = member ? member->finish - aggregate->turn_time : 1;
 

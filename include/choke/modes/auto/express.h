@@ -50,7 +50,6 @@ struct choke_express_pace {
 };
 
 struct choke_express {
-	u32 round_start;	/* of the round that the paces were set in */
 	u32 due;		/* when the lane's meter is empty */
 	u32 max_debt;		/* the lane's */
 	u32 search_due;
@@ -59,12 +58,12 @@ struct choke_express {
 	struct choke_express_flow flows[1 << CHOKE_EXPRESS_FLOW_BITS];
 };
 
+/* Once a round. */
 static noinline void choke_express_set_paces(struct choke_express *lane,
 					     const struct choke_auto *a)
 {
 	u32 i;
 
-	lane->round_start = a->link.round_start;
 	lane->max_debt = min(2 * CHOKE_EXPRESS_LANE_SPACING * a->target,
 			     CHOKE_EXPRESS_MAX_LANE_DEBT);
 	/* A target that has fallen must not turn the lane's debt into none. */
@@ -114,14 +113,15 @@ static inline void choke_express_adopt_queue(struct choke_express *lane,
 	}
 }
 
-/* With @new_tags, what is queued came without the lane or under another key. */
-static inline void choke_express_configure(struct choke_express *lane,
-					   const struct choke_auto *a,
-					   struct choke_queue *queue, bool new_tags)
+/* Call after choke_auto_configure(), with NULL unless the lane is on. */
+static inline void choke_express_configure(struct choke_auto *a, struct choke_express *lane,
+					   struct choke_queue *queue, bool new_key)
 {
-	if (new_tags)
+	if (lane && (new_key || lane != a->express))
 		choke_express_adopt_queue(lane, queue);
-	choke_express_set_paces(lane, a);
+	a->express = lane;
+	if (lane)
+		choke_express_set_paces(lane, a);
 }
 
 /* A long packet delays the rest of the lane, and is seldom urgent itself. */
@@ -175,23 +175,31 @@ static noinline u32 choke_express_search(struct choke_express *lane, struct chok
 static inline u32 choke_express_enter(struct choke_express *lane, struct choke_queue *queue,
 				      u32 now, u32 cost, u32 last_serial)
 {
-	u32 debt = choke_express_lane_debt(lane, now, cost);
+	u32 debt = choke_express_lane_debt(lane, now, cost), first, oldest;
+	struct choke_ring *ring = &queue->ring;
 
 	if (debt > lane->max_debt)
 		return 0;
-	if (choke_order_may_wait(&lane->order, queue, last_serial))
+
+	first = choke_serial_at(ring, ring->head);
+	oldest = likely(first != CHOKE_IN_LANE) ? first :
+						  choke_serial_at(ring, choke_lane_end(ring));
+	if (choke_order_may_wait(&lane->order, oldest, last_serial))
 		return cost <= 2 * CHOKE_EXPRESS_SMALL ? choke_express_search(lane, queue, now) : 0;
-	if (!choke_overtake(&lane->order, queue, 0))
+
+	if (likely(first != CHOKE_IN_LANE))
+		choke_push_to_lane(ring, choke_ring_unpush(ring));
+	else if (!choke_overtake(&lane->order, queue, 0))
 		return 0;
 	lane->due = now + debt;
 	return 1;
 }
 
 /* For each packet, once it is at the tail. Returns how many took the lane. */
-static inline u32 choke_express_admitted(struct choke_express *lane, const struct choke_auto *a,
-					 struct choke_queue *queue,
+static inline u32 choke_express_admitted(const struct choke_auto *a, struct choke_queue *queue,
 					 const struct choke_arrival *arrival)
 {
+	struct choke_express *lane = a->express;
 	const struct choke_express_pace *pace = &lane->paces[arrival->class];
 	u32 serial = choke_order_number(&lane->order, arrival->skb);
 	u32 tag = arrival->tag, now, debt, cost, count;
@@ -206,8 +214,6 @@ static inline u32 choke_express_admitted(struct choke_express *lane, const struc
 
 	if (unlikely(!tag))
 		tag = choke_tag_slot(queue, choke_tail(queue));
-	if (unlikely(lane->round_start != a->link.round_start))
-		choke_express_set_paces(lane, a);
 
 	flow = choke_express_flow(lane, tag);
 	now = a->link.time;

@@ -101,6 +101,7 @@ static inline void choke_floods_remove(struct choke_floods *floods, u32 index)
 	floods->count--;
 	memmove(&floods->signatures[index], &floods->signatures[index + 1],
 		(floods->count - index) * sizeof(*floods->signatures));
+	choke_members_forget_signatures(&floods->members);
 }
 
 /* If there is no room, the signature that has least to do makes way. */

@@ -69,10 +69,10 @@ choke_per_host_police(struct choke_auto *a, struct choke_queue *queue,
 /* A host's unknown flows share a bucket, so that it gains nothing by changing its
  * ports. Those of unknown hosts share the bucket of their class.
  */
-static noinline enum choke_verdict
-__choke_per_host_unknown(struct choke_auto *a, struct choke_queue *queue,
-			 struct choke_arrival *arrival, struct choke_auto_bucket *cell,
-			 u32 fair_time)
+static inline enum choke_verdict
+choke_per_host_police_unknown(struct choke_auto *a, struct choke_queue *queue,
+			      struct choke_arrival *arrival, struct choke_auto_bucket *cell,
+			      u32 fair_time)
 {
 	u32 tag = choke_per_host_tag(a, queue, arrival->skb, arrival->class);
 	enum choke_verdict verdict;
@@ -97,16 +97,29 @@ __choke_per_host_unknown(struct choke_auto *a, struct choke_queue *queue,
 	return verdict;
 }
 
-/* The copy lets the caller keep its arrival in registers. */
+/* The arrival crosses the call in registers. CHOKE_MARK is a warning that may be a mark. */
+static __flatten noinline enum choke_verdict
+__choke_per_host_unknown(struct choke_auto *a, struct choke_queue *queue, struct sk_buff *skb,
+			 u32 tag, u32 class, struct choke_auto_bucket *cell)
+{
+	u32 fair_time = choke_auto_fair_time(&a->classes[class], &a->link);
+	struct choke_arrival arrival = { skb, tag, class };
+	enum choke_verdict verdict;
+
+	verdict = choke_per_host_police_unknown(a, queue, &arrival, cell, fair_time);
+	return arrival.may_mark ? CHOKE_MARK : verdict;
+}
+
 static inline enum choke_verdict
 choke_per_host_unknown(struct choke_auto *a, struct choke_queue *queue,
-		       struct choke_arrival *arrival, struct choke_auto_bucket *cell, u32 fair_time)
+		       struct choke_arrival *arrival, struct choke_auto_bucket *cell)
 {
-	struct choke_arrival copy = *arrival;
-	enum choke_verdict verdict = __choke_per_host_unknown(a, queue, &copy, cell, fair_time);
+	enum choke_verdict verdict;
 
-	arrival->may_mark = copy.may_mark;
-	return verdict;
+	verdict = __choke_per_host_unknown(a, queue, arrival->skb, arrival->tag, arrival->class,
+					   cell);
+	arrival->may_mark = verdict == CHOKE_MARK;
+	return arrival->may_mark ? CHOKE_DROP_WARNING : verdict;
 }
 
 /* Call after choke_auto_configure(), with NULL unless per_host is on. */

@@ -4,6 +4,7 @@
 #define _CHOKE_MODES_AUTO_ROUND_H
 
 #include <choke/kernel.h>
+#include <choke/modes/auto/express.h>
 #include <choke/modes/auto/screen.h>
 #include <choke/modes/auto/state.h>
 #include <choke/queue/queue.h>
@@ -19,8 +20,8 @@ static noinline void choke_auto_end_round(struct choke_auto *a, u64 queued)
 	round = choke_auto_next_round(&a->link, a->even_target, a->mtu, now_ns);
 	round.grew = queued > a->burst.queued;
 	round.queued -= min(round.queued, a->burst.allowance);
-	choke_auto_follow_grace(&a->burst, round, min_t(u64, queued, U32_MAX), a->policed,
-				a->interval_us);
+	choke_auto_follow_grace(&a->burst, round, min_t(u64, queued, U32_MAX),
+				choke_auto_was_policed(a), a->interval_us);
 	a->drop_cache.tag = 0;
 	if (a->marking)
 		a->marking--;
@@ -33,6 +34,8 @@ static noinline void choke_auto_end_round(struct choke_auto *a, u64 queued)
 	choke_auto_steer_classes(a, round);
 	if (a->hosts)
 		choke_auto_set_host_steps(a);
+	if (a->express)
+		choke_express_set_paces(a->express, a);
 }
 
 static inline void choke_auto_departed(struct choke_auto *a, struct choke_queue *queue,

@@ -92,6 +92,29 @@ static noinline bool choke_auto_test(struct choke_auto *a, struct choke_queue *q
 	       ktime_get_ns() - a->link.round_start_ns < (u64)a->interval_us * NSEC_PER_USEC;
 }
 
+/* For a packet under an enforced @signature. @member is NULL if it is new. */
+static inline enum choke_screening
+choke_auto_enforce(struct choke_auto *a, struct choke_queue *queue,
+		   struct choke_signature *signature, struct choke_member *member,
+		   u32 tag, u32 class, u32 len)
+{
+	if (choke_aggregate_charge(&a->floods->aggregates[class], member, len, a->link.time,
+				   a->floods->depth, !queue->bytes))
+		return CHOKE_SCREEN_ADMIT;
+
+	a->enforced = true;
+	/* It waits for its turn until the queue shortens or the round ends. */
+	if (!signature->testing)
+		a->drop_cache = (struct choke_auto_drop_cache) {
+			.tag = tag,
+			.queued = queue->bytes - min_t(u64, queue->bytes - 1, a->slack),
+			.fair_time = choke_auto_fair_time(&a->classes[class], &a->link) + S32_MAX,
+			.signature = signature,
+		};
+	signature->drops++;
+	return CHOKE_SCREEN_DROP;
+}
+
 /* For a flow that is not established. @cell is its own, or NULL. */
 static __flatten noinline enum choke_screening
 choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct sk_buff *skb,
@@ -100,8 +123,9 @@ choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct s
 	u32 len = min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN);
 	struct choke_floods *floods = a->floods;
 	struct choke_signature *signature;
+	struct choke_member *member;
 	struct choke_fields fields;
-	u32 member;
+	u32 member_tag;
 
 	if (!choke_packet_fields(skb, &fields))
 		return CHOKE_SCREEN_PASS;
@@ -126,29 +150,41 @@ choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct s
 			choke_auto_establish(a, cell);
 		return CHOKE_SCREEN_PASS;
 	}
-	if (unlikely(signature->testing) && choke_auto_test(a, queue, signature, tag, len))
-		goto drop;
+	if (unlikely(signature->testing) && choke_auto_test(a, queue, signature, tag, len)) {
+		signature->drops++;
+		return CHOKE_SCREEN_DROP;
+	}
 	if (unlikely(signature->state != CHOKE_SIGNATURE_ENFORCED))
 		return signature->testing ? CHOKE_SCREEN_SUSPECT : CHOKE_SCREEN_PASS;
 
 	if (unlikely(cell))
 		cell->tag = 0;
-	member = unlikely(a->hosts) ? choke_per_host_tag(a, queue, skb, class) : tag;
-	if (choke_aggregate_charge(&floods->aggregates[class], &floods->members, member, len,
-				   a->link.time, floods->depth, !queue->bytes))
-		return CHOKE_SCREEN_ADMIT;
-	a->policed = true;
-	/* It waits for its turn until the queue shortens or the round ends. */
-	if (!signature->testing)
-		a->drop_cache = (struct choke_auto_drop_cache) {
-			.tag = tag,
-			.queued = queue->bytes - min_t(u64, queue->bytes - 1, a->slack),
-			.fair_time = choke_auto_fair_time(&a->classes[class], &a->link) + S32_MAX,
-			.signature = signature,
-		};
-drop:
-	signature->drops++;
-	return CHOKE_SCREEN_DROP;
+	member_tag = unlikely(a->hosts) ? choke_per_host_tag(a, queue, skb, class) : tag;
+	member = choke_find_member(&floods->members, member_tag);
+	if (!member) {
+		choke_add_member(&floods->members, member_tag, floods->aggregates[class].turn_time);
+	} else if (!signature->testing && fields.protocol != IPPROTO_TCP) {
+		member->signature = signature - floods->signatures + 1;
+		signature->last_len = len;
+	}
+	return choke_auto_enforce(a, queue, signature, member, tag, class, len);
+}
+
+/* Outside TCP, only the length can differ among the fields of one flow's packets.
+ * So one like those before it comes under the same signature, unread.
+ */
+static inline struct choke_signature *
+choke_member_signature(struct choke_floods *floods, const struct choke_member *member, u32 len)
+{
+	struct choke_signature *signature;
+
+	if (!member || !member->signature)
+		return NULL;
+
+	signature = &floods->signatures[member->signature - 1];
+	if (signature->state != CHOKE_SIGNATURE_ENFORCED || signature->last_len != len)
+		return NULL;
+	return signature;
 }
 
 /* With no signature to match, a known flow's headers are read only for a sample. */
@@ -156,13 +192,26 @@ static inline enum choke_screening
 choke_auto_screen(struct choke_auto *a, struct choke_queue *queue,
 		  const struct choke_arrival *arrival, u32 tag, struct choke_auto_bucket *cell)
 {
-	if (likely(cell && !a->floods->count)) {
-		if (choke_auto_sample_is_due(a->floods, qdisc_pkt_len(arrival->skb)))
+	u32 len = qdisc_pkt_len(arrival->skb);
+	struct choke_floods *floods = a->floods;
+
+	if (likely(cell && !floods->count)) {
+		if (choke_auto_sample_is_due(floods, len))
 			choke_auto_sample(a, queue, arrival->skb, tag, arrival->class, cell);
 		return CHOKE_SCREEN_PASS;
 	}
 	if (choke_auto_is_established(a, cell))
 		return CHOKE_SCREEN_PASS;
+	if (!cell) {
+		struct choke_member *member = choke_find_member(&floods->members, tag);
+		struct choke_signature *signature = choke_member_signature(floods, member, len);
+
+		if (signature) {
+			signature->offered += len;
+			return choke_auto_enforce(a, queue, signature, member, tag, arrival->class,
+						  len);
+		}
+	}
 	return choke_auto_match(a, queue, arrival->skb, tag, arrival->class, cell);
 }
 
@@ -210,7 +259,7 @@ static inline void choke_auto_watch(struct choke_auto *a, struct choke_auto_roun
 	u64 delay_ns;
 
 	floods->window_span += round.span;
-	floods->harmed |= a->policed;
+	floods->harmed |= choke_auto_was_policed(a);
 	if (now_ns - floods->window_start_ns >= interval_ns / 4 &&
 	    floods->window_span > CHOKE_WINDOW_PACKETS * a->link.packet) {
 		choke_floods_close_window(floods, now_ns, a->link.packet);
@@ -235,7 +284,7 @@ static inline void choke_auto_watch(struct choke_auto *a, struct choke_auto_roun
 static inline void choke_auto_follow_floods(struct choke_auto *a, struct choke_auto_round round,
 					    u64 queued)
 {
-	bool congested = a->policed || queued > CHOKE_SCREEN_LOAD * a->target;
+	bool congested = choke_auto_was_policed(a) || queued > CHOKE_SCREEN_LOAD * a->target;
 	struct choke_floods *floods = a->floods;
 	struct choke_ages *ages = &floods->ages;
 

@@ -62,6 +62,7 @@ struct choke_signature {
 	s8 blocked_score;
 	u8 test_windows;	/* left */
 	u8 answers;
+	u32 last_len;		/* of a packet that it was enforced on */
 	u32 test_bit;		/* of the tag; flows in which it is test_value are blocked */
 	u32 test_value;
 	u32 last_tags[2];	/* that were scored */

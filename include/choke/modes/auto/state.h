@@ -25,6 +25,9 @@
  */
 #define CHOKE_AUTO_DEVICE_BATCHES	4
 
+/* Arrivals that are judged in each round of a quiet link, for signatures' sake. */
+#define CHOKE_AUTO_QUIET_SAMPLES	8
+
 #define CHOKE_AUTO_OVERLOAD	32		/* the load at which all is dropped */
 
 /* The last flow to meet its ceiling in this round. Its bucket stays full while
@@ -48,6 +51,7 @@ struct choke_auto {
 	struct choke_auto_table *table;
 	struct choke_floods *floods;	/* NULL with nosignatures */
 	struct choke_hosts *hosts;	/* NULL without per_host */
+	struct choke_express *express;	/* NULL without express */
 	/* Five lengths of the queue, in bytes. */
 	u64 uncongested;	/* below this, the table is not used */
 	u64 next_uncongested;
@@ -62,6 +66,7 @@ struct choke_auto {
 	bool ecn;
 	u8 marking;	/* rounds left since the last mark */
 	bool policed;	/* a flow met its ceiling in this round */
+	bool enforced;	/* so did the floods under signatures */
 	bool screening;	/* arrivals are sampled, or matched with signatures */
 	bool limiting;	/* the share is under half of the link */
 	struct choke_auto_class classes[TC_CHOKE_FAMILY_MAX_CLASSES];
@@ -108,6 +113,11 @@ static inline void choke_auto_set_target(struct choke_auto *a)
 	a->overload = CHOKE_AUTO_OVERLOAD * a->target + a->burst.allowance;
 }
 
+static inline bool choke_auto_was_policed(const struct choke_auto *a)
+{
+	return a->policed || a->enforced;
+}
+
 static inline void choke_auto_forget_congestion(struct choke_auto *a)
 {
 	u32 i;
@@ -132,7 +142,7 @@ choke_auto_feedback(const struct choke_auto *a, struct choke_auto_round round)
 		.load = div_u64(queued << CHOKE_AUTO_SHIFT, a->target),
 		.target = a->target,
 		.slack = a->slack,
-		.urgent = round.grew || a->policed,
+		.urgent = round.grew || choke_auto_was_policed(a),
 		.depth_end = a->depth_end,
 		.interval = choke_auto_span(&a->link, a->interval_us) +
 			    CHOKE_AUTO_DEVICE_BATCHES * a->link.batch,
@@ -201,8 +211,10 @@ static inline void choke_auto_steer_classes(struct choke_auto *a,
 	if (round.queued > a->depth_end - a->depth_end / 4)
 		a->policed = true;
 	choke_auto_follow_mean(&a->headroom, &feedback);
+	/* Floods under signatures would take whatever TCP left for want of headroom. */
 	choke_auto_follow_policing(&a->headroom, &feedback, a->policed);
 	a->policed = false;
+	a->enforced = false;
 
 	if (a->class_count > 1)
 		choke_auto_weigh(a->classes, a->class_count, feedback.periods);
@@ -220,19 +232,23 @@ static inline void choke_auto_steer_classes(struct choke_auto *a,
 	a->next_uncongested = least >= CHOKE_AUTO_WHOLE_LINK ? a->target : 0;
 	if (a->floods && a->floods->count)
 		choke_auto_share_with_floods(a);
-	/* A flood must find the running calls established, even on a quiet link.
-	 * Judging one arrival a round is enough to note them.
-	 */
+	/* A flood must find the running calls established, even on a quiet link. */
 	a->uncongested = a->floods ? 0 : a->next_uncongested;
 	a->limiting = least < CHOKE_AUTO_WHOLE_LINK / 2;
+}
+
+/* Judge the next arrival, however short the queue. */
+static inline void choke_auto_judge_next(struct choke_auto *a)
+{
+	a->uncongested = 0;
 }
 
 static inline void choke_auto_forget_floods(struct choke_auto *a)
 {
 	a->screening = false;
 	a->drop_cache.tag = 0;
-	if (a->floods)
-		a->floods->count = 0;
+	while (a->floods && a->floods->count)
+		choke_floods_remove(a->floods, a->floods->count - 1);
 }
 
 static inline void choke_auto_configure(struct choke_auto *a,

@@ -81,7 +81,7 @@ choke_auto_judge_flow(struct choke_auto *a, struct choke_queue *queue,
 		return CHOKE_DROP_OVERLOAD;
 	}
 	if (!known)
-		return a->hosts ? choke_per_host_unknown(a, queue, arrival, cell, fair_time) :
+		return a->hosts ? choke_per_host_unknown(a, queue, arrival, cell) :
 				  choke_auto_police_unknown(a, queue, arrival, cell, fair_time);
 
 	if (a->hosts)
@@ -106,8 +106,8 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
 	if (queue->bytes < a->uncongested)
 		return CHOKE_ADMIT;
 
-	a->uncongested = a->next_uncongested;
-	a->arrivals++;
+	if (++a->arrivals == CHOKE_AUTO_QUIET_SAMPLES)
+		a->uncongested = a->next_uncongested;
 	choke_tag_arrival(queue, arrival);
 	tag = arrival->tag + class->salt;
 	queued = queue->bytes;
