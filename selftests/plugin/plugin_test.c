@@ -169,6 +169,7 @@ static const struct {
 	{ "memlimit 4m", "choke_family has no \"memlimit\"; use \"memory_limit\"\n" },
 	{ "RTT 50ms", "choke_family has no \"RTT\"; use \"interval\"\n" },
 	{ "auto", "choke_family has no \"auto\"; use \"mode auto\"\n" },
+	{ "dual-dsthost", "choke_family has no \"dual-dsthost\"; use \"per_host dst\"\n" },
 	{ "srchost", "choke_family has no \"srchost\"; use \"key srchost\"\n" },
 	{ "ack-filter", "choke_family has no \"ack-filter\", and nothing in its place\n" },
 	{ "nowash", "choke_family has no \"nowash\" and needs none; leave it out\n" },
