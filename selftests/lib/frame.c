@@ -305,6 +305,23 @@ int frame_socket(void)
 	return fd;
 }
 
+/* Half of the new bytes are types and lengths that parsers branch on. */
+static __u8 *garbled_copy(const struct frame *frame, size_t size)
+{
+	static const __u8 telling[] = {
+		0, 1, 4, 6, 8, 17, 41, 43, 44, 47, 51, 58, 60,
+		0x40, 0x4f, 0x60, 0x81, 0x86, 0x88, 0xff,
+	};
+	size_t start = frame->depth > 1 ? frame->layers[1].offset : 0;
+	static __u8 copy[FRAME_MAX_SIZE];
+
+	memcpy(copy, frame->data, size);
+	for (unsigned int i = 0; i < frame->garble; i++)
+		copy[start + lrand48() % (frame->header_size - start)] =
+			lrand48() % 2 ? lrand48() : telling[lrand48() % ARRAY_SIZE(telling)];
+	return copy;
+}
+
 /* Several segments, of @payload bytes each, go as one GSO packet. If @cut is
  * not 0, only so many bytes are sent. Returns 0 if a qdisc took or dropped the
  * packet, and else -1 with errno set.
@@ -331,6 +348,8 @@ int frame_send(struct frame *frame, int fd, int ifindex, size_t payload, size_t 
 	finish(frame, size);
 	if (segments > 1)
 		offload = offload_tcp(frame, size, payload);
+	if (frame->garble)
+		parts[1].iov_base = garbled_copy(frame, size);
 	return sendmsg(fd, &message, MSG_DONTWAIT) < 0 && errno != ENOBUFS ? -1 : 0;
 }
 

@@ -24,6 +24,7 @@ struct frame {
 	struct layer layers[FRAME_MAX_LAYERS];
 	unsigned int depth;
 	size_t header_size;
+	unsigned int garble;	/* bytes after the first header that lrand48() overwrites */
 	/* the one field, if any, that was given as FIRST..LAST */
 	struct {
 		const struct field *field;

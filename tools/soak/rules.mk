@@ -4,6 +4,7 @@
 # SOAK_SEED repeats a run.
 
 SOAK_TARGETS += soak-selftests soak-parents soak-limits soak-races soak-debug soak-kcsan soak-netlink
+SOAK_TARGETS += soak-headers
 
 ifndef SOAK_SEED
 SOAK_SEED := $(shell date +%s)
@@ -20,6 +21,7 @@ soak_races = $(SOAK_RUN) --kernel $(1) --realtime --env RACE_SEED=$(SOAK_SEED) \
 	selftests/net/races.sh
 
 .PHONY: soak-selftests soak-parents soak-limits soak-races soak-debug soak-kcsan soak-netlink
+.PHONY: soak-headers
 
 soak-selftests: test-programs ## Run on the debug kernel all that test-debug takes a part of
 	@$(RUN_TESTS) --timeout 7200 $(DEBUG_WHOLE)
@@ -40,6 +42,10 @@ soak-debug: $(SOAK_PROGRAMS) ## Race for longer under KASAN, lockdep and kmemlea
 soak-netlink: $(SOAK_PROGRAMS) ## Send random netlink requests under KASAN
 	$(SOAK_RUN) --kernel debug --env NETLINK_ROUNDS=$(NETLINK_ROUNDS) \
 		--env NETLINK_SEED=$(SOAK_SEED) selftests/net/netlink.sh random
+
+soak-headers: $(SOAK_PROGRAMS) ## Send frames with garbled headers under KASAN
+	$(SOAK_RUN) --kernel debug --env FUZZ_ROUNDS=20000 --env FUZZ_SEED=$(SOAK_SEED) \
+		selftests/net/fuzz.sh
 
 soak-kcsan: $(SOAK_PROGRAMS) ## Race under the data race detector
 	tools/vm/tests/kcsan.sh

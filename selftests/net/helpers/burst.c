@@ -24,6 +24,7 @@
  *   size=BYTES   of a frame on the wire (200)
  *   segments=N   send N frames of that size as one TCP GSO packet
  *   cut=BYTES    send only the start of the frame; it counts only as "foreign"
+ *   garble=N     overwrite N random bytes of the headers, from the second on
  *   priority=N   skb->priority
  *   mark=N       skb->mark
  *   via=DEV      send into DEV, from where the packet finds its own way
@@ -35,6 +36,8 @@
  *   first, last  serial numbers, from 1, of the first and last packet to leave
  *   skbs         what left, counting a GSO packet once
  *   foreign      frames that left and bear no label
+ *
+ * BURST_SEED in the environment picks other pauses and garbled bytes.
  */
 #include <arpa/inet.h>
 #include <fcntl.h>
@@ -236,6 +239,8 @@ static void set_stream_option(struct stream *stream, const char *name, const cha
 		stream->segments = parse_number(value, UINT16_MAX);
 	else if (!strcmp(name, "cut"))
 		stream->cut = parse_number(value, UINT16_MAX);
+	else if (!strcmp(name, "garble"))
+		stream->frame.garble = parse_number(value, UINT8_MAX);
 	else if (!strcmp(name, "priority"))
 		stream->priority = parse_number(value, UINT32_MAX);
 	else if (!strcmp(name, "mark"))
@@ -424,11 +429,14 @@ static void do_report(void)
 
 int main(int argc, char **argv)
 {
+	const char *seed = getenv("BURST_SEED");
 	size_t line_size = 0;
 	char *line = NULL;
 
 	if (argc > 1)
 		errx(1, "\"%s\": commands come on standard input; see burst.c", argv[1]);
+	if (seed)
+		srand48(parse_number(seed, LONG_MAX));
 	capture = socket(AF_PACKET, SOCK_RAW, 0);
 	if (capture < 0)
 		err(1, "packet socket");
