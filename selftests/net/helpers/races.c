@@ -10,6 +10,7 @@
  * The first half of a round does what must lose no packet, and ends with an
  * exact audit; only its packets count. The second half also does what discards
  * packets uncounted. Then each must have been freed, and the tree must forward.
+ * Every third round starts with changes under a flood that has a signature.
  */
 #include <fcntl.h>
 #include <sched.h>
@@ -27,7 +28,9 @@
 
 #define LEAF			(0x10 << 16)
 #define GENTLE_STEPS		96
+#define SIGNATURE_STEPS		12
 #define ROUNDS_PER_UNLOAD	4
+#define SIGNATURE_RATE		20000	/* bytes per second; even a slow guest floods it */
 #define POLL_US			2000
 #define WAIT_SECONDS		120
 
@@ -36,6 +39,7 @@ static struct {
 	struct traffic traffic;
 	atomic_bool rest;
 	atomic_bool resting;
+	atomic_bool spread;	/* evenly over all flows */
 	atomic_int device_index;
 	atomic_uint max_segments;
 	atomic_ulong skbs;
@@ -48,7 +52,7 @@ static struct {
 } goal = { .seed = 1, .reconfigurations = 250, .seconds = 1200 };
 
 static struct {
-	unsigned long rounds, reconfigurations, packets, skbs, drops, victims, unloads;
+	unsigned long rounds, reconfigurations, under_signature, packets, skbs, drops, victims, unloads;
 } done;
 
 static struct device device;
@@ -61,7 +65,7 @@ static void run_flooder(void)
 {
 	prctl(PR_SET_PDEATHSIG, SIGKILL);
 	for (;;) {
-		unsigned int segments;
+		unsigned int segments, flow;
 
 		if (flood->rest) {
 			flood->resting = true;
@@ -71,7 +75,8 @@ static void run_flooder(void)
 		}
 		segments = 1 + random_below(flood->max_segments);
 		flood->traffic.device_index = flood->device_index;
-		traffic_send(&flood->traffic, random_below(3) ? 0 : random_below(32), segments);
+		flow = flood->spread ? random_below(FLOWS) : random_below(3) ? 0 : random_below(32);
+		traffic_send(&flood->traffic, flow, segments);
 		flood->skbs++;
 		flood->segments += segments;
 	}
@@ -104,6 +109,14 @@ static void wait_for_count(const atomic_ulong *count, unsigned long more)
 static struct settings random_settings(void)
 {
 	static const __u32 limits[] = { 1, 2, 3, 7, 30, 100, 300, 1000, 20000 };
+
+	if (flood->spread)
+		return (struct settings) {
+			.mode = TC_CHOKE_FAMILY_MODE_AUTO,
+			.limit = 300 << random_below(4),
+			.express = random_below(2),
+			.rate = SIGNATURE_RATE,
+		};
 
 	return (struct settings) {
 		/* auto has the most state, and the express lane. */
@@ -381,12 +394,24 @@ static unsigned long packets_behind(void)
 	return split_gso && due > done.packets ? due - done.packets : 0;
 }
 
-static void gentle_half(void)
+static void audit(void)
 {
 	const struct ledger *ledger = &flood->traffic.ledger;
-	unsigned long behind = packets_behind();
 	bool split = split_gso || tbf_splits;
 	const struct qdisc *qdisc;
+
+	stop_and_drain();
+	qdisc = qdiscs_find(&qdiscs, LEAF);
+	fail_if(audit_ledger(ledger, split, qdisc->queue.drops));
+	done.packets += split ? ledger->sent.segments : ledger->sent.skbs;
+	done.skbs += ledger->sent.skbs;
+	done.drops += qdisc->queue.drops;
+	done.victims += qdisc->stats[TCA_CHOKE_FAMILY_STATS_VICTIMS];
+}
+
+static void gentle_half(void)
+{
+	unsigned long behind = packets_behind();
 
 	traffic_restart(&flood->traffic, &device);
 	set_resting(false);
@@ -394,14 +419,33 @@ static void gentle_half(void)
 		wait_for_count(&flood->segments, behind / GENTLE_STEPS);
 		take_gentle_step();
 	}
-	stop_and_drain();
+	audit();
+}
 
-	qdisc = qdiscs_find(&qdiscs, LEAF);
-	fail_if(audit_ledger(ledger, split, qdisc->queue.drops));
-	done.packets += split ? ledger->sent.segments : ledger->sent.skbs;
-	done.skbs += ledger->sent.skbs;
-	done.drops += qdisc->queue.drops;
-	done.victims += qdisc->stats[TCA_CHOKE_FAMILY_STATS_VICTIMS];
+static bool has_signature(void)
+{
+	dump_all();
+	return qdiscs_find(&qdiscs, LEAF)->stats[TCA_CHOKE_FAMILY_STATS_ACTIVE_SIGNATURES];
+}
+
+/* The other steps come too fast for a signature to form. */
+static void change_under_signature(void)
+{
+	flood->spread = true;
+	leaf.parent = TC_H_ROOT;
+	tbf_splits = false;
+	replace_leaf();
+	traffic_restart(&flood->traffic, &device);
+	set_resting(false);
+	for (time_t since = time(NULL); !has_signature();)
+		keep_waiting(since, "a signature");
+	for (int step = 0; step < SIGNATURE_STEPS; step++) {
+		done.under_signature += has_signature();
+		take_step(random_below(2) ? change_leaf : replace_leaf);
+	}
+	flood->spread = false;
+	audit();
+	delete_tree();
 }
 
 static void rough_half(void)
@@ -432,6 +476,8 @@ static void run_round(void)
 
 	flood->max_segments = max_segments[kind];
 	split_gso = max_segments[kind] == MAX_SEGMENTS;
+	if (max_segments[kind] == 1)
+		change_under_signature();
 	build_tree();
 	gentle_half();
 	rough_half();
@@ -517,8 +563,9 @@ int main(int argc, char **argv)
 			continue;
 
 		reported = time(NULL);
-		printf("# %ld s, %lu rounds: %lu reconfigurations, %lu unloads; ",
-		       (long)(reported - start), done.rounds, done.reconfigurations, done.unloads);
+		printf("# %ld s, %lu rounds: %lu reconfigurations, ",
+		       (long)(reported - start), done.rounds, done.reconfigurations);
+		printf("%lu under a signature, %lu unloads; ", done.under_signature, done.unloads);
 		printf("%lu packets audited (%lu before splitting), %lu drops, %lu victims\n",
 		       done.packets, done.skbs, done.drops, done.victims);
 	}
