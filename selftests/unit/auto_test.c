@@ -253,25 +253,36 @@ static void change_leaves_the_fair_clock_alone(void)
 	}
 }
 
+/* Among 2,000 packets of the flows @first to @first + 999 */
+static u32 count_misses(u32 first, u32 *time)
+{
+	struct sk_buff skb = {};
+	u32 misses = 0, i;
+
+	for (i = 0; i < 2000; i++) {
+		struct choke_auto_bucket *cell;
+		u32 tag;
+
+		skb.flow = first + choke_random_below(&dice, 1000);
+		tag = choke_flow_tag(&rig.queue.key, &skb);
+		misses += !choke_auto_find(&rig.memory->table, tag, ++*time, &cell);
+		cell->tag = tag;
+		cell->link_time = *time;
+	}
+	return misses;
+}
+
+/* The last few displace each other in a random walk, which can be long. */
 static void a_thousand_flows_settle_into_cells_of_their_own(void)
 {
-	u32 time = 0, misses, pass, i;
-	struct sk_buff skb = {};
+	u32 time = 0, first, pass;
 
-	start();
-	for (pass = 0; pass < 20; pass++) {
-		for (misses = 0, i = 0; i < 2000; i++) {
-			struct choke_auto_bucket *cell;
-			u32 tag;
-
-			skb.flow = choke_random_below(&dice, 1000);
-			tag = choke_flow_tag(&rig.queue.key, &skb);
-			misses += !choke_auto_find(&rig.memory->table, tag, ++time, &cell);
-			cell->tag = tag;
-			cell->link_time = time;
-		}
+	for (first = 0; first < 20000; first += 1000) {
+		start();
+		for (pass = 0; pass < 80; pass++)
+			count_misses(first, &time);
+		expect_equal(count_misses(first, &time), 0);
 	}
-	expect_equal(misses, 0);
 }
 
 /* One of the bounds half of the time, else anything between on a log scale. */

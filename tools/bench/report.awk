@@ -157,7 +157,7 @@ function ratio_table(	loads, modes, i, n) {
 		whole_ratio("shaped", "auto-both", "cake-rate", loads[i], 1, 1)
 		whole_ratio("shaped", "auto-both", "htb-fq_codel", loads[i], 1, 1)
 	}
-	whole_ratio("forward", "auto", "fq_codel", "64B", 1.01)
+	whole_ratio("forward", "auto", "fq_codel", "64B", 1.01, 1.01)
 	whole_ratio("forward", "auto-nosignatures", "fq_codel", "64B", 1.01, 1.01)
 	split("choke auto", modes)
 	for (i = 1; i <= 2; i++) {

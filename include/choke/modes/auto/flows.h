@@ -23,7 +23,7 @@ struct choke_auto_bucket {
 	s32 rise;
 };
 
-#define CHOKE_AUTO_CELLS	(SZ_64K / sizeof(struct choke_auto_bucket))
+#define CHOKE_AUTO_CELLS	3072	/* 60 KiB */
 
 struct choke_auto_table {
 	struct choke_auto_bucket cells[CHOKE_AUTO_CELLS];
@@ -38,7 +38,7 @@ choke_auto_first_cell(struct choke_auto_table *table, u32 tag)
 static inline struct choke_auto_bucket *
 choke_auto_second_cell(struct choke_auto_table *table, u32 tag)
 {
-	return &table->cells[(u16)tag * (u32)CHOKE_AUTO_CELLS >> 16];
+	return &table->cells[(u16)tag * CHOKE_AUTO_CELLS >> 16];
 }
 
 static inline struct choke_auto_bucket *
