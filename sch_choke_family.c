@@ -145,7 +145,9 @@ static __flatten int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch
 	return choke_enqueue_packet(skb, sch, to_free, mode, 0, false);
 }
 
-static inline struct sk_buff *choke_dequeue_packet(struct Qdisc *sch, bool has_classes)
+/* The mode is told of at most @max_len bytes. */
+static inline struct sk_buff *choke_dequeue_packet(struct Qdisc *sch, bool has_classes,
+						   u32 max_len)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	struct choke_slot slot;
@@ -161,7 +163,7 @@ static inline struct sk_buff *choke_dequeue_packet(struct Qdisc *sch, bool has_c
 	/* A driver would send whatever is chained to it. */
 	skb_mark_not_on_list(slot.skb);
 	choke_count_sent(sch, slot.skb, slot.class);
-	choke_departed(&q->aqm, &q->queue, &slot);
+	choke_departed(&q->aqm, &q->queue, &slot, max_len);
 	choke_delay_dequeued(&q->delay, slot.skb);
 	return slot.skb;
 }
@@ -172,9 +174,13 @@ static noinline __flatten struct sk_buff *choke_dequeue_slow(struct Qdisc *sch)
 	struct sk_buff *skb = NULL;
 
 	if (!q->shaper.on) {
-		if (q->bypass.open)
+		u32 max_len = U32_MAX;
+
+		if (q->bypass.open) {
+			max_len = choke_bypass_sample_len(q);
 			choke_follow_bypass(sch);
-		return choke_dequeue_packet(sch, true);
+		}
+		return choke_dequeue_packet(sch, true, max_len);
 	}
 
 	if (choke_queue_len(&q->queue)) {
@@ -182,7 +188,7 @@ static noinline __flatten struct sk_buff *choke_dequeue_slow(struct Qdisc *sch)
 			choke_throttle(sch);
 			return NULL;
 		}
-		skb = choke_dequeue_packet(sch, true);
+		skb = choke_dequeue_packet(sch, true, U32_MAX);
 		choke_shaper_sent(&q->shaper, choke_wire_len(&q->shaper, skb));
 	}
 	if (!choke_queue_len(&q->queue))
@@ -196,7 +202,7 @@ static __flatten struct sk_buff *choke_family_dequeue(struct Qdisc *sch)
 
 	if (unlikely(q->slow_dequeue))
 		return choke_dequeue_slow(sch);
-	return choke_dequeue_packet(sch, false);
+	return choke_dequeue_packet(sch, false, U32_MAX);
 }
 
 static void choke_family_reset(struct Qdisc *sch)

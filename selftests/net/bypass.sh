@@ -17,6 +17,7 @@ ALL_TESTS="
 	a_queue_closes_it
 	only_signatures_take_samples
 	samples_stay_whole
+	whole_samples_delay_no_signature
 	calls_are_known_through_it
 "
 MEMORY_TESTS="a_filter_closes_it"
@@ -88,16 +89,26 @@ a_filter_closes_it()
 	expect "stat[other] == 2"
 }
 
-a_queue_closes_it()
+# add_nic NAME: a driver with a ring of two packets. The caller makes DEV and nic local.
+add_nic()
 {
-	local DEV=nic0 nic=$TMP_DIR/sys/class/net/nic0/testnic
+	DEV=$1 nic=$TMP_DIR/sys/class/net/$1/testnic
 
 	[[ -z ${TOP_DIR:-} ]] || require "tools/testnic/build" "$TOP_DIR/tools/testnic/load"
 	require testnic ip link add $DEV type testnic
+	defer ip link del $DEV
 	must mount -n --mkdir -t sysfs none "$TMP_DIR/sys"
+	defer umount -n "$TMP_DIR/sys"
 	must write_to "$nic/wake" 1
 	must write_to "$nic/ring" 2
 	must ip link set $DEV up
+}
+
+a_queue_closes_it()
+{
+	local DEV nic
+
+	add_nic nic0
 	at_root mode auto
 	quiet_second
 	leaves_as 1
@@ -136,6 +147,24 @@ samples_stay_whole()
 	send gso: count=1000 segments=2 ip tcp
 	settle
 	expect "got[received] == 2000" "got[skbs] == 1000"
+}
+
+whole_samples_delay_no_signature()
+{
+	local DEV nic
+
+	add_nic nic1
+	at_root mode auto
+	quiet_second
+	burst watch "$DEV"
+	send rounds=50 gap=4000 gso: size=1500 segments=44 ip tcp
+	settle
+	expect "got[skbs] == 50"
+
+	must write_to "$nic/rate" 1000000
+	send rounds=75 gap=20000 flood: count=25 size=414 ip src=1..3000 udp sport=123
+	read_stats
+	expect "stat[active_signatures] == 1"
 }
 
 # The calls start on a link that has long been quiet, and look like the flood.

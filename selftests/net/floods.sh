@@ -10,7 +10,7 @@ source "${0%/*}/lib/link.sh"
 source "${0%/*}/lib/experiment.sh"
 
 ALL_TESTS="reflected forged_ipv6 crowd shows_the_fields hides_addresses can_be_turned_off
-	ends_on_an_idle_link"
+	ends_on_an_idle_link spares_the_rest_of_a_host"
 MEMORY_TESTS="shows_the_fields can_be_turned_off"
 
 REFLECTED="ip src=1..3000 udp sport=123"
@@ -120,6 +120,20 @@ ends_on_an_idle_link()
 	pause 4
 	read_stats
 	expect "stat[active_signatures] == 0"
+}
+
+# Under a host key, packets of every kind have the tag of the flood's.
+spares_the_rest_of_a_host()
+{
+	local hosts=dst=0xc6336401..0xc6336428
+
+	at_root mode auto rate 1mbit key dsthost
+	flood "ip $hosts udp sport=123"
+	burst watch "$DEV"
+	send rounds=100 gap=20000 flood: count=25 size=414 ip $hosts udp sport=123 \
+		other: size=414 ip $hosts tcp
+	settle
+	expect "stat[active_signatures] == 1" "got[other.received] >= 90"
 }
 
 run_tests "$@"

@@ -148,7 +148,7 @@ static inline struct choke_slot rig_depart(struct rig *rig)
 {
 	struct choke_slot slot = __choke_queue_pop(&rig->queue);
 
-	choke_departed(&rig->aqm, &rig->queue, &slot);
+	choke_departed(&rig->aqm, &rig->queue, &slot, U32_MAX);
 	return slot;
 }
 

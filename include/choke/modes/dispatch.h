@@ -173,10 +173,10 @@ static inline void choke_check_idle(struct choke_aqm *aqm,
 
 /* Call after __choke_queue_pop() of a packet that is to be sent. */
 static inline void choke_departed(struct choke_aqm *aqm, struct choke_queue *queue,
-				  const struct choke_slot *slot)
+				  const struct choke_slot *slot, u32 max_len)
 {
 	if (aqm->mode == TC_CHOKE_FAMILY_MODE_AUTO)
-		choke_auto_departed(&aqm->automatic, queue, qdisc_pkt_len(slot->skb),
+		choke_auto_departed(&aqm->automatic, queue, min(qdisc_pkt_len(slot->skb), max_len),
 				    slot->class);
 	if (choke_queue_len(queue))
 		choke_ring_compact(&queue->ring);

@@ -31,10 +31,13 @@ static bool choke_may_bypass(struct Qdisc *sch)
 	       (!q->split_gso || CHOKE_BYPASS_GSO_TARGETS * a->target >= GSO_LEGACY_MAX_SIZE);
 }
 
+/* The core clears the flag too, for a filter of any chain, and without the lock. */
 static void choke_allow_bypass(struct Qdisc *sch, bool allow)
 {
-	if (allow != !!(sch->flags & TCQ_F_CAN_BYPASS))
-		WRITE_ONCE(sch->flags, sch->flags ^ TCQ_F_CAN_BYPASS);
+	unsigned int flags = READ_ONCE(sch->flags);
+
+	if (allow != !!(flags & TCQ_F_CAN_BYPASS))
+		WRITE_ONCE(sch->flags, flags ^ TCQ_F_CAN_BYPASS);
 }
 
 static void choke_close_bypass(struct Qdisc *sch)
@@ -56,9 +59,9 @@ static noinline void choke_try_bypass(struct Qdisc *sch)
 		if (bypass->open)
 			choke_close_bypass(sch);
 		bypass->last_busy = jiffies;
-	} else if (!bypass->open && jiffies - bypass->last_busy > HZ) {
+	} else if (jiffies - bypass->last_busy > HZ) {
 		bypass->open = true;
-		choke_allow_bypass(sch, true);
+		choke_allow_bypass(sch, !bypass->samples_left);
 		choke_choose_path(sch);
 	}
 }
@@ -69,6 +72,12 @@ static bool choke_is_bypass_sample(struct Qdisc *sch)
 	const struct choke_sched *q = qdisc_priv(sch);
 
 	return q->bypass.open && !sch->q.qlen;
+}
+
+/* Nor may the controller size its target for packets that a queue would split. */
+static u32 choke_bypass_sample_len(const struct choke_sched *q)
+{
+	return q->split_gso ? q->aqm.automatic.mtu : U32_MAX;
 }
 
 /* Call before each dequeue while the bypass is open. */

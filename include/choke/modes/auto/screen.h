@@ -92,6 +92,13 @@ static noinline bool choke_auto_test(struct choke_auto *a, struct choke_queue *q
 	       ktime_get_ns() - a->link.round_start_ns < (u64)a->interval_us * NSEC_PER_USEC;
 }
 
+/* Does the tag of a packet under @signature stand for the fields that matched? */
+static inline bool choke_tag_implies(const struct choke_queue *queue,
+				     const struct choke_signature *signature)
+{
+	return !signature->testing && queue->key.kind == TC_CHOKE_FAMILY_KEY_FLOW;
+}
+
 /* For a packet under an enforced @signature. @member is NULL if it is new. */
 static inline enum choke_screening
 choke_auto_enforce(struct choke_auto *a, struct choke_queue *queue,
@@ -104,7 +111,7 @@ choke_auto_enforce(struct choke_auto *a, struct choke_queue *queue,
 
 	a->enforced = true;
 	/* It waits for its turn until the queue shortens or the round ends. */
-	if (!signature->testing)
+	if (choke_tag_implies(queue, signature))
 		a->drop_cache = (struct choke_auto_drop_cache) {
 			.tag = tag,
 			.queued = queue->bytes - min_t(u64, queue->bytes - 1, a->slack),
@@ -163,7 +170,7 @@ choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct s
 	member = choke_find_member(&floods->members, member_tag);
 	if (!member) {
 		choke_add_member(&floods->members, member_tag, floods->aggregates[class].turn_time);
-	} else if (!signature->testing && fields.protocol != IPPROTO_TCP) {
+	} else if (choke_tag_implies(queue, signature) && fields.protocol != IPPROTO_TCP) {
 		member->signature = signature - floods->signatures + 1;
 		signature->last_len = len;
 	}

@@ -7,6 +7,7 @@
 #include <choke/kernel.h>
 
 struct choke_flow_key {
+	u8 kind;
 	u32 secret;
 	u64 dissections;
 };
