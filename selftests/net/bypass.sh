@@ -21,6 +21,8 @@ ALL_TESTS="
 	calls_are_known_through_it
 "
 MEMORY_TESTS="a_filter_closes_it"
+STOCK_KERNEL_TESTS="a_queue_closes_it only_signatures_take_samples
+	whole_samples_delay_no_signature calls_are_known_through_it"
 
 setup()
 {

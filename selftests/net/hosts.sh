@@ -88,6 +88,10 @@ carried_hash()
 
 	comparing key flow
 	apart "ip udp" "ip udp sport=1001"
+	apart "ip tcp" "ip tcp sport=1001"
+	apart "ip6 udp" "ip6 udp sport=1001"
+	same "ip6 tcp" "ip6 tcp"
+	apart "ip6 tcp" "ip6 tcp sport=1001"
 	comparing key srchost
 	same "ip udp" "ip udp sport=1001"
 	apart "ip udp" "ip src=192.0.2.3 udp"

@@ -17,6 +17,7 @@ ALL_TESTS="
 	framing_as_cake:link0
 	framing_as_cake:vlan0
 	framing_as_cake:tun0
+	gso_is_framed_by_segment
 	beside_stab
 	ingress_counts_drops
 	ingress_under_a_flood
@@ -25,11 +26,14 @@ ALL_TESTS="
 	auto_knows_the_rate
 	auto_on_a_slower_device
 	allowed_parents
-	refused_parents
+	refused_parents:drr:ets:hfsc:qfq:red:drr/prio:htb/qfq
+	refused_parents:sfb
 	refusals
 	no_timer_is_left
 "
-MEMORY_TESTS="change_is_immediate no_timer_is_left"
+MEMORY_TESTS="change_is_immediate gso_is_framed_by_segment no_timer_is_left"
+STOCK_KERNEL_TESTS="accurate:10000 accurate:1000000 framing_as_cake allowed_parents
+	refused_parents:sfb"
 
 # RED that never drops.
 FIFO="limit 20000 min 19998 max 19999"
@@ -158,6 +162,22 @@ framing_as_cake()
 		as_cake "$words" "$words"
 	done
 	as_cake "nosplit_gso pppoe-vcmux" "no-split-gso pppoe-vcmux"
+}
+
+# Each segment counts as its 186 bytes of IP, and the overhead.
+gso_is_framed_by_segment()
+{
+	local ip
+
+	for ip in ip ip6; do
+		context=$ip
+		at_root rate 1mbit overhead 100 nosplit_gso "$FIFO"
+		departures
+		send data: count=11 size=200 segments=3 $ip tcp
+		timed
+		expect "left[frames] == 11"
+		took $((10 * 3 * 286)) 1000 5
+	done
 }
 
 beside_stab()
@@ -340,7 +360,7 @@ refused_parents()
 {
 	local kinds place culprit
 
-	for kinds in drr ets hfsc qfq red sfb drr/prio htb/qfq; do
+	for kinds; do
 		tree "$kinds"
 		culprit=${kinds#htb/}
 		try_tc qdisc add dev "$DEV" "${place[@]}" handle 10: choke_family rate 1mbit && fail added

@@ -11,7 +11,7 @@ RUN_TESTS = tools/dev/run-tests --jobs $(JOBS) $(addprefix --only ,$(TESTS)) \
 debug_lists = --kernel debug --realtime $(filter $(VM_REALTIME_TESTS),$(1)) \
 	      --vm $(filter-out $(VM_REALTIME_TESTS),$(1))
 DEBUG_SHORT = --env ONLY_MEMORY_TESTS=1 $(call debug_lists,$(DEBUG_TESTS))
-DEBUG_WHOLE = $(call debug_lists,$(DEBUG_TESTS) $(DEBUG_SOAK_TESTS))
+DEBUG_WHOLE = --env ON_DEBUG_KERNEL=1 $(call debug_lists,$(DEBUG_TESTS) $(DEBUG_SOAK_TESTS))
 VM_LISTS = --vm $(VM_TESTS) --realtime $(VM_REALTIME_TESTS)
 
 .PHONY: test test-host test-vm test-debug test-programs lint

@@ -14,6 +14,8 @@
 #
 # MEMORY_TESTS, if set, names the few that exercise memory and locking. With
 # ONLY_MEMORY_TESTS=1, which "make test-debug" sets, they are the default.
+# STOCK_KERNEL_TESTS names those that need the speed or the modules of a
+# distribution's kernel. With ON_DEBUG_KERNEL=1, they run only if named.
 #
 # The program runs in network and mount namespaces of its own, so its devices
 # and "ip netns" names vanish with it. Each test runs in a subshell, and passes
@@ -278,6 +280,16 @@ run_one()
 	exit $((failures ? KSFT_FAIL : 0))
 }
 
+needs_stock_kernel()
+{
+	local name
+
+	for name in ${STOCK_KERNEL_TESTS:-}; do
+		[[ $1 == "$name" || $1 == "$name":* ]] && return
+	done
+	return 1
+}
+
 select_tests()
 {
 	local wanted name before
@@ -287,6 +299,7 @@ select_tests()
 	for wanted in "${@:-}"; do
 		before=${#selected[@]}
 		for name in $ALL_TESTS; do
+			[[ -z $wanted && ${ON_DEBUG_KERNEL:-} ]] && needs_stock_kernel "$name" && continue
 			if [[ -z $wanted || $name == "$wanted" || $name == "$wanted":* ]]; then
 				selected+=("$name")
 			fi
