@@ -97,13 +97,13 @@ add_nic()
 	DEV=$1 nic=$TMP_DIR/sys/class/net/$1/testnic
 
 	[[ -z ${TOP_DIR:-} ]] || require "tools/testnic/build" "$TOP_DIR/tools/testnic/load"
-	require testnic ip link add $DEV type testnic
-	defer ip link del $DEV
+	require testnic ip link add "$DEV" type testnic
+	defer ip link del "$DEV"
 	must mount -n --mkdir -t sysfs none "$TMP_DIR/sys"
 	defer umount -n "$TMP_DIR/sys"
 	must write_to "$nic/wake" 1
 	must write_to "$nic/ring" 2
-	must ip link set $DEV up
+	must ip link set "$DEV" up
 }
 
 a_queue_closes_it()

@@ -174,7 +174,7 @@ static noinline u32 choke_dissected_host_tag(const struct choke_flow_key *key,
 		return choke_whole_tag(key, &flow);
 
 	host = kind == TC_CHOKE_FAMILY_KEY_SRCHOST ? &flow.src : &flow.dst;
-	return choke_mixed_host_tag(key, host->all, flow.ethertype == htons(ETH_P_IP) ? 1 : 4,
+	return choke_mixed_host_tag(key, host->ip6, flow.ethertype == htons(ETH_P_IP) ? 1 : 4,
 				    flow.scope);
 }
 

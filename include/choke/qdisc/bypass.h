@@ -86,14 +86,15 @@ static void choke_follow_bypass(struct Qdisc *sch)
 	struct choke_sched *q = qdisc_priv(sch);
 	struct choke_bypass *bypass = &q->bypass;
 	struct choke_auto *a = &q->aqm.automatic;
+	unsigned long now = jiffies;
 
 	if (sch->q.qlen > 1) {
 		choke_close_bypass(sch);
 		return;
 	}
 
-	if (a->floods && bypass->jiffy != jiffies) {
-		bypass->jiffy = jiffies;
+	if (a->floods && bypass->jiffy != now) {
+		bypass->jiffy = now;
 		bypass->samples_left = CHOKE_AUTO_QUIET_SAMPLES;
 	} else if (bypass->samples_left) {
 		bypass->samples_left -= sch->q.qlen;

@@ -52,7 +52,8 @@ static struct {
 } goal = { .seed = 1, .reconfigurations = 250, .seconds = 1200 };
 
 static struct {
-	unsigned long rounds, reconfigurations, under_signature, packets, skbs, drops, victims, unloads;
+	unsigned long rounds, reconfigurations, under_signature, unloads;
+	unsigned long packets, skbs, drops, victims;
 } done;
 
 static struct device device;
