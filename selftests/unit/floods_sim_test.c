@@ -197,6 +197,23 @@ static void a_new_call_gets_through_a_flood_of_forged_sources(void)
 	expect(group[THIRD + 1].loss < 0.05);
 }
 
+static void a_new_call_gets_through_a_flood_of_heavy_flows(void)
+{
+	seen = sim_run(BESIDE(10 * MBIT, FLOOD(30 * MBIT, 6, ANY_UDP), CALLS(1, .start = 5)));
+	expect(seen.most_signatures);
+	expect(group[THIRD + 1].loss < 0.05);
+}
+
+/* They start with the flood, look like it, and are too many to be remembered. */
+static void light_flows_keep_their_rate_beside_heavy_ones(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, START + 3, 12, .groups = {
+		FLOOD(8 * MBIT, 1500, .len = 500, FROM_PORT(53)),
+		FLOOD(30 * MBIT, 12, .len = 500, FROM_PORT(53)) }));
+	expect(seen.most_signatures);
+	expect(group[0].loss < 0.02);
+}
+
 static void flows_under_a_signature_share_equally(void)
 {
 	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 2, 12, .groups = {
@@ -308,6 +325,8 @@ int main(void)
 		KTAP_TEST(hosts_take_turns_under_a_signature),
 		KTAP_TEST(a_flood_leaves_others_their_cells),
 		KTAP_TEST(a_new_call_gets_through_a_flood_of_forged_sources),
+		KTAP_TEST(a_new_call_gets_through_a_flood_of_heavy_flows),
+		KTAP_TEST(light_flows_keep_their_rate_beside_heavy_ones),
 		KTAP_TEST(flows_under_a_signature_share_equally),
 		KTAP_TEST(a_mimic_spares_the_flows_that_were_there_first),
 		KTAP_TEST(a_flood_cannot_hide_behind_a_cleared_crowd),

@@ -2,8 +2,11 @@
 /* The policer for all of a class's packets that match an enforced signature.
  *
  * They share one leaky bucket, and their flows take turns at it. A flow that
- * has not had its turn may fill the whole bucket, and any other only the lower
- * half. Each packet admitted out of turn gives every flow as much again.
+ * has had its turn may fill only the lower half, and one that is owed turns that
+ * much more. Each packet admitted out of turn gives every flow as much again.
+ *
+ * New flows may be one forged flood, or more light flows than are remembered. So
+ * together they are owed as much as the remembered flows send.
  */
 #ifndef _CHOKE_MODES_AUTO_AGGREGATE_H
 #define _CHOKE_MODES_AUTO_AGGREGATE_H
@@ -19,6 +22,7 @@ struct choke_aggregate {
 	u32 link_time;	/* when level was last set */
 	u32 level;
 	u32 turn_time;	/* bytes that each flow has been entitled to; wraps */
+	s32 new_ahead;	/* of the new flows: negative by the bytes that they are owed */
 };
 
 struct choke_member {
@@ -83,20 +87,25 @@ static inline void choke_members_forget_signatures(struct choke_members *members
  * for a new flow.
  */
 static inline bool choke_aggregate_charge(struct choke_aggregate *aggregate,
-					  struct choke_member *member, u32 len,
-					  u32 link_time, u32 depth, bool idle)
+					  struct choke_member *member, s32 len,
+					  u32 link_time, s32 depth, bool idle)
 {
 	u32 drained = (u64)(link_time - aggregate->link_time) * aggregate->share >>
 		      CHOKE_AUTO_SHARE_SHIFT;
-	u32 level = aggregate->level - min(aggregate->level, drained);
-	s32 ahead = member ? member->finish - aggregate->turn_time : 1;
-
-	if (level > (ahead > 0 ? depth / 2 : depth) && !idle)
-		return false;
+	s32 ahead = member ? (s32)(member->finish - aggregate->turn_time) : aggregate->new_ahead;
+	s32 level = aggregate->level - min(aggregate->level, drained);
 
 	/* A flow may save up turns for a short burst. */
-	if (member)
-		member->finish = aggregate->turn_time + clamp_t(s32, ahead, -depth, depth) + len;
+	ahead = max(ahead, -depth);
+	if (2 * level > depth - min(ahead, 0) && !idle)
+		return false;
+
+	if (member) {
+		member->finish = aggregate->turn_time + min(ahead, depth) + len;
+		aggregate->new_ahead = max(aggregate->new_ahead - len, -depth);
+	} else if (ahead <= 0) {
+		aggregate->new_ahead = ahead + len;
+	}
 	if (ahead > 0)
 		aggregate->turn_time += len;
 	aggregate->link_time = link_time;
