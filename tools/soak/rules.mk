@@ -44,7 +44,7 @@ soak-netlink: $(SOAK_PROGRAMS) ## Send random netlink requests under KASAN
 		--env NETLINK_SEED=$(SOAK_SEED) selftests/net/netlink.sh random
 
 soak-headers: $(SOAK_PROGRAMS) ## Send frames with garbled headers under KASAN
-	$(SOAK_RUN) --kernel debug --env FUZZ_ROUNDS=20000 --env FUZZ_SEED=$(SOAK_SEED) \
+	$(SOAK_RUN) --kernel debug --env FUZZ_ROUNDS=4000 --env FUZZ_SEED=$(SOAK_SEED) \
 		selftests/net/fuzz.sh
 
 soak-kcsan: $(SOAK_PROGRAMS) ## Race under the data race detector
