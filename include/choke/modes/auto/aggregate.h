@@ -22,7 +22,7 @@ struct choke_aggregate {
 	u32 link_time;	/* when level was last set */
 	u32 level;
 	u32 turn_time;	/* bytes that each flow has been entitled to; wraps */
-	s32 new_ahead;	/* of the new flows: negative by the bytes that they are owed */
+	s64 new_ahead;	/* of the new flows: negative by the bytes that they are owed */
 };
 
 struct choke_member {
@@ -92,17 +92,17 @@ static inline bool choke_aggregate_charge(struct choke_aggregate *aggregate,
 {
 	u32 drained = (u64)(link_time - aggregate->link_time) * aggregate->share >>
 		      CHOKE_AUTO_SHARE_SHIFT;
-	s32 ahead = member ? (s32)(member->finish - aggregate->turn_time) : aggregate->new_ahead;
 	s32 level = aggregate->level - min(aggregate->level, drained);
-
 	/* A flow may save up turns for a short burst. */
-	ahead = max(ahead, -depth);
-	if (2 * level > depth - min(ahead, 0) && !idle)
+	s32 ahead = member ? max_t(s32, member->finish - aggregate->turn_time, -depth) :
+			     max_t(s64, aggregate->new_ahead, -depth);
+
+	if (2 * level > depth && 2 * level > depth - ahead && !idle)
 		return false;
 
 	if (member) {
 		member->finish = aggregate->turn_time + min(ahead, depth) + len;
-		aggregate->new_ahead = max(aggregate->new_ahead - len, -depth);
+		aggregate->new_ahead -= len;
 	} else if (ahead <= 0) {
 		aggregate->new_ahead = ahead + len;
 	}
