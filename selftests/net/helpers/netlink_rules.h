@@ -37,7 +37,7 @@ struct rule {
 	__u64 none;	/* if not 0, a value beside the range that turns the option off */
 };
 
-#define U32(...) { __VA_ARGS__, sizeof(__u32), 1, 1 }
+#define U32(...) { __VA_ARGS__, sizeof(__u32), 1, 1, 0 }
 
 static const struct rule rules[TCA_CHOKE_FAMILY_MAX + 1] = {
 	[OPT(MODE)] = U32("mode", IN_ALL, 0, TC_CHOKE_FAMILY_MODE_MAX),
@@ -54,7 +54,7 @@ static const struct rule rules[TCA_CHOKE_FAMILY_MAX + 1] = {
 	[OPT(PROBABILITY)] = U32("probability", IN_RED, 0, TC_CHOKE_FAMILY_PROBABILITY_ONE),
 	[OPT(BURST)] = U32("burst", IN_RED, 0, UINT32_MAX),
 	[OPT(AVPKT)] = U32("avpkt", IN_RED, 1, 1 << 20),
-	[OPT(BANDWIDTH)] = { "bandwidth", IN_RED, 1, UINT64_MAX, sizeof(__u64), 1, 1 },
+	[OPT(BANDWIDTH)] = { "bandwidth", IN_RED, 1, UINT64_MAX, sizeof(__u64), 1, 1, 0 },
 	[OPT(HARDDROP)] = U32("harddrop", IN_RED, 0, 1),
 	[OPT(DRAWS)] = U32("draws", IN(MULTIDROP), 1, 256),
 	[OPT(REGIONS)] = U32("regions", IN(SELFADJUST), 1, 128),
@@ -65,9 +65,9 @@ static const struct rule rules[TCA_CHOKE_FAMILY_MAX + 1] = {
 	[OPT(DECREMENT)] = U32("decrement", IN_STEPPED, 1, MAX_STEP),
 	[OPT(MAX_DRAWS)] = U32("max_draws", IN_STEPPED, 1, 1024),
 	[OPT(WEIGHTS)] = { "weights", IN_CLASSFUL, 1, TC_CHOKE_FAMILY_MAX_WEIGHT,
-			   sizeof(__u32), 1, MAX_CLASSES },
+			   sizeof(__u32), 1, MAX_CLASSES, 0 },
 	[OPT(DSCP)] = { "dscp", IN_CLASSFUL, 0, MAX_CLASSES, sizeof(__u8),
-			TC_CHOKE_FAMILY_DSCP_CODES, TC_CHOKE_FAMILY_DSCP_CODES },
+			TC_CHOKE_FAMILY_DSCP_CODES, TC_CHOKE_FAMILY_DSCP_CODES, 0 },
 	[OPT(DEFAULT_CLASS)] = U32("default_class", IN_CLASSFUL, 1, MAX_CLASSES),
 	[OPT(TARGET)] = U32("target", IN(AUTO), 1, MAX_TIME),
 	[OPT(INTERVAL)] = U32("interval", IN(AUTO), 1, MAX_TIME),

@@ -48,7 +48,7 @@ struct choke_floods {
 	struct choke_samples samples;
 };
 
-static_assert(sizeof(struct choke_floods) <= SZ_16K);
+static_assert(sizeof(struct choke_floods) <= SZ_16K, "the manual promises this size");
 
 static inline struct choke_signature *choke_floods_match(struct choke_floods *floods,
 							 const struct choke_fields *fields,
