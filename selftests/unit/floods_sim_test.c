@@ -132,6 +132,14 @@ static void a_lone_download_keeps_three_quarters(void)
 }
 
 /* Before the flood the link has no queue, so the table is all but unused. */
+/* A flood under a signature takes what TCP leaves, so TCP still needs its peaks. */
+static void a_signature_leaves_tcp_its_headroom(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 90 * MS, START + 2, 15, .groups = {
+		STREAMS(4), FLOOD(30 * MBIT, 200, FROM_PORT(53)) }));
+	expect(seen.headroom > CHOKE_AUTO_ONE / 20);
+}
+
 static void a_flood_takes_what_is_left_of_a_quiet_link(void)
 {
 	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, START, 13, .groups = {
@@ -318,6 +326,7 @@ int main(void)
 		KTAP_TEST(a_second_target_leaves_the_first_protected),
 		KTAP_TEST(unread_packets_come_under_their_own_signature),
 		KTAP_TEST(a_lone_download_keeps_three_quarters),
+		KTAP_TEST(a_signature_leaves_tcp_its_headroom),
 		KTAP_TEST(a_flood_takes_what_is_left_of_a_quiet_link),
 		KTAP_TEST(every_call_on_a_quiet_link_is_known),
 		KTAP_TEST(a_flood_stays_inside_its_class),

@@ -81,6 +81,7 @@ struct sim_result {
 	u64 misread;			/* packets put under a signature that they do not match */
 	double first_signature, last_signature;	/* when one was in force, or 0 */
 	u32 most_signatures;
+	u32 headroom;	/* when a signature was last seen */
 };
 
 #endif

@@ -381,6 +381,7 @@ static void sample_signatures(struct sim *sim)
 		return;
 	result->first_signature = result->first_signature ?: sim->now;
 	result->last_signature = sim->now;
+	result->headroom = sim->links[0].rig.aqm.automatic.headroom.amount;
 	result->most_signatures = max(result->most_signatures, count);
 }
 
