@@ -17,6 +17,9 @@ for mode in $ALL_MODES; do
 	ALL_TESTS+=" stalls:$mode requeues:$mode segments:$mode batches:$mode resets:$mode"
 	ALL_TESTS+=" queues:$mode"
 done
+MEMORY_TESTS="stalls:auto segments:auto resets:auto queues:auto stalls:choke resets:choke"
+# A slow sender cannot overload the link.
+STOCK_KERNEL_TESTS="requeues batches"
 
 # configure DEVICE SETTING=VALUE...
 configure()
