@@ -133,6 +133,19 @@ static void classes_follow_weights_whatever_their_flows(void)
 	expect(seen.median <= 10 * MS);
 }
 
+/* A lone flow loses whenever the shares swing, and does not win it back. */
+static void class_shares_do_not_swing(void)
+{
+	u64 seed;
+
+	for (seed = 1; seed <= 10; seed++) {
+		seen = sim_run(SCENARIO(10 * MBIT, 20 * MS, 4, 9, .seed = seed,
+					.weights = { 1, 2, 3 }, .groups = {
+			UDP(5, 2 * MBIT), TCP(8, .class = 1), TCP(1, .class = 2) }));
+		expect_near(group[2].share, 3 / 6.0, 0.01);
+	}
+}
+
 static void unused_weight_goes_to_the_others(void)
 {
 	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 4, 14, .weights = { 1, 3, 65535, 9 },
@@ -383,6 +396,7 @@ int main(void)
 		KTAP_TEST(ecn_spares_flows_with_small_windows),
 		KTAP_TEST(no_light_flow_pays_for_a_collision),
 		KTAP_TEST(classes_follow_weights_whatever_their_flows),
+		KTAP_TEST(class_shares_do_not_swing),
 		KTAP_TEST(unused_weight_goes_to_the_others),
 		KTAP_TEST(shares_are_in_bytes),
 		KTAP_TEST(delay_recovers_from_every_change),

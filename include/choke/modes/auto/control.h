@@ -52,9 +52,12 @@
 /* The most fair shares that unknown flows may have between them. */
 #define CHOKE_AUTO_UNKNOWN_SHARES	64
 
-#define CHOKE_AUTO_LAG_GAIN	8
+/* Classes are compared over an interval. With more gain or a longer memory they
+ * take turns to lead, and a lone TCP flow loses by each turn.
+ */
+#define CHOKE_AUTO_LAG_GAIN	4
 #define CHOKE_AUTO_MAX_LAG	(2 * CHOKE_AUTO_ONE)
-#define CHOKE_AUTO_SERVED_PERIODS	80
+#define CHOKE_AUTO_SERVED_PERIODS	CHOKE_AUTO_INTERVAL_PERIODS
 
 struct choke_auto_depth {
 	u64 slope;	/* ceiling lost for each byte queued */
