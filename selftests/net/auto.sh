@@ -8,6 +8,8 @@
 source "${0%/*}/lib/base.sh"
 # shellcheck source=selftests/net/lib/experiment.sh
 source "${0%/*}/lib/experiment.sh"
+# shellcheck source=selftests/net/lib/testnic.sh
+source "${0%/*}/lib/testnic.sh"
 
 ALL_TESTS="flood swarm slow_link lone_flow rivals ecn weights capacity_falls changing_port
 	batches slow_upload both_ways key_frames rehashing_crowd"
@@ -112,7 +114,7 @@ changing_port()
 # The driver wakes its queue when 32 packets, 39 ms, have left. A fair share is 20%.
 batches()
 {
-	[[ -z ${TOP_DIR:-} ]] || require "tools/testnic/build" "$TOP_DIR/tools/testnic/load"
+	load_testnic
 	run_auto "link 10mbit driver ring 64 wake 32; duration 7s; warmup 3s; tcp bulk flows 4
 		  udp flood rate 15mbit"
 	within auto bulk goodput 68 100

@@ -8,6 +8,8 @@
 source "${0%/*}/lib/link.sh"
 # shellcheck source=selftests/net/lib/experiment.sh
 source "${0%/*}/lib/experiment.sh"
+# shellcheck source=selftests/net/lib/testnic.sh
+source "${0%/*}/lib/testnic.sh"
 
 ALL_TESTS="
 	opens_after_a_quiet_second
@@ -94,13 +96,12 @@ a_filter_closes_it()
 # add_nic NAME: a driver with a ring of two packets. The caller makes DEV and nic local.
 add_nic()
 {
-	DEV=$1 nic=$TMP_DIR/sys/class/net/$1/testnic
-
-	[[ -z ${TOP_DIR:-} ]] || require "tools/testnic/build" "$TOP_DIR/tools/testnic/load"
+	DEV=$1
+	load_testnic
 	require testnic ip link add "$DEV" type testnic
 	defer ip link del "$DEV"
-	must mount -n --mkdir -t sysfs none "$TMP_DIR/sys"
-	defer umount -n "$TMP_DIR/sys"
+	mount_sysfs
+	nic=$SYSFS/$DEV/testnic
 	must write_to "$nic/wake" 1
 	must write_to "$nic/ring" 2
 	must ip link set "$DEV" up
@@ -172,7 +173,7 @@ whole_samples_delay_no_signature()
 # The calls start on a link that has long been quiet, and look like the flood.
 calls_are_known_through_it()
 {
-	[[ -z ${TOP_DIR:-} ]] || require "tools/testnic/build" "$TOP_DIR/tools/testnic/load"
+	load_testnic
 	experiment -e "link 20mbit driver ring 64; rtt 30ms; duration 7s; warmup 5s; dst server
 		       udp data rate 4mbit size 200; udp call flows 8 rate 64kbit size 200 start 2s
 		       flood random rate 50mbit vary source,port,dport,size start 5s

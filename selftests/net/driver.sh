@@ -7,6 +7,8 @@
 
 # shellcheck source=selftests/net/lib/link.sh
 source "${0%/*}/lib/link.sh"
+# shellcheck source=selftests/net/lib/testnic.sh
+source "${0%/*}/lib/testnic.sh"
 
 RING=8
 QUEUES=4
@@ -37,11 +39,10 @@ setup()
 
 	link_setup
 	run_tc qdisc del dev link0 root
-	[[ -z ${TOP_DIR:-} ]] || require "tools/testnic/build" "$TOP_DIR/tools/testnic/load"
+	load_testnic
 	require testnic ip_batch "link add "{plain,busy,bql,notso}"0 type testnic" \
 		"link add multi0 numtxqueues $QUEUES type testnic"
-	must mount -n --mkdir -t sysfs none "$TMP_DIR/sys"
-	SYSFS=$TMP_DIR/sys/class/net
+	mount_sysfs
 
 	for device in {plain,busy,bql,notso,multi}0; do
 		configure "$device" peer="$(<"$SYSFS/link0/ifindex")" ring=$RING wake=4

@@ -5,6 +5,8 @@
 
 # shellcheck source=selftests/net/lib/flows.sh
 source "${0%/*}/lib/flows.sh"
+# shellcheck source=selftests/net/lib/testnic.sh
+source "${0%/*}/lib/testnic.sh"
 
 ALL_TESTS="
 	five_tuple:ip
@@ -196,15 +198,14 @@ label_stacks()
 # Every packet carries the same hash, as after IPsec with RPS.
 stale_hash()
 {
-	local nic=$TMP_DIR/sys/class/net/stale0/testnic outer ip
+	local outer ip
 
-	[[ -z ${TOP_DIR:-} ]] || require "tools/testnic/build" "$TOP_DIR/tools/testnic/load"
+	load_testnic
 	require testnic ip_batch "link add stale0 up type testnic"
 	defer ip link del stale0
-	must mount -n --mkdir -t sysfs none "$TMP_DIR/sys"
-	defer umount -n "$TMP_DIR/sys"
-	must write_to "$nic/peer" "$(<"$TMP_DIR/sys/class/net/$DEV/ifindex")"
-	must write_to "$nic/hash" 2
+	mount_sysfs
+	must write_to "$SYSFS/stale0/testnic/peer" "$(<"$SYSFS/$DEV/ifindex")"
+	must write_to "$SYSFS/stale0/testnic/hash" 2
 
 	ROUTE=via=stale0
 	comparing

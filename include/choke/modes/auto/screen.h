@@ -209,7 +209,7 @@ choke_auto_screen(struct choke_auto *a, struct choke_queue *queue,
 	}
 	if (choke_auto_is_established(a, cell))
 		return CHOKE_SCREEN_PASS;
-	if (!cell) {
+	if (!cell && floods->count) {
 		struct choke_member *member = choke_find_member(&floods->members, tag);
 		struct choke_signature *signature = choke_member_signature(floods, member, len);
 

@@ -247,8 +247,10 @@ static inline void choke_auto_forget_floods(struct choke_auto *a)
 {
 	a->screening = false;
 	a->drop_cache.tag = 0;
-	while (a->floods && a->floods->count)
-		choke_floods_remove(a->floods, a->floods->count - 1);
+	if (a->floods && a->floods->count) {
+		a->floods->count = 0;
+		choke_members_forget_signatures(&a->floods->members);
+	}
 }
 
 static inline void choke_auto_configure(struct choke_auto *a,
