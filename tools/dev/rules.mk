@@ -10,7 +10,8 @@ RUN_TESTS = tools/dev/run-tests --jobs $(JOBS) $(addprefix --only ,$(TESTS)) \
 # $(call debug_lists,TESTS): a real-time test stays one on the debug kernel.
 debug_lists = --kernel debug --realtime $(filter $(VM_REALTIME_TESTS),$(1)) \
 	      --vm $(filter-out $(VM_REALTIME_TESTS),$(1))
-DEBUG_SHORT = --env ONLY_MEMORY_TESTS=1 $(call debug_lists,$(DEBUG_TESTS))
+# A guest's scan for leaks takes longer than most of the short lists.
+DEBUG_SHORT = --guests $(JOBS) --env ONLY_MEMORY_TESTS=1 $(call debug_lists,$(DEBUG_TESTS))
 DEBUG_WHOLE = --env ON_DEBUG_KERNEL=1 $(call debug_lists,$(DEBUG_TESTS) $(DEBUG_SOAK_TESTS))
 VM_LISTS = --vm $(VM_TESTS) --realtime $(VM_REALTIME_TESTS)
 

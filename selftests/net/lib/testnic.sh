@@ -2,6 +2,7 @@
 # shellcheck shell=bash
 #
 # The test driver of tools/testnic. Source base.sh first.
+# shellcheck disable=SC2153 # TMP_DIR and TOP_DIR are base.sh's
 
 # Outside the source tree, the module must be installed or loaded already.
 load_testnic()

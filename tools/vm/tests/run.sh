@@ -11,7 +11,7 @@ run=tools/vm/run
 faulty=("$run" --module tools/vm/tests/faulty)
 file=${BUILD:-build}/vm/written-$$
 scratch=$(mktemp -d /tmp/vm-test.XXXXXX)
-trap 'rm -rf "$file" "$file".* "$scratch"' EXIT
+trap 'rm -rf "$file" "$file".* "$BUILD"/logs/*/*-written-$$.* "$scratch"' EXIT
 
 # One guest serves the checks that need no particular ending.
 guest='
@@ -42,6 +42,19 @@ start_in()
 		[[ ! -e $scratch/file.new ]]
 }
 
+# share CODE...: test programs of this shell code, in one guest.
+share()
+{
+	local code programs=()
+
+	for code; do
+		programs+=("$file.${#programs[@]}")
+		printf '#!/bin/sh\necho 1..1; %s\n' "$code" >"${programs[-1]}"
+		chmod +x "${programs[-1]}"
+	done
+	tools/dev/run-tests --guests 1 --vm "${programs[@]}"
+}
+
 expect "the exit status is passed on, and strays do not delay it" 7 '' first_guest
 expect "arguments and variables arrive intact" 0 \
 	"^\[two words\]\[\]\[.x\]\[a 'b'\]" cat "$file.out"
@@ -65,6 +78,10 @@ expect "a WARNING fails the run" 123 'WARNING:.*faulty' "${faulty[@]}" modprobe 
 expect "an oops fails the run" 123 'BUG' "${faulty[@]}" modprobe faulty fault=bug
 expect "a guest that stops early fails" 125 'stopped before' \
 	$run bash -c 'echo b >/proc/sysrq-trigger'
+expect "programs that share a guest have their own results" 1 'exit status 3.*3 passed, 1 failed' \
+	share 'echo ok; : >/tmp/shared' 'echo ok; exit 3' '[ -e /tmp/shared ] && echo ok'
+expect "a fault in a shared guest fails all of them" 1 'BUG: planted.*2 passed, 2 failed' \
+	share 'echo ok' 'echo ok; echo "<3>BUG: planted" >/dev/kmsg'
 expect "an unknown kernel is refused" 125 "unknown kernel '9.9'" $run --kernel 9.9 true
 expect "a bad time-out is refused" 125 "not 'soon'" $run --timeout soon true
 expect "a source tree is no kernel" 125 'no kernel that can boot' $run --kernel source true
@@ -72,4 +89,5 @@ expect "a bad variable is refused" 125 "not 'A-B=1'" $run --env A-B=1 true
 expect "a log that cannot be kept is refused" 125 'cannot write' \
 	$run --console "$file.none/log" true
 expect "a command is required" 125 'no command' $run --realtime
+expect "--prepare takes none" 125 "but got 'true'" $run --prepare true
 finish
