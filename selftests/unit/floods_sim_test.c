@@ -102,14 +102,22 @@ static void a_test_ends_on_a_link_that_falls_idle(void)
 	}
 }
 
+/* Three seconds hold few of TCP's sawteeth, so its share is a mean. */
 static void a_second_target_leaves_the_first_protected(void)
 {
-	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 5, 8, .groups = {
-		STREAMS(4), FLOOD(40 * MBIT, 1000, FROM_PORT(53)),
-		{ .kind = SIM_POISSON, .flows = 1, .rate = 6 * MBIT, .keys = 1000, .start = 6,
-		  .headers = { IPPROTO_UDP, .sport = 53, .targets = 200 } } }));
-	expect(group[BULK].share >= 0.75);
-	expect(seen.longest <= 40 * MS);
+	const u64 runs = 16;
+	double share = 0;
+	u64 seed;
+
+	for (seed = 0; seed < runs; seed++) {
+		seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 5, 8, .seed = seed, .groups = {
+			STREAMS(4), FLOOD(40 * MBIT, 1000, FROM_PORT(53)),
+			{ .kind = SIM_POISSON, .flows = 1, .rate = 6 * MBIT, .keys = 1000,
+			  .start = 6, .headers = { IPPROTO_UDP, .sport = 53, .targets = 200 } } }));
+		share += group[BULK].share / runs;
+		expect(seen.longest <= 40 * MS);
+	}
+	expect(share >= 0.75);
 }
 
 /* Some flows have the flood's length only at times, and the first signature ends

@@ -72,7 +72,7 @@ set lmargin 9
 set logscale x
 set xrange [0.2:1100]
 unset xlabel
-set key top right horizontal
+set key above right horizontal
 dots = "'simulated.dat' using 1:figure linetype 4 pointsize 0.35 title 'auto, simulated', " \
      . "'auto.dat' using 1:figure linetype 1 pointsize 0.7 title 'auto'"
 peer = "'fq_codel.dat' using 1:figure linetype 2 pointsize 0.45 title 'fq_codel'"
