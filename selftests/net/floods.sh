@@ -10,7 +10,7 @@ source "${0%/*}/lib/link.sh"
 source "${0%/*}/lib/experiment.sh"
 
 ALL_TESTS="reflected forged_ipv6 crowd shows_the_fields hides_addresses can_be_turned_off
-	ends_on_an_idle_link spares_the_rest_of_a_host"
+	series_of_ports ends_on_an_idle_link spares_the_rest_of_a_host"
 MEMORY_TESTS="shows_the_fields can_be_turned_off"
 
 REFLECTED="ip src=1..3000 udp sport=123"
@@ -45,6 +45,21 @@ reflected()
 forged_ipv6()
 {
 	holds "ip 6; flood random rate 12mbit vary source,port,size"
+}
+
+# One sender at three times the link, which takes a new port every 100 ms.
+series_of_ports()
+{
+	local floods='' ms
+
+	for ((ms = 1000; ms < 7000; ms += 100)); do
+		floods+="flood at$ms rate 15mbit sport $ms dport 9"
+		floods+=" start ${ms}ms stop $((ms + 100))ms"$'\n'
+	done
+	experiment -e "link 5mbit; rtt 30ms; duration 7s; warmup 4500ms; dst server
+		       tcp bulk flows 4; $floods qdisc auto: choke_family mode auto"
+	within auto bulk goodput 60 100
+	within auto link signatures_max 1 1
 }
 
 crowd()

@@ -198,6 +198,70 @@ static void hosts_take_turns_under_a_signature(void)
 	expect_near(group[0].share, 0.5, 0.03);
 }
 
+static void per_host_can_answer_a_running_flood(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 5, 12, .per_host_at = 4, .groups = {
+		UDP(20, MBIT / 2, .headers = { IPPROTO_UDP, .dport = 9 }),
+		UDP(1, 10 * MBIT, .host = 1, .headers = { IPPROTO_UDP, .dport = 9 }) }));
+	expect(seen.most_signatures);
+	expect_near(group[0].share, 0.5, 0.03);
+}
+
+static void a_flood_is_held_when_the_link_slows(void)
+{
+	u64 seed;
+
+	for (seed = 0; seed < 3; seed++) {
+		seen = sim_run(SCENARIO(100 * MBIT, 30 * MS, 6, 16, .seed = seed, .change_at = 6,
+					.new_rate = 5 * MBIT, .groups = {
+			STREAMS(4), CALLS(1, .start = 5), FLOOD(200 * MBIT, 6, ANY_UDP) }));
+		expect(group[THIRD].share <= 0.2);
+		expect(group[CALL].loss <= 0.15);
+	}
+}
+
+/* The bucket is as full as the flood keeps it, and the clock far from the flow's. */
+static void a_flow_that_returns_is_owed_its_turn(void)
+{
+	const s32 depth = 30000;
+	u32 gigabytes;
+
+	for (gigabytes = 1; gigabytes <= 3; gigabytes++) {
+		struct choke_aggregate aggregate = {
+			.level = depth * 3 / 4,
+			.turn_time = gigabytes << 30,
+		};
+		struct choke_member member = {};
+
+		expect(choke_aggregate_charge(&aggregate, &member, 200, 0, depth, false));
+	}
+}
+
+/* Senders that each take a new port after so many packets. */
+static void expect_series_held(double link, double load, int senders, u32 packets)
+{
+	seen = sim_run(SCENARIO(link, 30 * MS, START + 6, 15, .groups = {
+		STREAMS(4), CALLS(1),
+		UDP(senders, link * load / senders, .churn = packets, .start = START,
+		    .headers = { IPPROTO_UDP, .dport = 9, .hosts = 1 }) }));
+	expect(group[THIRD].share <= 0.25);
+	expect(group[CALL].loss < 0.01);
+}
+
+static void floods_that_change_their_ports_now_and_then(void)
+{
+	u32 packets;
+	int senders;
+
+	for (senders = 1; senders <= 3; senders++) {
+		for (packets = 10; packets <= 270; packets *= 3) {
+			expect_series_held(10 * MBIT, 1.5, senders, packets);
+			expect_series_held(10 * MBIT, 8, senders, 3 * packets);
+		}
+	}
+	expect_series_held(2 * MBIT, 2.5, 1, 30);
+}
+
 /* Each new flow that is admitted before the signature stands wants a cell. */
 static void a_flood_leaves_others_their_cells(void)
 {
@@ -304,6 +368,18 @@ static void a_lone_flood_casts_no_suspicion_on_its_victims(void)
 	}
 }
 
+/* One transfer follows another, each with a port of its own and no handshake. */
+static void a_series_of_downloads_is_no_flood(void)
+{
+	u32 packets;
+
+	for (packets = 30; packets <= 1000; packets *= 3) {
+		seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 0, 15, .groups = {
+			TCP(2, .churn = packets, FROM_PORT(443)) }));
+		expect_equal(seen.most_signatures, 0);
+	}
+}
+
 static void expect_held_at(double rate, u32 len)
 {
 	seen = sim_run(SCENARIO(rate, MS, 1.6, 2, .mtu = len, .groups = {
@@ -340,6 +416,10 @@ int main(void)
 		KTAP_TEST(a_flood_stays_inside_its_class),
 		KTAP_TEST(like_flows_of_several_classes_keep_their_weights),
 		KTAP_TEST(hosts_take_turns_under_a_signature),
+		KTAP_TEST(per_host_can_answer_a_running_flood),
+		KTAP_TEST(a_flood_is_held_when_the_link_slows),
+		KTAP_TEST(a_flow_that_returns_is_owed_its_turn),
+		KTAP_TEST(floods_that_change_their_ports_now_and_then),
 		KTAP_TEST(a_flood_leaves_others_their_cells),
 		KTAP_TEST(a_new_call_gets_through_a_flood_of_forged_sources),
 		KTAP_TEST(a_new_call_gets_through_a_flood_of_heavy_flows),
@@ -351,6 +431,7 @@ int main(void)
 		KTAP_TEST(calls_that_fit_the_link_are_no_flood),
 		KTAP_TEST(a_few_heavy_flows_are_no_flood),
 		KTAP_TEST(a_lone_flood_casts_no_suspicion_on_its_victims),
+		KTAP_TEST(a_series_of_downloads_is_no_flood),
 		KTAP_TEST(ten_and_a_hundred_gigabits),
 	};
 

@@ -5,7 +5,9 @@
 
 #include <choke/kernel.h>
 
-enum event_type { EVENT_SEND, EVENT_RECEIVE, EVENT_TIMER, EVENT_LINK, EVENT_SAMPLE };
+enum event_type {
+	EVENT_SEND, EVENT_RECEIVE, EVENT_TIMER, EVENT_LINK, EVENT_SAMPLE, EVENT_PER_HOST,
+};
 
 struct event {
 	double time;

@@ -55,6 +55,7 @@ struct sim_scenario {
 	double burst_gap;		/* the link sends in bursts this far apart */
 	double ring, wake;		/* a driver holds so long, and wakes with so much free */
 	double reverse_rate;		/* of a second link, which carries the ACKs */
+	double per_host_at;		/* when per_host is turned on */
 	u64 seed;
 	u64 clock;			/* ns at the start */
 	u32 limit, memory_limit, target_us, interval_us, mtu;

@@ -405,6 +405,9 @@ static void handle(struct sim *sim, const struct event *event)
 		run_link(sim, event->index);
 	else if (event->type == EVENT_SAMPLE)
 		sample_delay(sim);
+	else if (event->type == EVENT_PER_HOST)
+		rig_configure(&sim->links[0].rig, RIG(PER_HOST, TC_CHOKE_FAMILY_PER_HOST_SRC),
+			      RIG_END);
 	else if (event->type == EVENT_RECEIVE)
 		receive(sim, flow);
 	else if (has_stopped(sim, flow))
@@ -580,6 +583,8 @@ static struct sim_result sim_run(const struct sim_scenario *scenario)
 		set_up_queue(sim, &sim->links[1].rig);
 	set_up_flows(sim);
 	plan(sim, EVENT_SAMPLE, scenario->warmup, NULL);
+	if (scenario->per_host_at)
+		plan(sim, EVENT_PER_HOST, scenario->per_host_at, NULL);
 
 	while (sim->agenda.count && sim->agenda.heap[0].time < scenario->duration) {
 		struct event event = agenda_next(&sim->agenda);

@@ -14,6 +14,7 @@
 #define s32	__s32
 #define s64	__s64
 
+#define U16_MAX	UINT16_MAX
 #define U32_MAX	UINT32_MAX
 #define U64_MAX	(~0ULL)
 #define S32_MAX	INT32_MAX

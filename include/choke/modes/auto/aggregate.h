@@ -97,6 +97,9 @@ static inline bool choke_aggregate_charge(struct choke_aggregate *aggregate,
 	s32 ahead = member ? max_t(s32, member->finish - aggregate->turn_time, -depth) :
 			     max_t(s64, aggregate->new_ahead, -depth);
 
+	/* No packet leads so far: the clock has gone half way round since its last. */
+	if (unlikely(ahead > depth + (s32)CHOKE_AUTO_MAX_LEN))
+		ahead = -depth;
 	if (2 * level > depth && 2 * level > depth - ahead && !idle)
 		return false;
 

@@ -12,10 +12,10 @@
 #include <choke/modes/auto/age.h>
 #include <choke/modes/auto/aggregate.h>
 #include <choke/modes/auto/samples.h>
+#include <choke/modes/auto/series.h>
 #include <choke/modes/auto/signature.h>
 
 #define CHOKE_MAX_SIGNATURES	8
-#define CHOKE_MAX_VECTORS	4	/* found in one sample */
 
 /* The least load of a flood: alone, beside a known one, and of one more vector.
  * Samples give only a rough load, so a search starts at three quarters of these.
@@ -46,6 +46,7 @@ struct choke_floods {
 	bool harmed;		/* a flow met its ceiling while the samples were taken */
 	u32 calm_bases[TC_CHOKE_FAMILY_MAX_CLASSES];	/* the classes' shares before that */
 	struct choke_samples samples;
+	struct choke_series series;
 };
 
 static_assert(sizeof(struct choke_floods) <= SZ_16K, "the manual promises this size");
@@ -68,6 +69,16 @@ static inline bool choke_floods_have_suspect(const struct choke_floods *floods)
 
 	for (i = 0; i < floods->count; i++)
 		if (floods->signatures[i].state == CHOKE_SIGNATURE_SUSPECTED)
+			return true;
+	return false;
+}
+
+static inline bool choke_floods_have_series(const struct choke_floods *floods)
+{
+	u32 i;
+
+	for (i = 0; i < floods->count; i++)
+		if (floods->signatures[i].serial)
 			return true;
 	return false;
 }
@@ -104,57 +115,12 @@ static inline void choke_floods_remove(struct choke_floods *floods, u32 index)
 	choke_members_forget_signatures(&floods->members);
 }
 
-/* If there is no room, the signature that has least to do makes way. */
-static inline struct choke_signature *choke_floods_append(struct choke_floods *floods)
-{
-	u32 least = 0, i;
-
-	if (floods->count == CHOKE_MAX_SIGNATURES) {
-		for (i = 1; i < floods->count; i++)
-			if (floods->signatures[i].rate < floods->signatures[least].rate)
-				least = i;
-		choke_floods_remove(floods, least);
-	}
-	return &floods->signatures[floods->count++];
-}
-
-/* A flood that counts through its addresses shows only a few in each sample. */
-static inline void choke_floods_add(struct choke_floods *floods, struct choke_cluster *cluster,
-				    u64 now_ns)
-{
-	u32 load = floods->load * hweight64(cluster->members) / CHOKE_SAMPLES, i;
-	struct choke_signature *signature;
-
-	/* One that is enforced stays until the wider one is. */
-	for (i = floods->count; i--; )
-		if (floods->signatures[i].state != CHOKE_SIGNATURE_CLEARED &&
-		    floods->signatures[i].class == cluster->class &&
-		    choke_pattern_absorb(&cluster->pattern, &floods->signatures[i].pattern) &&
-		    floods->signatures[i].state != CHOKE_SIGNATURE_ENFORCED)
-			choke_floods_remove(floods, i);
-
-	signature = choke_floods_append(floods);
-	*signature = (struct choke_signature) {
-		.pattern = cluster->pattern,
-		.class = cluster->class,
-		.state = CHOKE_SIGNATURE_MEASURED,
-		.blocked_score = choke_flows_recur(&floods->samples, cluster->members) ?
-				 CHOKE_SCORE_BLOCKED_FEW : CHOKE_SCORE_BLOCKED,
-		.test_windows = CHOKE_TEST_WINDOWS,
-		.load = load,
-		.busy_load = load / 2,
-		.expiry_ns = now_ns + CHOKE_SIGNATURE_MEASURED_NS,
-	};
-	signature->test_bit = choke_samples_split(&floods->samples, cluster->members,
-						  &signature->test_value);
-}
-
 static inline void choke_floods_start_tests(struct choke_floods *floods, u64 now_ns)
 {
 	u32 i;
 
 	for (i = 0; i < floods->count; i++)
-		if (floods->signatures[i].state == CHOKE_SIGNATURE_MEASURED)
+		if (choke_signature_is_measured_jointly(&floods->signatures[i]))
 			choke_signature_start_test(&floods->signatures[i], now_ns);
 }
 
@@ -173,36 +139,6 @@ static inline u32 choke_floods_threshold(const struct choke_floods *floods)
 		threshold = CHOKE_SECOND_FLOOD_LOAD;
 	}
 	return threshold;
-}
-
-/* The clusters must make up the overload, or a few heavy flows could cast
- * suspicion on the honest ones beside them.
- */
-static noinline void choke_floods_search(struct choke_floods *floods, u64 now_ns)
-{
-	u32 least = max(CHOKE_SAMPLES * CHOKE_FULL_LOAD / 8 / floods->load, CHOKE_SAMPLES / 8U);
-	struct choke_cluster clusters[CHOKE_MAX_VECTORS];
-	u64 light, rest;
-	u32 threshold = choke_floods_threshold(floods), found = 0, load, i;
-
-	choke_samples_group_flows(&floods->samples);
-	light = choke_samples_of_light_flows(&floods->samples);
-	rest = light;
-	while (found < CHOKE_MAX_VECTORS &&
-	       choke_find_cluster(&floods->samples, rest,
-				  max_t(u32, least, hweight64(rest) / 6), &clusters[found]))
-		rest &= ~clusters[found++].members;
-
-	load = floods->load * hweight64(light & ~rest) / CHOKE_SAMPLES;
-	if (load < threshold * 3 / 4)
-		return;
-
-	for (i = 0; i < found; i++)
-		choke_floods_add(floods, &clusters[i], now_ns);
-	floods->surplus = 0;
-	floods->delay_ns = 0;
-	if (load > threshold * 3 / 2)
-		choke_floods_start_tests(floods, now_ns);
 }
 
 static inline void choke_floods_drop_samples(struct choke_floods *floods)
@@ -232,7 +168,7 @@ static inline void choke_floods_close_window(struct choke_floods *floods, u64 no
 	u64 measured = 0;
 
 	for (i = floods->count; i--; ) {
-		if (floods->signatures[i].state == CHOKE_SIGNATURE_MEASURED) {
+		if (choke_signature_is_measured_jointly(&floods->signatures[i])) {
 			measured += floods->signatures[i].offered;
 			measuring = true;
 		}
@@ -241,6 +177,7 @@ static inline void choke_floods_close_window(struct choke_floods *floods, u64 no
 			choke_floods_remove(floods, i);
 	}
 
+	floods->series.due = true;
 	threshold = choke_floods_threshold(floods);
 	if (measuring) {
 		floods->surplus += choke_window_load(&window, measured) - threshold;

@@ -67,6 +67,8 @@ struct choke_auto_round {
 	u32 unused;	/* those of them that it did not */
 	u32 queued;	/* bytes waiting, on average */
 	u32 us;
+	u32 arrivals;	/* that were judged */
+	u32 departures;
 	bool idled;
 	bool grew;	/* the queue was longer at its end than at its start */
 	bool long_idle;	/* the link stood idle for a second or more */
@@ -205,6 +207,7 @@ choke_auto_next_round(struct choke_auto_link *link, u32 target, u32 mtu, u64 now
 	struct choke_auto_round round = {
 		.span = sent,
 		.us = ns / NSEC_PER_USEC,
+		.departures = departures,
 		.idled = link->idled,
 	};
 

@@ -5,8 +5,8 @@
 
 #include <choke/kernel.h>
 #include <choke/modes/auto/express.h>
-#include <choke/modes/auto/screen.h>
 #include <choke/modes/auto/state.h>
+#include <choke/modes/auto/watch.h>
 #include <choke/queue/queue.h>
 
 static noinline void choke_auto_end_round(struct choke_auto *a, u64 queued)
@@ -18,6 +18,7 @@ static noinline void choke_auto_end_round(struct choke_auto *a, u64 queued)
 		return;
 
 	round = choke_auto_next_round(&a->link, a->even_target, a->mtu, now_ns);
+	round.arrivals = a->arrivals;
 	round.grew = queued > a->burst.queued;
 	round.queued -= min(round.queued, a->burst.allowance);
 	choke_auto_follow_grace(&a->burst, round, min_t(u64, queued, U32_MAX),

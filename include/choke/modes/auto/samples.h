@@ -193,14 +193,13 @@ static inline bool choke_has_many_flows(const struct choke_samples *samples, u64
 	return rest > size / 8;
 }
 
-/* Is an eighth of @set of flows that it already holds? */
-static inline bool choke_flows_recur(const struct choke_samples *samples, u64 set)
+static inline u32 choke_count_flows(const struct choke_samples *samples, u64 set)
 {
-	u32 size = hweight64(set), flows;
+	u32 flows;
 
 	for (flows = 0; set; flows++)
 		set &= ~samples->flows[__ffs64(set)];
-	return size - flows >= size / 8;
+	return flows;
 }
 
 /* Take on @seed's fields, the commonest first, while @least samples remain. An

@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Where signatures meet mode auto: the screening of an arrival, and the work
- * done for them once a round.
- */
+/* The screening of an arrival: sampling it, and matching it with the signatures. */
 #ifndef _CHOKE_MODES_AUTO_SCREEN_H
 #define _CHOKE_MODES_AUTO_SCREEN_H
 
@@ -11,8 +9,10 @@
 #include <choke/modes/auto/state.h>
 #include <choke/queue/queue.h>
 
-/* Sampling starts when the queue is this many times its target. */
-#define CHOKE_SCREEN_LOAD	2
+/* A flood fills an idle link whenever TCP backs off. Only under this share does
+ * that show that the share has fallen too far.
+ */
+#define CHOKE_SCREEN_LOW_SHARE	(CHOKE_AUTO_WHOLE_LINK / 16)
 
 enum choke_screening {
 	CHOKE_SCREEN_PASS,	/* to be judged as a flow of its own */
@@ -106,8 +106,11 @@ choke_auto_enforce(struct choke_auto *a, struct choke_queue *queue,
 		   u32 tag, u32 class, u32 len)
 {
 	if (choke_aggregate_charge(&a->floods->aggregates[class], member, len, a->link.time,
-				   a->floods->depth, !queue->bytes))
+				   a->floods->depth, !queue->bytes)) {
+		if (!queue->bytes && a->classes[class].base < CHOKE_SCREEN_LOW_SHARE)
+			a->classes[class].idle_admitted += min(len, a->mtu);
 		return CHOKE_SCREEN_ADMIT;
+	}
 
 	a->enforced = true;
 	/* It waits for its turn until the queue shortens or the round ends. */
@@ -150,6 +153,16 @@ choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct s
 		return CHOKE_SCREEN_PASS;
 	}
 
+	/* A flood that stays must not count for a series of its victims. */
+	if (unlikely(choke_signature_is_measured_alone(signature))) {
+		if (choke_series_had(&floods->series, tag))
+			return CHOKE_SCREEN_PASS;
+		choke_signature_add_score(signature, choke_series_sees_again(&floods->series, tag) ?
+					  CHOKE_SCORE_SAME_FLOW : CHOKE_SCORE_NEXT_FLOW);
+		signature->offered += len;
+		return CHOKE_SCREEN_SUSPECT;
+	}
+
 	signature->offered += len;
 	if (unlikely(signature->state == CHOKE_SIGNATURE_CLEARED)) {
 		/* A flood that comes under it ends it before its flows are that old. */
@@ -162,7 +175,8 @@ choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct s
 		return CHOKE_SCREEN_DROP;
 	}
 	if (unlikely(signature->state != CHOKE_SIGNATURE_ENFORCED))
-		return signature->testing ? CHOKE_SCREEN_SUSPECT : CHOKE_SCREEN_PASS;
+		return signature->testing || signature->serial ? CHOKE_SCREEN_SUSPECT :
+								 CHOKE_SCREEN_PASS;
 
 	if (unlikely(cell))
 		cell->tag = 0;
@@ -209,7 +223,7 @@ choke_auto_screen(struct choke_auto *a, struct choke_queue *queue,
 	}
 	if (choke_auto_is_established(a, cell))
 		return CHOKE_SCREEN_PASS;
-	if (!cell && floods->count) {
+	if (!cell && floods->count && !a->hosts) {
 		struct choke_member *member = choke_find_member(&floods->members, tag);
 		struct choke_signature *signature = choke_member_signature(floods, member, len);
 
@@ -235,79 +249,6 @@ static noinline bool choke_auto_spares(struct choke_auto *a, const struct choke_
 {
 	return a->screening && choke_auto_is_established(a, cell) &&
 	       choke_floods_are_arriving(a->floods);
-}
-
-/* The flood drove every share down, and the others need not climb back slowly. */
-static inline void choke_auto_undo_harm(struct choke_auto *a)
-{
-	u32 i;
-
-	choke_forget_young_flows(&a->floods->ages, a->table);
-	for (i = 0; i < a->class_count; i++)
-		a->classes[i].base = max(a->classes[i].base, a->floods->calm_bases[i]);
-}
-
-static inline void choke_auto_start_screening(struct choke_auto *a)
-{
-	u32 i;
-
-	for (i = 0; i < a->class_count; i++)
-		a->floods->calm_bases[i] = a->classes[i].base;
-	choke_floods_drop_samples(a->floods);
-	choke_floods_open_window(a->floods, a->link.round_start_ns);
-	a->screening = true;
-}
-
-static inline void choke_auto_watch(struct choke_auto *a, struct choke_auto_round round,
-				    u64 queued, bool congested)
-{
-	u64 interval_ns = (u64)a->interval_us * NSEC_PER_USEC, now_ns = a->link.round_start_ns;
-	struct choke_floods *floods = a->floods;
-	u64 delay_ns;
-
-	floods->window_span += round.span;
-	floods->harmed |= choke_auto_was_policed(a);
-	if (now_ns - floods->window_start_ns >= interval_ns / 4 &&
-	    floods->window_span > CHOKE_WINDOW_PACKETS * a->link.packet) {
-		choke_floods_close_window(floods, now_ns, a->link.packet);
-		a->screening = congested || floods->load || floods->count;
-	}
-
-	if (floods->load && floods->harmed && floods->samples.count >= CHOKE_SAMPLES) {
-		choke_floods_search(floods, now_ns);
-		choke_floods_drop_samples(floods);
-		choke_floods_open_window(floods, now_ns);
-	}
-	if (!choke_floods_have_suspect(floods))
-		return;
-
-	delay_ns = div64_u64(min_t(u64, queued, U32_MAX) * NSEC_PER_SEC, a->link.rate + 1);
-	floods->delay_ns = max(floods->delay_ns, delay_ns);
-	if (choke_floods_convict(floods, now_ns, interval_ns))
-		choke_auto_undo_harm(a);
-}
-
-/* Call at the end of a round, before the shares are set. */
-static inline void choke_auto_follow_floods(struct choke_auto *a, struct choke_auto_round round,
-					    u64 queued)
-{
-	bool congested = choke_auto_was_policed(a) || queued > CHOKE_SCREEN_LOAD * a->target;
-	struct choke_floods *floods = a->floods;
-	struct choke_ages *ages = &floods->ages;
-
-	if (a->screening)
-		choke_auto_watch(a, round, queued, congested);
-	else if (congested)
-		choke_auto_start_screening(a);
-
-	ages->tick = max(choke_auto_span(&a->link, CHOKE_AGE_TICK_US),
-			 CHOKE_AGE_TICK_PACKETS * a->link.packet) + 1;
-	ages->may_displace = !a->screening || !choke_floods_are_arriving(floods);
-	/* A suspect's flows must not become established between two pulses. */
-	choke_ages_advance(ages, choke_floods_have_suspect(floods) ? round.span / 4 : round.span);
-	if (a->screening)
-		floods->stride = max(choke_auto_span(&a->link, a->interval_us / 2) / CHOKE_SAMPLES,
-				     a->link.packet);
 }
 
 #endif

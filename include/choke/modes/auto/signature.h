@@ -28,6 +28,18 @@
 /* Senders that wait for ACKs cannot keep this up: slow start only doubles. */
 #define CHOKE_UNCLOCKED_LOAD	(CHOKE_FULL_LOAD * 5 / 2)
 
+/* A series has too few flows at a time for the score. It must instead pass a load
+ * that honest senders do not keep up, by what the link sends in so many windows.
+ */
+#define CHOKE_SERIES_LOAD	(CHOKE_FULL_LOAD * 9 / 8)
+#define CHOKE_SERIES_WINDOWS	8
+
+/* And three packets in four must follow one of their own flow closely. A crowd of
+ * honest flows may lose as much, but then has small windows, and its packets mix.
+ */
+#define CHOKE_SCORE_SAME_FLOW	1
+#define CHOKE_SCORE_NEXT_FLOW	(-3)
+
 /* Windows of a lower load, in spite of drops, that show an answer to them. */
 #define CHOKE_ANSWERS		8
 
@@ -58,6 +70,8 @@ struct choke_signature {
 	bool testing;
 	bool busy;		/* load was at least busy_load */
 	bool paused;		/* at some time, as between two pulses */
+	bool serial;		/* it was found in a series */
+	bool few_flows;		/* in its samples, so that chance can decide its test */
 	s8 score;
 	s8 blocked_score;
 	u8 test_windows;	/* left */
@@ -68,6 +82,7 @@ struct choke_signature {
 	u32 last_tags[2];	/* that were scored */
 	u32 load;		/* in the last window */
 	u32 busy_load;
+	s32 surplus;		/* of a series: the sum of load less CHOKE_SERIES_LOAD */
 	u64 window_drops;	/* drops, when the window opened */
 	u64 rate;		/* offered bytes per second */
 	u64 since_ns;		/* when the test began, or it was enforced */
@@ -92,10 +107,26 @@ static inline bool choke_signature_blocks(const struct choke_signature *signatur
 	return (tag & signature->test_bit) == signature->test_value;
 }
 
+/* The vectors of one flood may each fit the link, so their loads are added. */
+static inline bool choke_signature_is_measured_jointly(const struct choke_signature *signature)
+{
+	return signature->state == CHOKE_SIGNATURE_MEASURED && !signature->serial;
+}
+
+static inline bool choke_signature_is_measured_alone(const struct choke_signature *signature)
+{
+	return signature->state == CHOKE_SIGNATURE_MEASURED && signature->serial;
+}
+
+static inline bool choke_signature_is_weakly_cleared(const struct choke_signature *signature)
+{
+	return signature->state == CHOKE_SIGNATURE_CLEARED && signature->few_flows;
+}
+
 /* Such a load needs no score. It must only be seen to last. */
 static inline bool choke_signature_is_unclocked(const struct choke_signature *signature)
 {
-	return signature->load >= CHOKE_UNCLOCKED_LOAD;
+	return signature->load >= (signature->serial ? CHOKE_SERIES_LOAD : CHOKE_UNCLOCKED_LOAD);
 }
 
 static inline void choke_signature_start_test(struct choke_signature *signature, u64 now_ns)
@@ -124,6 +155,12 @@ static inline void choke_signature_give_up(struct choke_signature *signature, u6
 		signature->expiry_ns = now_ns - 1;
 }
 
+static inline void choke_signature_add_score(struct choke_signature *signature, int step)
+{
+	signature->score = clamp_t(int, signature->score + step,
+				   -CHOKE_SCORE_LIMIT, CHOKE_SCORE_LIMIT);
+}
+
 /* A train of one flow's packets counts for no more than two. */
 static inline void choke_signature_score(struct choke_signature *signature, u32 tag, u64 now_ns)
 {
@@ -135,8 +172,7 @@ static inline void choke_signature_score(struct choke_signature *signature, u32 
 
 	signature->last_tags[1] = signature->last_tags[0];
 	signature->last_tags[0] = tag;
-	signature->score = clamp_t(int, signature->score + step,
-				   -CHOKE_SCORE_LIMIT, CHOKE_SCORE_LIMIT);
+	choke_signature_add_score(signature, step);
 	if (signature->score == -CHOKE_SCORE_LIMIT && !choke_signature_is_unclocked(signature))
 		choke_signature_clear(signature, now_ns);
 }
@@ -166,6 +202,21 @@ static inline bool choke_signature_convict(struct choke_signature *signature, u6
 	signature->answers = 0;
 	signature->since_ns = now_ns;
 	return true;
+}
+
+/* There is no load until the last of the flows that were searched has ended. */
+static inline void choke_review_series(struct choke_signature *signature, u64 now_ns)
+{
+	if (!signature->load && !signature->surplus)
+		return;
+
+	signature->surplus += signature->load - CHOKE_SERIES_LOAD;
+	if (signature->score < 0)
+		signature->expiry_ns = now_ns - 1;
+	else if (signature->surplus >= (s32)(CHOKE_SERIES_WINDOWS * CHOKE_FULL_LOAD))
+		choke_signature_start_test(signature, now_ns);
+	else if (signature->surplus > 0)
+		signature->expiry_ns = now_ns + CHOKE_SIGNATURE_MEASURED_NS;
 }
 
 /* The test stops while a suspect is under half of its peak, and then starts afresh.
@@ -232,6 +283,8 @@ static inline void choke_signature_review(struct choke_signature *signature,
 	signature->offered = 0;
 	if (signature->state == CHOKE_SIGNATURE_CLEARED)
 		choke_review_cleared(signature, window->now_ns);
+	else if (choke_signature_is_measured_alone(signature))
+		choke_review_series(signature, window->now_ns);
 	if (signature->state == CHOKE_SIGNATURE_MEASURED ||
 	    signature->state == CHOKE_SIGNATURE_CLEARED)
 		return;

@@ -15,6 +15,7 @@
 #include <choke/modes/auto/police.h>
 #include <choke/modes/auto/screen.h>
 #include <choke/modes/auto/state.h>
+#include <choke/modes/auto/watch.h>
 #include <choke/queue/queue.h>
 
 static inline void choke_auto_evict(struct choke_auto *a, struct choke_queue *queue,
@@ -91,7 +92,7 @@ choke_auto_judge_flow(struct choke_auto *a, struct choke_queue *queue,
 					    &a->classes[arrival->class].depth, CHOKE_AUTO_ONE,
 					    fair_time, fair_time - cell->fair_time);
 	if (verdict == CHOKE_DROP_OVER_SHARE && a->screening)
-		choke_age_penalize(&a->floods->ages, cell - a->table->cells);
+		choke_auto_note_policed(a, arrival, cell);
 	return verdict;
 }
 
