@@ -9,6 +9,9 @@ source "${0%/*}/lib/base.sh"
 
 ALL_TESTS="under_flood"
 
+# One round has every kind of step. The later ones repeat them with GSO packets.
+[[ -z ${ONLY_MEMORY_TESTS:-} ]] || RACE_RECONFIGURATIONS=1
+
 RACE_SEED=${RACE_SEED:-1}
 RACE_RECONFIGURATIONS=${RACE_RECONFIGURATIONS:-250}
 RACE_PACKETS=${RACE_PACKETS:-0}

@@ -12,7 +12,8 @@ debug_lists = --kernel debug --realtime $(filter $(VM_REALTIME_TESTS),$(1)) \
 	      --vm $(filter-out $(VM_REALTIME_TESTS),$(1))
 # A guest's scan for leaks takes longer than most of the short lists.
 DEBUG_SHORT = --guests $(JOBS) --env ONLY_MEMORY_TESTS=1 $(call debug_lists,$(DEBUG_TESTS))
-DEBUG_WHOLE = --env ON_DEBUG_KERNEL=1 $(call debug_lists,$(DEBUG_TESTS) $(DEBUG_SOAK_TESTS))
+DEBUG_WHOLE = --env ON_DEBUG_KERNEL=1 $(call debug_lists,$(DEBUG_TESTS) $(DEBUG_SOAK_TESTS)) \
+	      --host tools/vm/tests/debug.sh
 VM_LISTS = --vm $(VM_TESTS) --realtime $(VM_REALTIME_TESTS)
 
 .PHONY: test test-host test-vm test-debug test-programs lint
@@ -32,7 +33,7 @@ test-vm: test-programs ## Run only the tests that need a VM
 	@$(RUN_TESTS) --kernel $(KERNEL) $(VM_LISTS)
 
 test-debug: test-programs ## Test memory and locking on a kernel with KASAN, lockdep and kmemleak
-	@$(RUN_TESTS) $(if $(TESTS),$(DEBUG_WHOLE),$(DEBUG_SHORT)) --host tools/vm/tests/debug.sh
+	@$(RUN_TESTS) $(if $(TESTS),$(DEBUG_WHOLE),$(DEBUG_SHORT))
 
 lint: ## Run checkpatch, shellcheck, sparse and the compiler's warnings
 	@JOBS=$(JOBS) tools/dev/lint
