@@ -380,6 +380,26 @@ static void a_series_of_downloads_is_no_flood(void)
 	}
 }
 
+/* It begins just as the transfers beside it are searched as a series. */
+static void a_flow_that_stays_is_no_series(void)
+{
+	seen = sim_run(SCENARIO(5 * MBIT, 30 * MS, 6, 12, .seed = 216, .groups = {
+		TCP(12, .churn = 100, FROM_PORT(443), .start = 1), CALLS(1),
+		UDP(1, 20 * MBIT, FROM_PORT(443), .start = 4), STREAMS(2) }));
+	expect_equal(seen.most_signatures, 0);
+}
+
+/* The two kinds of transfer make a pattern that the flood matches too. */
+static void a_wide_series_does_not_take_over_a_flood(void)
+{
+	seen = sim_run(SCENARIO(5 * MBIT, 30 * MS, 7, 12, .seed = 42, .groups = {
+		TCP(8, .churn = 30, FROM_PORT(443), .start = 1), CALLS(1),
+		TCP(8, .churn = 30, .len = 1300, FROM_PORT(8443), .start = 2),
+		UDP(1, 15 * MBIT, .churn = 30, FROM_PORT(123), .len = 468, .start = 2.5) }));
+	expect_equal(seen.most_signatures, 1);
+	expect(group[THIRD + 1].share <= 0.125);
+}
+
 static void expect_held_at(double rate, u32 len)
 {
 	seen = sim_run(SCENARIO(rate, MS, 1.6, 2, .mtu = len, .groups = {
@@ -432,6 +452,8 @@ int main(void)
 		KTAP_TEST(a_few_heavy_flows_are_no_flood),
 		KTAP_TEST(a_lone_flood_casts_no_suspicion_on_its_victims),
 		KTAP_TEST(a_series_of_downloads_is_no_flood),
+		KTAP_TEST(a_flow_that_stays_is_no_series),
+		KTAP_TEST(a_wide_series_does_not_take_over_a_flood),
 		KTAP_TEST(ten_and_a_hundred_gigabits),
 	};
 

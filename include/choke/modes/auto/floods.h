@@ -155,6 +155,19 @@ static inline void choke_floods_open_window(struct choke_floods *floods, u64 now
 	floods->window_sampled = 0;
 }
 
+/* A flow that has just begun may stay, so the count starts again without it. */
+static inline void choke_floods_recount_series(struct choke_floods *floods,
+					       struct choke_signature *signature)
+{
+	if (signature->recounted || signature->surplus < (s32)CHOKE_FULL_LOAD)
+		return;
+
+	memcpy(floods->series.first, floods->series.recent, sizeof(floods->series.first));
+	signature->recounted = true;
+	signature->surplus = 0;
+	signature->offered = 0;
+}
+
 static inline void choke_floods_close_window(struct choke_floods *floods, u64 now_ns, u32 packet)
 {
 	const struct choke_window window = {
@@ -171,6 +184,8 @@ static inline void choke_floods_close_window(struct choke_floods *floods, u64 no
 		if (choke_signature_is_measured_jointly(&floods->signatures[i])) {
 			measured += floods->signatures[i].offered;
 			measuring = true;
+		} else if (choke_signature_is_measured_alone(&floods->signatures[i])) {
+			choke_floods_recount_series(floods, &floods->signatures[i]);
 		}
 		choke_signature_review(&floods->signatures[i], &window);
 		if (choke_signature_has_expired(&floods->signatures[i], now_ns))

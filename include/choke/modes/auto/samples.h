@@ -156,10 +156,13 @@ static inline u64 choke_samples_tagged(const struct choke_samples *samples, u64 
 
 static inline void choke_samples_group_flows(struct choke_samples *samples)
 {
-	u32 i;
+	u64 rest, flow, set;
 
-	for (i = 0; i < CHOKE_SAMPLES; i++)
-		samples->flows[i] = choke_samples_tagged(samples, U64_MAX, samples->tags[i], ~0U);
+	for (rest = U64_MAX; rest; rest &= ~flow) {
+		flow = choke_samples_tagged(samples, rest, samples->tags[__ffs64(rest)], ~0U);
+		for (set = flow; set; set &= set - 1)
+			samples->flows[__ffs64(set)] = flow;
+	}
 }
 
 /* All but the samples of any flow that has over a quarter of them. Its own bucket

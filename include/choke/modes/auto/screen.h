@@ -86,10 +86,41 @@ static noinline bool choke_auto_test(struct choke_auto *a, struct choke_queue *q
 	}
 	if (!choke_signature_blocks(signature, tag))
 		return false;
-	if (queue->bytes)
-		return true;
-	return signature->state == CHOKE_SIGNATURE_SUSPECTED &&
-	       ktime_get_ns() - a->link.round_start_ns < (u64)a->interval_us * NSEC_PER_USEC;
+	if (!queue->bytes &&
+	    (signature->state != CHOKE_SIGNATURE_SUSPECTED ||
+	     ktime_get_ns() - a->link.round_start_ns >= (u64)a->interval_us * NSEC_PER_USEC))
+		return false;
+
+	signature->drops++;
+	return true;
+}
+
+/* For a packet under a @signature that is not enforced. */
+static inline enum choke_screening
+choke_auto_observe(struct choke_auto *a, struct choke_queue *queue,
+		   struct choke_signature *signature, const struct choke_auto_bucket *cell,
+		   u32 tag, u32 len)
+{
+	struct choke_floods *floods = a->floods;
+
+	if (choke_signature_is_measured_alone(signature)) {
+		/* A flood that stays must not count for a series of its victims. */
+		if (choke_series_had(&floods->series, tag))
+			return CHOKE_SCREEN_PASS;
+		choke_signature_add_score(signature, choke_series_sees_again(&floods->series, tag) ?
+					  CHOKE_SCORE_SAME_FLOW : CHOKE_SCORE_NEXT_FLOW);
+	}
+
+	signature->offered += len;
+	if (signature->state == CHOKE_SIGNATURE_CLEARED) {
+		/* A flood that comes under it ends it before its flows are that old. */
+		if (cell && choke_age(&floods->ages, cell - a->table->cells) >= CHOKE_AGE_CLEARED)
+			choke_auto_establish(a, cell);
+		return CHOKE_SCREEN_PASS;
+	}
+	if (signature->testing && choke_auto_test(a, queue, signature, tag, len))
+		return CHOKE_SCREEN_DROP;
+	return signature->testing || signature->serial ? CHOKE_SCREEN_SUSPECT : CHOKE_SCREEN_PASS;
 }
 
 /* Does the tag of a packet under @signature stand for the fields that matched? */
@@ -153,30 +184,16 @@ choke_auto_match(struct choke_auto *a, struct choke_queue *queue, const struct s
 		return CHOKE_SCREEN_PASS;
 	}
 
-	/* A flood that stays must not count for a series of its victims. */
-	if (unlikely(choke_signature_is_measured_alone(signature))) {
-		if (choke_series_had(&floods->series, tag))
-			return CHOKE_SCREEN_PASS;
-		choke_signature_add_score(signature, choke_series_sees_again(&floods->series, tag) ?
-					  CHOKE_SCORE_SAME_FLOW : CHOKE_SCORE_NEXT_FLOW);
-		signature->offered += len;
-		return CHOKE_SCREEN_SUSPECT;
-	}
+	if (unlikely(signature->state != CHOKE_SIGNATURE_ENFORCED))
+		return choke_auto_observe(a, queue, signature, cell, tag, len);
 
 	signature->offered += len;
-	if (unlikely(signature->state == CHOKE_SIGNATURE_CLEARED)) {
-		/* A flood that comes under it ends it before its flows are that old. */
-		if (cell && choke_age(&floods->ages, cell - a->table->cells) >= CHOKE_AGE_CLEARED)
-			choke_auto_establish(a, cell);
-		return CHOKE_SCREEN_PASS;
+	if (unlikely(signature->testing)) {
+		if (choke_auto_test(a, queue, signature, tag, len))
+			return CHOKE_SCREEN_DROP;
+		if (signature->state == CHOKE_SIGNATURE_CLEARED)
+			return CHOKE_SCREEN_PASS;
 	}
-	if (unlikely(signature->testing) && choke_auto_test(a, queue, signature, tag, len)) {
-		signature->drops++;
-		return CHOKE_SCREEN_DROP;
-	}
-	if (unlikely(signature->state != CHOKE_SIGNATURE_ENFORCED))
-		return signature->testing || signature->serial ? CHOKE_SCREEN_SUSPECT :
-								 CHOKE_SCREEN_PASS;
 
 	if (unlikely(cell))
 		cell->tag = 0;

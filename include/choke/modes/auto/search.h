@@ -97,6 +97,24 @@ static inline bool choke_floods_may_be_series(struct choke_floods *floods,
 	return !signature || choke_signature_is_weakly_cleared(signature);
 }
 
+/* The @last signature must match before the @cleared one, which stays in case it is
+ * no series. It must not pass one that is enforced, and take over that flood's load.
+ */
+static inline void choke_floods_put_before(struct choke_floods *floods,
+					   struct choke_signature *last,
+					   struct choke_signature *cleared)
+{
+	struct choke_signature *next;
+
+	for (next = cleared + 1; next <= last; next++) {
+		if (next == last || next->state == CHOKE_SIGNATURE_ENFORCED) {
+			swap(*cleared, *next);
+			cleared = next;
+		}
+	}
+	choke_members_forget_signatures(&floods->members);
+}
+
 /* The series must hold most of the windows, or it is only another flood's victims. */
 static noinline void choke_floods_search_series(struct choke_floods *floods, u64 now_ns)
 {
@@ -114,13 +132,10 @@ static noinline void choke_floods_search_series(struct choke_floods *floods, u64
 	signature->score = CHOKE_SCORE_LIMIT;
 	signature->busy_load = CHOKE_FULL_LOAD * 3 / 4;
 
-	/* It must match first. The cleared one stays, in case this is no series. */
 	first = choke_floods_match(floods, &floods->samples.fields[__ffs64(cluster.members)],
 				   cluster.class);
-	if (first && choke_signature_is_weakly_cleared(first)) {
-		swap(*first, *signature);
-		choke_members_forget_signatures(&floods->members);
-	}
+	if (first && choke_signature_is_weakly_cleared(first))
+		choke_floods_put_before(floods, signature, first);
 }
 
 #endif

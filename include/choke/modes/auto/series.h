@@ -26,7 +26,8 @@ struct choke_series {
 	struct choke_series_flow flows[CHOKE_SERIES_FLOWS];
 	u32 excess;	/* of arrivals over 9/8 of departures, in eighths */
 	u32 recent[CHOKE_FEW_FLOWS];	/* tags, while a series is measured */
-	u8 oldest;	/* of those */
+	u32 first[CHOKE_FEW_FLOWS];	/* what those were when its load first rose */
+	u8 oldest;	/* of the recent ones */
 	u8 count;
 	bool due;	/* none has been noted in this window */
 };
@@ -68,13 +69,13 @@ static inline void choke_series_add(struct choke_series *series,
 		};
 }
 
-/* Was it among the flows of the last search? Those of a series have ended. */
+/* Was it among the flows that were searched, or the first after? In a series they end. */
 static inline bool choke_series_had(const struct choke_series *series, u32 tag)
 {
 	u32 i;
 
 	for (i = 0; i < CHOKE_SERIES_FLOWS; i++)
-		if (series->flows[i].tag == tag)
+		if (series->flows[i].tag == tag || series->first[i % CHOKE_FEW_FLOWS] == tag)
 			return true;
 	return false;
 }

@@ -71,6 +71,7 @@ struct choke_signature {
 	bool busy;		/* load was at least busy_load */
 	bool paused;		/* at some time, as between two pulses */
 	bool serial;		/* it was found in a series */
+	bool recounted;		/* its surplus, without the first flows of that */
 	bool few_flows;		/* in its samples, so that chance can decide its test */
 	s8 score;
 	s8 blocked_score;
