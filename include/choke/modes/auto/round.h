@@ -18,7 +18,8 @@ static noinline void choke_auto_end_round(struct choke_auto *a, u64 queued)
 		return;
 
 	round = choke_auto_next_round(&a->link, a->even_target, a->mtu, now_ns);
-	round.arrivals = a->arrivals;
+	round.arrivals = CHOKE_AUTO_QUIET_SAMPLES - a->samples_left;
+	a->samples_left = CHOKE_AUTO_QUIET_SAMPLES;
 	round.grew = queued > a->burst.queued;
 	round.queued -= min(round.queued, a->burst.allowance);
 	choke_auto_follow_grace(&a->burst, round, min_t(u64, queued, U32_MAX),
@@ -26,7 +27,7 @@ static noinline void choke_auto_end_round(struct choke_auto *a, u64 queued)
 	a->drop_cache.tag = 0;
 	if (a->marking)
 		a->marking--;
-	choke_auto_count_draws(a);
+	choke_auto_count_draws(a, round.arrivals);
 	choke_auto_set_target(a);
 	if (round.long_idle)
 		choke_auto_forget_congestion(a);

@@ -62,7 +62,7 @@ struct choke_auto {
 	struct choke_auto_burst burst;
 	struct choke_auto_link link;
 	struct choke_auto_drop_cache drop_cache;
-	u32 arrivals;	/* in this round */
+	u32 samples_left;	/* counts the round's arrivals down, and on past 0 */
 	bool ecn;
 	u8 marking;	/* rounds left since the last mark */
 	bool policed;	/* a flow met its ceiling in this round */
@@ -157,14 +157,12 @@ choke_auto_feedback(const struct choke_auto *a, struct choke_auto_round round)
 	return feedback;
 }
 
-static inline void choke_auto_count_draws(struct choke_auto *a)
+static inline void choke_auto_count_draws(struct choke_auto *a, u32 arrivals)
 {
 	a->mean_draws = a->mean_draws * 7 / 8;
-	if (a->draws && a->draws <= a->arrivals)
-		a->mean_draws += div_u64((u64)a->draws * (TC_CHOKE_FAMILY_DRAW_ONE / 8),
-					 a->arrivals);
+	if (a->draws && a->draws <= arrivals)
+		a->mean_draws += div_u64((u64)a->draws * (TC_CHOKE_FAMILY_DRAW_ONE / 8), arrivals);
 	a->draws = 0;
-	a->arrivals = 0;
 }
 
 /* While there are signatures, every packet is screened. */
@@ -293,6 +291,7 @@ static inline void choke_auto_reset(struct choke_auto *a)
 	u32 salt = a->classes[ARRAY_SIZE(a->classes) - 1].salt, i;
 
 	choke_auto_link_init(&a->link);
+	a->samples_left = CHOKE_AUTO_QUIET_SAMPLES;
 	a->burst = (struct choke_auto_burst) { .grace_us = a->interval_us };
 	choke_auto_set_target(a);
 	choke_auto_forget_congestion(a);

@@ -107,7 +107,7 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
 	if (queue->bytes < a->uncongested)
 		return CHOKE_ADMIT;
 
-	if (++a->arrivals == CHOKE_AUTO_QUIET_SAMPLES)
+	if (!--a->samples_left)
 		a->uncongested = a->next_uncongested;
 	choke_tag_arrival(queue, arrival);
 	tag = arrival->tag + class->salt;
