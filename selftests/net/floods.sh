@@ -12,6 +12,7 @@ source "${0%/*}/lib/experiment.sh"
 ALL_TESTS="reflected forged_ipv6 crowd shows_the_fields hides_addresses can_be_turned_off
 	series_of_ports ends_on_an_idle_link spares_the_rest_of_a_host"
 MEMORY_TESTS="shows_the_fields can_be_turned_off"
+STOCK_KERNEL_TESTS="crowd"
 
 REFLECTED="ip src=1..3000 udp sport=123"
 
