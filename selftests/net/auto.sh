@@ -131,7 +131,7 @@ slow_upload()
 # 85% of what cake gives, which fills the downlink.
 both_ways()
 {
-	run_auto "link down 10mbit; link up 1mbit reverse; duration 8s; warmup 3s
+	run_auto "link down 10mbit; link up 1mbit reverse; duration 20s; warmup 3s
 		  tcp download flows 4; tcp upload flows 4 from up"
 	within auto download goodput 81 100
 	within auto up utilisation 93 101
