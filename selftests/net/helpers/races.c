@@ -30,7 +30,7 @@
 #define GENTLE_STEPS		96
 #define SIGNATURE_STEPS		12
 #define ROUNDS_PER_UNLOAD	4
-#define SIGNATURE_RATE		20000	/* bytes per second; even a slow guest floods it */
+#define SIGNATURE_SECONDS	15	/* at one rate */
 #define POLL_US			2000
 #define WAIT_SECONDS		120
 
@@ -60,6 +60,7 @@ static struct device device;
 static struct level leaf = { .device = &device, .handle = LEAF };
 static struct qdiscs qdiscs;
 static bool split_gso, tbf_splits, real_time_hfsc, filtered, may_shape, lane_was_used;
+static unsigned int signature_rate = 20000;	/* bytes per second */
 static pid_t flooder;
 
 static void run_flooder(void)
@@ -116,7 +117,7 @@ static struct settings random_settings(void)
 			.mode = TC_CHOKE_FAMILY_MODE_AUTO,
 			.limit = 300 << random_below(4),
 			.express = random_below(2),
-			.rate = SIGNATURE_RATE,
+			.rate = signature_rate,
 		};
 
 	return (struct settings) {
@@ -429,17 +430,38 @@ static bool has_signature(void)
 	return qdiscs_find(&qdiscs, LEAF)->stats[TCA_CHOKE_FAMILY_STATS_ACTIVE_SIGNATURES];
 }
 
+/* A slow guest on a busy host may not flood the rate. Its flows then grow old and
+ * are exempt, so it starts again with a new qdisc at half the rate.
+ */
+static void flood_until_signature(void)
+{
+	time_t since = time(NULL);
+
+	for (;;) {
+		time_t started = time(NULL);
+
+		replace_leaf();
+		traffic_restart(&flood->traffic, &device);
+		set_resting(false);
+		while (time(NULL) - started < SIGNATURE_SECONDS) {
+			if (has_signature())
+				return;
+			keep_waiting(since, "a signature");
+		}
+		printf("# no signature at %u bytes a second\n", signature_rate);
+		stop_and_drain();
+		delete_tree();
+		signature_rate /= 2;
+	}
+}
+
 /* The other steps come too fast for a signature to form. */
 static void change_under_signature(void)
 {
 	flood->spread = true;
 	leaf.parent = TC_H_ROOT;
 	tbf_splits = false;
-	replace_leaf();
-	traffic_restart(&flood->traffic, &device);
-	set_resting(false);
-	for (time_t since = time(NULL); !has_signature();)
-		keep_waiting(since, "a signature");
+	flood_until_signature();
 	for (int step = 0; step < SIGNATURE_STEPS; step++) {
 		done.under_signature += has_signature();
 		take_step(random_below(2) ? change_leaf : replace_leaf);
