@@ -139,7 +139,6 @@ static void a_lone_download_keeps_three_quarters(void)
 		STREAMS(1), CALLS(1), FLOOD(30 * MBIT, 1000, FROM_PORT(53)) }));
 }
 
-/* Before the flood the link has no queue, so the table is all but unused. */
 /* A flood under a signature takes what TCP leaves, so TCP still needs its peaks. */
 static void a_signature_leaves_tcp_its_headroom(void)
 {
@@ -148,6 +147,7 @@ static void a_signature_leaves_tcp_its_headroom(void)
 	expect(seen.headroom > CHOKE_AUTO_ONE / 20);
 }
 
+/* Before the flood the link has no queue, so the table is all but unused. */
 static void a_flood_takes_what_is_left_of_a_quiet_link(void)
 {
 	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, START, 13, .groups = {
