@@ -10,7 +10,7 @@ source "${0%/*}/lib/link.sh"
 source "${0%/*}/lib/experiment.sh"
 
 ALL_TESTS="reflected forged_ipv6 crowd shows_the_fields hides_addresses can_be_turned_off
-	series_of_ports ends_on_an_idle_link spares_the_rest_of_a_host"
+	staggered_crowd series_of_ports ends_on_an_idle_link spares_the_rest_of_a_host"
 MEMORY_TESTS="shows_the_fields can_be_turned_off"
 STOCK_KERNEL_TESTS="crowd"
 
@@ -51,23 +51,33 @@ forged_ipv6()
 # One sender at three times the link, which takes a new port every 100 ms.
 series_of_ports()
 {
-	local floods='' ms
-
-	for ((ms = 1000; ms < 7000; ms += 100)); do
-		floods+="flood at$ms rate 15mbit sport $ms dport 9"
-		floods+=" start ${ms}ms stop $((ms + 100))ms"$'\n'
-	done
 	experiment -e "link 5mbit; rtt 30ms; duration 7s; warmup 4500ms; dst server
-		       tcp bulk flows 4; $floods qdisc auto: choke_family mode auto"
+		       tcp bulk flows 4; flood ports rate 15mbit vary port train 125 start 1s
+		       qdisc auto: choke_family mode auto"
 	within auto bulk goodput 60 100
 	within auto link signatures_max 1 1
 }
 
+# A slow kernel spreads these starts, which makes it the next case.
 crowd()
 {
 	run_beside "tcp crowd flows 40 tunnel vxlan start 1.5s"
 	within auto link signatures_max 0 0
 	within auto crowd share 80 100
+}
+
+# First windows that keep coming for 300 ms may be taken for a flood, but not for long.
+staggered_crowd()
+{
+	local crowd='' ms
+
+	for ms in 1500 1580 1660 1740; do
+		crowd+="tcp crowd$ms flows 10 tunnel vxlan start ${ms}ms; "
+	done
+	experiment -e "link 5mbit; rtt 30ms; duration 7s; warmup 4s; dst server
+		       tcp bulk flows 4; $crowd qdisc auto: choke_family mode auto"
+	within auto link signatures_max 0 0
+	within auto bulk share 0 20
 }
 
 # flood STREAM: about four times the link, for two seconds. Sets signatures to their JSON.

@@ -21,6 +21,7 @@
 
 struct forger {
 	struct packet packet;
+	uint64_t datagrams;	/* sent so far */
 	struct sockaddr_ll device;
 	uint16_t alignment;
 	struct ether_header ethernet;
@@ -172,7 +173,7 @@ void forge_send(struct run *run, struct traffic *traffic)
 	struct packet *packet = &forger->packet;
 	struct flow *flow;
 
-	if (!packet->fragment)
+	if (!packet->fragment && forger->datagrams++ % traffic->group->train == 0)
 		choose_headers(run, traffic, packet);
 	flow = &traffic->flows[packet->stamp.flow];
 	packet->stamp.earlier = flow->sent;

@@ -70,6 +70,7 @@ static const struct setting group_settings[] = {
 	  .allowed = "jitter|even|poisson" },
 	{ "vary", VALUE_CHOICES, IN_GROUP(vary), .kinds = FORGED,
 	  .allowed = "port|source|dport|destination|size" },
+	{ "train", VALUE_COUNT, IN_GROUP(train), "1", "1000000", FLOOD },
 	{ "sport", VALUE_COUNT, IN_GROUP(sport), "1", "65535", FORGED },
 	{ "dport", VALUE_COUNT, IN_GROUP(dport), "1", "65535", FORGED },
 	{ "type", VALUE_CHOICE, IN_GROUP(type), .kinds = FLOOD,
@@ -226,7 +227,7 @@ static struct group default_group(enum group_kind kind, struct place place)
 {
 	return (struct group){
 		.place = place, .kind = kind, .flows = kind == GROUP_FLOOD ? UNSET : 1,
-		.hosts = 1, .dsts = 1, .size = UNSET, .ipv6 = UNSET, .stop = NEVER,
+		.hosts = 1, .dsts = 1, .train = 1, .size = UNSET, .ipv6 = UNSET, .stop = NEVER,
 		.cc = "cubic", .rtt = UNSET,
 	};
 }

@@ -77,7 +77,7 @@ struct group {
 	int sources, sinks;	/* the numbers of the networks that those name */
 	char cc[NAME_SIZE];
 	int64_t rtt, initcwnd, transfer, every, vxlan;
-	int64_t spacing, vary, type, sport, dport;
+	int64_t spacing, vary, train, type, sport, dport;
 };
 
 struct scenario {

@@ -65,12 +65,13 @@ static void test_values(void)
 static void test_floods(void)
 {
 	const struct scenario *s = must_parse(BASE "dst x; ip 6; udp b rate 1mbit src a ip 4\n"
-		"flood c rate 1mbit hosts 100000 type syn vary port,dport dst y");
+		"flood c rate 1mbit hosts 100000 type syn vary port,dport dst y train 30");
 	const struct group *a = &s->groups[0], *b = &s->groups[1], *c = &s->groups[2];
 
 	EXPECT(a->ipv6 && !b->ipv6 && b->sources == a->sources && c->sources != a->sources);
 	EXPECT(b->sinks == a->sinks && s->groups[3].sinks == a->sinks && c->sinks != a->sinks);
 	EXPECT(c->flows == 100000 && c->size == 80 && c->vary == (VARY_PORT | VARY_DPORT));
+	EXPECT(b->train == 1 && c->train == 30);
 	/* These were names before they were options or totals. */
 	EXPECT(parse(BASE "tcp dst; udp type rate 1mbit; tcp floods flows 2; tcp flood"));
 }
@@ -183,6 +184,7 @@ static void test_errors(void)
 		{ BASE "udp b rate 1mbit size 60 ip 6", "needs a size of at least 64" },
 		{ BASE "udp b rate 1mbit vary port,", ":4: vary \"\" must be one of" },
 		{ BASE "udp b rate 1mbit type syn", ":4: udp has no option \"type\"" },
+		{ BASE "flood b rate 1mbit train 0", ":4: train \"0\"" },
 		{ BASE "flood b rate 1mbit flows 2 sport 53", "needs a host for each flow" },
 		{ BASE "flood b rate 1mbit flows 64001", "more than 64000 flows for each host" },
 		{ BASE "flood b rate 1mbit type icmp dport 1", "is ICMP, which has no dport" },

@@ -7,13 +7,15 @@
 source "${0%/*}/../../../selftests/net/lib/base.sh"
 # shellcheck source=selftests/net/lib/experiment.sh
 source "$TEST_DIR/lib/experiment.sh"
+# shellcheck source=selftests/net/lib/testnic.sh
+source "$TEST_DIR/lib/testnic.sh"
 
 ALL_TESTS="underload overload cascade rtt marks spray dscp refusals"
-ALL_TESTS+=" shapes:4 shapes:6 fields two_way own_shaper driver queues hashes formulas"
+ALL_TESTS+=" shapes:4 shapes:6 fields trains two_way own_shaper driver queues hashes formulas"
 
 setup()
 {
-	require "tools/testnic/build" "$TOP_DIR/tools/testnic/load"
+	load_testnic
 }
 
 scenario()
@@ -128,6 +130,14 @@ fields()
 }
 
 # The reverse link has its own qdisc, which holds 160 ms in the last second.
+trains()
+{
+	scenario trains
+	within cake short share 47 53
+	within cake long share 22 28
+	within cake fixed share 22 28
+}
+
 two_way()
 {
 	scenario two-way
