@@ -240,12 +240,16 @@ static void a_flow_that_returns_is_owed_its_turn(void)
 /* Senders that each take a new port after so many packets. */
 static void expect_series_held(double link, double load, int senders, u32 packets)
 {
-	seen = sim_run(SCENARIO(link, 30 * MS, START + 6, 15, .groups = {
-		STREAMS(4), CALLS(1),
-		UDP(senders, link * load / senders, .churn = packets, .start = START,
-		    .headers = { IPPROTO_UDP, .dport = 9, .hosts = 1 }) }));
-	expect(group[THIRD].share <= 0.25);
-	expect(group[CALL].loss < 0.01);
+	u64 seed;
+
+	for (seed = 0; seed < 4; seed++) {
+		seen = sim_run(SCENARIO(link, 30 * MS, START + 6, 15, .seed = seed, .groups = {
+			STREAMS(4), CALLS(1),
+			UDP(senders, link * load / senders, .churn = packets, .start = START,
+			    .headers = { IPPROTO_UDP, .dport = 9, .hosts = 1 }) }));
+		expect(group[THIRD].share <= 0.25);
+		expect(group[CALL].loss < 0.01);
+	}
 }
 
 static void floods_that_change_their_ports_now_and_then(void)
@@ -279,9 +283,16 @@ static void a_new_call_gets_through_a_flood_of_forged_sources(void)
 
 static void a_new_call_gets_through_a_flood_of_heavy_flows(void)
 {
-	seen = sim_run(BESIDE(10 * MBIT, FLOOD(30 * MBIT, 6, ANY_UDP), CALLS(1, .start = 5)));
-	expect(seen.most_signatures);
-	expect(group[THIRD + 1].loss < 0.05);
+	struct sim_scenario *scenario = BESIDE(10 * MBIT, FLOOD(30 * MBIT, 6, ANY_UDP),
+					       CALLS(1, .start = 5));
+	double loss = 0;
+
+	for (scenario->seed = 0; scenario->seed < 32; scenario->seed++) {
+		seen = sim_run(scenario);
+		expect(seen.most_signatures);
+		loss += group[THIRD + 1].loss / 32;
+	}
+	expect(loss < 0.05);
 }
 
 /* They start with the flood, look like it, and are too many to be remembered. */
@@ -380,24 +391,72 @@ static void a_series_of_downloads_is_no_flood(void)
 	}
 }
 
-/* It begins just as the transfers beside it are searched as a series. */
-static void a_flow_that_stays_is_no_series(void)
+/* The transfers have every field of the heavy flows. So many small windows on a
+ * slow link now and then fail the test by themselves.
+ */
+static void heavy_flows_that_stay_do_not_convict_their_like(void)
 {
-	seen = sim_run(SCENARIO(5 * MBIT, 30 * MS, 6, 12, .seed = 216, .groups = {
-		TCP(12, .churn = 100, FROM_PORT(443), .start = 1), CALLS(1),
-		UDP(1, 20 * MBIT, FROM_PORT(443), .start = 4), STREAMS(2) }));
-	expect_equal(seen.most_signatures, 0);
+	u32 flows, seed;
+
+	for (flows = 1; flows <= CHOKE_FEW_FLOWS; flows++) {
+		u32 convictions = 0;
+
+		for (seed = 0; seed < 40; seed++) {
+			seen = sim_run(SCENARIO(5 * MBIT, 30 * MS, 6, 10, .seed = seed, .groups = {
+				TCP(12, .churn = 100, FROM_PORT(443), .start = 1), CALLS(1),
+				UDP(flows, 20 * MBIT / flows, FROM_PORT(443), .start = 4),
+				STREAMS(2) }));
+			convictions += seen.most_signatures > 0;
+		}
+		expect(convictions <= 6);
+	}
 }
 
-/* The two kinds of transfer make a pattern that the flood matches too. */
-static void a_wide_series_does_not_take_over_a_flood(void)
+/* One window of a strong flow that has just begun is enough for the whole surplus. */
+static void a_series_is_recounted_before_its_test(void)
 {
-	seen = sim_run(SCENARIO(5 * MBIT, 30 * MS, 7, 12, .seed = 42, .groups = {
-		TCP(8, .churn = 30, FROM_PORT(443), .start = 1), CALLS(1),
-		TCP(8, .churn = 30, .len = 1300, FROM_PORT(8443), .start = 2),
-		UDP(1, 15 * MBIT, .churn = 30, FROM_PORT(123), .len = 468, .start = 2.5) }));
-	expect_equal(seen.most_signatures, 1);
-	expect(group[THIRD + 1].share <= 0.125);
+	struct choke_signature signature = {
+		.state = CHOKE_SIGNATURE_MEASURED,
+		.serial = true,
+		.load = 12 * CHOKE_FULL_LOAD,
+	};
+
+	choke_review_series(&signature, 0);
+	expect_equal(signature.state, CHOKE_SIGNATURE_MEASURED);
+	signature.recounted = true;
+	choke_review_series(&signature, 0);
+	expect_equal(signature.state, CHOKE_SIGNATURE_SUSPECTED);
+}
+
+static void a_busy_flow_stays_among_the_recent_ones(void)
+{
+	struct choke_series series = {};
+	u32 tag;
+
+	expect(!choke_series_sees_again(&series, 1));
+	for (tag = 2; tag < 20; tag++) {
+		expect(!choke_series_sees_again(&series, tag));
+		expect(choke_series_sees_again(&series, 1));
+	}
+	expect(!choke_series_sees_again(&series, 2));
+}
+
+/* It may be wide enough to match their floods too. */
+static void a_series_passes_only_cleared_signatures(void)
+{
+	static const u8 before[] = {
+		CHOKE_SIGNATURE_CLEARED, CHOKE_SIGNATURE_ENFORCED, CHOKE_SIGNATURE_CLEARED,
+		CHOKE_SIGNATURE_SUSPECTED, CHOKE_SIGNATURE_MEASURED,
+	};
+	static struct choke_floods floods = { .count = ARRAY_SIZE(before) };
+	u32 place[ARRAY_SIZE(before)] = {}, i;
+
+	for (i = 0; i < floods.count; i++)
+		floods.signatures[i] = (struct choke_signature) { .state = before[i], .drops = i };
+	choke_floods_put_before(&floods, &floods.signatures[4], &floods.signatures[0]);
+	for (i = 0; i < floods.count; i++)
+		place[floods.signatures[i].drops] = i;
+	expect(place[1] < place[3] && place[3] < place[4] && place[4] < place[0]);
 }
 
 static void expect_held_at(double rate, u32 len)
@@ -452,8 +511,10 @@ int main(void)
 		KTAP_TEST(a_few_heavy_flows_are_no_flood),
 		KTAP_TEST(a_lone_flood_casts_no_suspicion_on_its_victims),
 		KTAP_TEST(a_series_of_downloads_is_no_flood),
-		KTAP_TEST(a_flow_that_stays_is_no_series),
-		KTAP_TEST(a_wide_series_does_not_take_over_a_flood),
+		KTAP_TEST(heavy_flows_that_stay_do_not_convict_their_like),
+		KTAP_TEST(a_series_is_recounted_before_its_test),
+		KTAP_TEST(a_busy_flow_stays_among_the_recent_ones),
+		KTAP_TEST(a_series_passes_only_cleared_signatures),
 		KTAP_TEST(ten_and_a_hundred_gigabits),
 	};
 

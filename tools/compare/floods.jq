@@ -20,6 +20,15 @@ def floods:
 	 | (.floods | run($name; "auto", "fq_codel", "cake") | [$name, .qdisc, flood_cells]),
 	   (.floods6 | run($name; "auto") | [$name, "auto, IPv6", flood_cells]));
 
+def latest_detection_ms: .metrics.link.first_signature.max | if . then 1000 * (. - 3) else null end;
+
+def series:
+	["Flood", "Qdisc", flood_heading, "Found ms"],
+	(("series", "series-slight") as $name
+	 | (.floods | run($name; "auto", "fq_codel", "cake")),
+	   (.floods6 | run($name; "auto") | .qdisc = "auto, IPv6")
+	 | [$name, .qdisc, flood_cells, (latest_detection_ms | fixed(0))]);
+
 def shapes:
 	["Flood", "IP", flood_heading],
 	(shape_names as $name | (["4", .shapes], ["6", .shapes6]) as [$version, $runs]
@@ -29,8 +38,7 @@ def detection:
 	["Flood", "IPv4, ms", "IPv6, ms"],
 	((flood_names, shape_names) as $name
 	 | [$name, (.floods + .shapes, .floods6 + .shapes6 | run($name; "auto")
-		    | .metrics.link.first_signature.max | if . then 1000 * (. - 3) else null end
-		    | fixed(0))]);
+		    | latest_detection_ms | fixed(0))]);
 
 def crowd_names: .crowds | map(.scenario) | unique[] | select(. != "mimic");
 

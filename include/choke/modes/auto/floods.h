@@ -159,10 +159,13 @@ static inline void choke_floods_open_window(struct choke_floods *floods, u64 now
 static inline void choke_floods_recount_series(struct choke_floods *floods,
 					       struct choke_signature *signature)
 {
-	if (signature->recounted || signature->surplus < (s32)CHOKE_FULL_LOAD)
+	u32 i;
+
+	if (signature->recounted || signature->surplus < CHOKE_FULL_LOAD)
 		return;
 
-	memcpy(floods->series.first, floods->series.recent, sizeof(floods->series.first));
+	for (i = 0; i < CHOKE_FEW_FLOWS; i++)
+		choke_exempt_flow(&signature->exempt, floods->series.recent[i]);
 	signature->recounted = true;
 	signature->surplus = 0;
 	signature->offered = 0;

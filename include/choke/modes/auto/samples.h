@@ -15,6 +15,10 @@
 /* So many heavy flows are no flood: each has a share of its own. */
 #define CHOKE_FEW_FLOWS		4
 
+/* A flow is heavy with over so many samples, or so many more than the fifth heaviest. */
+#define CHOKE_HEAVY_SAMPLES	(CHOKE_SAMPLES / 4U)
+#define CHOKE_HEAVY_LEAD	3
+
 /* A cluster is grown from each of this many samples, and the narrowest is kept. */
 #define CHOKE_CLUSTER_SEEDS	8
 
@@ -165,35 +169,56 @@ static inline void choke_samples_group_flows(struct choke_samples *samples)
 	}
 }
 
-/* All but the samples of any flow that has over a quarter of them. Its own bucket
- * holds such a flow, and it must not cast suspicion on those beside it.
+/* Fill @weights with the samples in @set of its @count heaviest flows, in falling
+ * order. Returns those of all the others.
  */
-static inline u64 choke_samples_of_light_flows(const struct choke_samples *samples)
+static inline u32 choke_weigh_flows(const struct choke_samples *samples, u64 set,
+				    u32 *weights, u32 count)
+{
+	u32 rest = 0, i;
+
+	memset(weights, 0, count * sizeof(*weights));
+	while (set) {
+		u64 flow = set & samples->flows[__ffs64(set)];
+		u32 weight = hweight64(flow);
+
+		for (i = 0; i < count; i++)
+			if (weight > weights[i])
+				swap(weight, weights[i]);
+		rest += weight;
+		set &= ~flow;
+	}
+	return rest;
+}
+
+/* The samples of the flows that have at @most so many. */
+static inline u64 choke_samples_of_light_flows(const struct choke_samples *samples, u32 most)
 {
 	u64 set = 0;
 	u32 i;
 
 	for (i = 0; i < CHOKE_SAMPLES; i++)
-		set |= (u64)(hweight64(samples->flows[i]) <= CHOKE_SAMPLES / 4) << i;
+		set |= (u64)(hweight64(samples->flows[i]) <= most) << i;
 	return set;
+}
+
+/* The most samples that a light flow has. Its own bucket holds a heavier one, which
+ * must not cast suspicion on those beside it.
+ */
+static inline u32 choke_samples_light_limit(const struct choke_samples *samples)
+{
+	u32 weights[CHOKE_FEW_FLOWS + 1];
+
+	choke_weigh_flows(samples, U64_MAX, weights, ARRAY_SIZE(weights));
+	return min(weights[CHOKE_FEW_FLOWS] + CHOKE_HEAVY_LEAD, CHOKE_HEAVY_SAMPLES);
 }
 
 /* Does an eighth of @set remain without its few heaviest flows? */
 static inline bool choke_has_many_flows(const struct choke_samples *samples, u64 set)
 {
-	u32 heaviest[CHOKE_FEW_FLOWS] = {}, size = hweight64(set), rest = 0, i;
+	u32 weights[CHOKE_FEW_FLOWS];
 
-	while (set) {
-		u64 flow = set & samples->flows[__ffs64(set)];
-		u32 weight = hweight64(flow);
-
-		for (i = 0; i < CHOKE_FEW_FLOWS; i++)
-			if (weight > heaviest[i])
-				swap(weight, heaviest[i]);
-		rest += weight;
-		set &= ~flow;
-	}
-	return rest > size / 8;
+	return choke_weigh_flows(samples, set, weights, ARRAY_SIZE(weights)) > hweight64(set) / 8;
 }
 
 static inline u32 choke_count_flows(const struct choke_samples *samples, u64 set)

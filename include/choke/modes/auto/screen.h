@@ -103,13 +103,11 @@ choke_auto_observe(struct choke_auto *a, struct choke_queue *queue,
 {
 	struct choke_floods *floods = a->floods;
 
-	if (choke_signature_is_measured_alone(signature)) {
-		/* A flood that stays must not count for a series of its victims. */
-		if (choke_series_had(&floods->series, tag))
-			return CHOKE_SCREEN_PASS;
+	if (choke_is_exempt(&signature->exempt, tag))
+		return CHOKE_SCREEN_PASS;
+	if (choke_signature_is_measured_alone(signature))
 		choke_signature_add_score(signature, choke_series_sees_again(&floods->series, tag) ?
 					  CHOKE_SCORE_SAME_FLOW : CHOKE_SCORE_NEXT_FLOW);
-	}
 
 	signature->offered += len;
 	if (signature->state == CHOKE_SIGNATURE_CLEARED) {

@@ -22,9 +22,12 @@ static inline struct choke_signature *choke_floods_append(struct choke_floods *f
 	return &floods->signatures[floods->count++];
 }
 
-/* A flood that counts through its addresses shows only a few in each sample. */
+/* A flood that counts through its addresses shows only a few in each sample.
+ * The flows of the samples in @exempt will not count for the signature.
+ */
 static inline struct choke_signature *choke_floods_add(struct choke_floods *floods,
-						       struct choke_cluster *cluster, u64 now_ns)
+						       struct choke_cluster *cluster,
+						       u64 exempt, u64 now_ns)
 {
 	u32 size = hweight64(cluster->members), load = floods->load * size / CHOKE_SAMPLES, i;
 	u32 flows = choke_count_flows(&floods->samples, cluster->members);
@@ -54,6 +57,7 @@ static inline struct choke_signature *choke_floods_add(struct choke_floods *floo
 	};
 	signature->test_bit = choke_samples_split(&floods->samples, cluster->members,
 						  &signature->test_value);
+	choke_exempt_samples(&signature->exempt, &floods->samples, exempt);
 	return signature;
 }
 
@@ -68,7 +72,8 @@ static noinline void choke_floods_search(struct choke_floods *floods, u64 now_ns
 	u32 threshold = choke_floods_threshold(floods), found = 0, load, i;
 
 	choke_samples_group_flows(&floods->samples);
-	light = choke_samples_of_light_flows(&floods->samples);
+	light = choke_samples_of_light_flows(&floods->samples,
+					     choke_samples_light_limit(&floods->samples));
 	rest = light;
 	while (found < CHOKE_MAX_VECTORS &&
 	       choke_find_cluster(&floods->samples, rest,
@@ -80,7 +85,7 @@ static noinline void choke_floods_search(struct choke_floods *floods, u64 now_ns
 		return;
 
 	for (i = 0; i < found; i++)
-		choke_floods_add(floods, &clusters[i], now_ns);
+		choke_floods_add(floods, &clusters[i], ~light, now_ns);
 	floods->series.count = 0;
 	floods->surplus = 0;
 	floods->delay_ns = 0;
@@ -98,7 +103,7 @@ static inline bool choke_floods_may_be_series(struct choke_floods *floods,
 }
 
 /* The @last signature must match before the @cleared one, which stays in case it is
- * no series. It must not pass one that is enforced, and take over that flood's load.
+ * no series. It must not pass one in another state, and take over that one's load.
  */
 static inline void choke_floods_put_before(struct choke_floods *floods,
 					   struct choke_signature *last,
@@ -107,7 +112,7 @@ static inline void choke_floods_put_before(struct choke_floods *floods,
 	struct choke_signature *next;
 
 	for (next = cleared + 1; next <= last; next++) {
-		if (next == last || next->state == CHOKE_SIGNATURE_ENFORCED) {
+		if (next == last || next->state != CHOKE_SIGNATURE_CLEARED) {
 			swap(*cleared, *next);
 			cleared = next;
 		}
@@ -120,14 +125,16 @@ static noinline void choke_floods_search_series(struct choke_floods *floods, u64
 {
 	struct choke_signature *signature, *first;
 	struct choke_cluster cluster;
+	u64 light;
 
 	choke_series_to_samples(&floods->series, &floods->samples);
 	choke_samples_group_flows(&floods->samples);
-	if (!choke_find_cluster(&floods->samples, choke_samples_of_light_flows(&floods->samples),
-				CHOKE_SAMPLES / 2, &cluster))
+	light = choke_samples_of_light_flows(&floods->samples, CHOKE_HEAVY_SAMPLES);
+	if (!choke_find_cluster(&floods->samples, light, CHOKE_SAMPLES / 2, &cluster))
 		return;
 
-	signature = choke_floods_add(floods, &cluster, now_ns);
+	/* In a series, the flows that were searched end and others follow. */
+	signature = choke_floods_add(floods, &cluster, U64_MAX, now_ns);
 	signature->serial = true;
 	signature->score = CHOKE_SCORE_LIMIT;
 	signature->busy_load = CHOKE_FULL_LOAD * 3 / 4;

@@ -25,9 +25,7 @@ struct choke_series_flow {
 struct choke_series {
 	struct choke_series_flow flows[CHOKE_SERIES_FLOWS];
 	u32 excess;	/* of arrivals over 9/8 of departures, in eighths */
-	u32 recent[CHOKE_FEW_FLOWS];	/* tags, while a series is measured */
-	u32 first[CHOKE_FEW_FLOWS];	/* what those were when its load first rose */
-	u8 oldest;	/* of the recent ones */
+	u32 recent[CHOKE_FEW_FLOWS];	/* tags, the latest first, while a series is measured */
 	u8 count;
 	bool due;	/* none has been noted in this window */
 };
@@ -44,7 +42,7 @@ static inline void choke_series_follow_load(struct choke_series *series, u32 arr
 }
 
 /* Returns false if the flow is new. */
-static inline bool choke_series_recount(struct choke_series *series, u32 tag)
+static inline bool choke_series_note_again(struct choke_series *series, u32 tag)
 {
 	struct choke_series_flow *flow = series->flows;
 
@@ -69,27 +67,16 @@ static inline void choke_series_add(struct choke_series *series,
 		};
 }
 
-/* Was it among the flows that were searched, or the first after? In a series they end. */
-static inline bool choke_series_had(const struct choke_series *series, u32 tag)
-{
-	u32 i;
-
-	for (i = 0; i < CHOKE_SERIES_FLOWS; i++)
-		if (series->flows[i].tag == tag || series->first[i % CHOKE_FEW_FLOWS] == tag)
-			return true;
-	return false;
-}
-
 /* Is the flow among the last few that were seen? */
 static inline bool choke_series_sees_again(struct choke_series *series, u32 tag)
 {
-	u32 i;
+	u32 displaced = tag, i;
 
-	for (i = 0; i < CHOKE_FEW_FLOWS; i++)
-		if (series->recent[i] == tag)
+	for (i = 0; i < CHOKE_FEW_FLOWS; i++) {
+		swap(displaced, series->recent[i]);
+		if (displaced == tag)
 			return true;
-
-	series->recent[series->oldest++ % CHOKE_FEW_FLOWS] = tag;
+	}
 	return false;
 }
 

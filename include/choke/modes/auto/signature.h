@@ -10,6 +10,7 @@
 
 #include <choke/flow/fields.h>
 #include <choke/kernel.h>
+#include <choke/modes/auto/exempt.h>
 
 /* A sequential test (Wald) of whether the blocked flows still send their part of
  * the samples. They must fall under a third. Among dozens of flows the halves are
@@ -67,24 +68,25 @@ struct choke_signature {
 	u64 drops;
 	u8 class;
 	u8 state;		/* enum choke_signature_state */
-	bool testing;
-	bool busy;		/* load was at least busy_load */
-	bool paused;		/* at some time, as between two pulses */
-	bool serial;		/* it was found in a series */
-	bool recounted;		/* its surplus, without the first flows of that */
-	bool few_flows;		/* in its samples, so that chance can decide its test */
+	bool testing : 1;
+	bool busy : 1;		/* load was at least busy_load */
+	bool paused : 1;	/* at some time, as between two pulses */
+	bool serial : 1;	/* it was found in a series */
+	bool recounted : 1;	/* its surplus, without the first flows of that */
+	bool few_flows : 1;	/* in its samples, so that chance can decide its test */
 	s8 score;
 	s8 blocked_score;
 	u8 test_windows;	/* left */
 	u8 answers;
+	struct choke_exempt exempt;	/* until it is enforced */
+	u16 last_tags[2];	/* the short ones that were scored */
 	u32 last_len;		/* of a packet that it was enforced on */
 	u32 test_bit;		/* of the tag; flows in which it is test_value are blocked */
 	u32 test_value;
-	u32 last_tags[2];	/* that were scored */
 	u32 load;		/* in the last window */
 	u32 busy_load;
-	s32 surplus;		/* of a series: the sum of load less CHOKE_SERIES_LOAD */
-	u64 window_drops;	/* drops, when the window opened */
+	u32 surplus;		/* of a series: the sum of load less CHOKE_SERIES_LOAD */
+	u32 window_drops;	/* the lower half of drops, when the window opened */
 	u64 rate;		/* offered bytes per second */
 	u64 since_ns;		/* when the test began, or it was enforced */
 	u64 expiry_ns;
@@ -167,12 +169,13 @@ static inline void choke_signature_score(struct choke_signature *signature, u32 
 {
 	int step = choke_signature_blocks(signature, tag) ? signature->blocked_score :
 							    CHOKE_SCORE_OTHER;
+	u16 short_tag = choke_short_tag(tag);
 
-	if (tag == signature->last_tags[0] && tag == signature->last_tags[1])
+	if (short_tag == signature->last_tags[0] && short_tag == signature->last_tags[1])
 		return;
 
 	signature->last_tags[1] = signature->last_tags[0];
-	signature->last_tags[0] = tag;
+	signature->last_tags[0] = short_tag;
 	choke_signature_add_score(signature, step);
 	if (signature->score == -CHOKE_SCORE_LIMIT && !choke_signature_is_unclocked(signature))
 		choke_signature_clear(signature, now_ns);
@@ -205,18 +208,17 @@ static inline bool choke_signature_convict(struct choke_signature *signature, u6
 	return true;
 }
 
-/* There is no load until the last of the flows that were searched has ended. */
+/* The surplus stops at 0, since the load is low until the exempt flows have ended. */
 static inline void choke_review_series(struct choke_signature *signature, u64 now_ns)
 {
-	if (!signature->load && !signature->surplus)
-		return;
-
-	signature->surplus += signature->load - CHOKE_SERIES_LOAD;
+	signature->surplus += signature->load;
+	signature->surplus -= min(signature->surplus, CHOKE_SERIES_LOAD);
 	if (signature->score < 0)
 		signature->expiry_ns = now_ns - 1;
-	else if (signature->surplus >= (s32)(CHOKE_SERIES_WINDOWS * CHOKE_FULL_LOAD))
+	else if (signature->recounted &&
+		 signature->surplus >= CHOKE_SERIES_WINDOWS * CHOKE_FULL_LOAD)
 		choke_signature_start_test(signature, now_ns);
-	else if (signature->surplus > 0)
+	else if (signature->surplus)
 		signature->expiry_ns = now_ns + CHOKE_SIGNATURE_MEASURED_NS;
 }
 
@@ -255,7 +257,7 @@ static inline void choke_review_enforced(struct choke_signature *signature, u64 
 		signature->testing = false;
 	if (signature->busy)
 		signature->answers -= !!signature->answers;
-	else if (signature->drops != signature->window_drops &&
+	else if ((u32)signature->drops != signature->window_drops &&
 		 ++signature->answers >= CHOKE_ANSWERS)
 		choke_signature_clear(signature, now_ns);
 }

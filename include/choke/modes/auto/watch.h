@@ -23,7 +23,7 @@ static noinline void choke_auto_note_series(struct choke_auto *a, const struct s
 		return;
 
 	floods->series.due = false;
-	if (!choke_series_recount(&floods->series, cell->tag) &&
+	if (!choke_series_note_again(&floods->series, cell->tag) &&
 	    choke_packet_fields(skb, &fields) &&
 	    choke_floods_may_be_series(floods, &fields, class))
 		choke_series_add(&floods->series, &fields, cell->tag, class);
