@@ -412,6 +412,21 @@ static void heavy_flows_that_stay_do_not_convict_their_like(void)
 	}
 }
 
+/* The light flows would fit the link, and their load only just starts a search. */
+static void a_flood_with_a_few_strong_hosts(void)
+{
+	struct sim_scenario *scenario = SCENARIO(10 * MBIT, 30 * MS, 13, 18, .groups = {
+		STREAMS(4), CALLS(1), FLOOD(24 * MBIT, 4, FROM_PORT(123)),
+		FLOOD(7 * MBIT, 1000, FROM_PORT(123)) });
+	u32 held = 0;
+
+	for (scenario->seed = 0; scenario->seed < 20; scenario->seed++) {
+		seen = sim_run(scenario);
+		held += group[BULK].share >= 0.75;
+	}
+	expect(held >= 12);
+}
+
 /* One window of a strong flow that has just begun is enough for the whole surplus. */
 static void a_series_is_recounted_before_its_test(void)
 {
@@ -512,6 +527,7 @@ int main(void)
 		KTAP_TEST(a_lone_flood_casts_no_suspicion_on_its_victims),
 		KTAP_TEST(a_series_of_downloads_is_no_flood),
 		KTAP_TEST(heavy_flows_that_stay_do_not_convict_their_like),
+		KTAP_TEST(a_flood_with_a_few_strong_hosts),
 		KTAP_TEST(a_series_is_recounted_before_its_test),
 		KTAP_TEST(a_busy_flow_stays_among_the_recent_ones),
 		KTAP_TEST(a_series_passes_only_cleared_signatures),

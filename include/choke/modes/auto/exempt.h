@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The flows that are no evidence for a signature, though they may match it.
+/* The flows that take no part in a signature's test, though they may match it.
  *
  * Its own bucket holds a heavy flow that stays. If its load counted, it would
  * convict the honest flows that resemble it.

@@ -103,8 +103,12 @@ choke_auto_observe(struct choke_auto *a, struct choke_queue *queue,
 {
 	struct choke_floods *floods = a->floods;
 
-	if (choke_is_exempt(&signature->exempt, tag))
+	if (choke_is_exempt(&signature->exempt, tag)) {
+		/* They may be a flood's strongest hosts, so they do help to start a test. */
+		if (choke_signature_is_measured_jointly(signature))
+			signature->offered += len;
 		return CHOKE_SCREEN_PASS;
+	}
 	if (choke_signature_is_measured_alone(signature))
 		choke_signature_add_score(signature, choke_series_sees_again(&floods->series, tag) ?
 					  CHOKE_SCORE_SAME_FLOW : CHOKE_SCORE_NEXT_FLOW);
