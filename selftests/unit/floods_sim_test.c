@@ -363,6 +363,23 @@ static void a_few_heavy_flows_are_no_flood(void)
 	expect_equal(seen.most_signatures, 0);
 }
 
+/* Every field is the same, and no flow has over a quarter of the samples. */
+static void a_cluster_needs_more_than_a_few_flows(void)
+{
+	const struct choke_fields fields = { .protocol = IPPROTO_UDP };
+	static struct choke_samples samples;
+	struct choke_cluster cluster;
+	u32 flows, i;
+
+	for (flows = CHOKE_FEW_FLOWS; flows <= CHOKE_FEW_FLOWS + 1; flows++) {
+		for (i = 0; i < CHOKE_SAMPLES; i++)
+			choke_samples_add(&samples, &fields, 1 + i % flows, 0);
+		choke_samples_group_flows(&samples);
+		expect_equal(choke_find_cluster(&samples, U64_MAX, CHOKE_SAMPLES / 2, &cluster),
+			     flows > CHOKE_FEW_FLOWS);
+	}
+}
+
 /* All are new and have one length, and the downloads may be UDP too. */
 static void a_lone_flood_casts_no_suspicion_on_its_victims(void)
 {
@@ -524,6 +541,7 @@ int main(void)
 		KTAP_TEST(crowds_that_back_off_are_no_flood),
 		KTAP_TEST(calls_that_fit_the_link_are_no_flood),
 		KTAP_TEST(a_few_heavy_flows_are_no_flood),
+		KTAP_TEST(a_cluster_needs_more_than_a_few_flows),
 		KTAP_TEST(a_lone_flood_casts_no_suspicion_on_its_victims),
 		KTAP_TEST(a_series_of_downloads_is_no_flood),
 		KTAP_TEST(heavy_flows_that_stay_do_not_convict_their_like),
