@@ -68,12 +68,12 @@ struct choke_signature {
 	u64 drops;
 	u8 class;
 	u8 state;		/* enum choke_signature_state */
-	bool testing : 1;
-	bool busy : 1;		/* load was at least busy_load */
-	bool paused : 1;	/* at some time, as between two pulses */
-	bool serial : 1;	/* it was found in a series */
-	bool recounted : 1;	/* its surplus, without the first flows of that */
-	bool few_flows : 1;	/* in its samples, so that chance can decide its test */
+	u8 testing : 1;
+	u8 busy : 1;		/* load was at least busy_load */
+	u8 paused : 1;		/* at some time, as between two pulses */
+	u8 serial : 1;		/* it was found in a series */
+	u8 recounted : 1;	/* its surplus, without the first flows of that */
+	u8 few_flows : 1;	/* in its samples, so that chance can decide its test */
 	s8 score;
 	s8 blocked_score;
 	u8 test_windows;	/* left */
