@@ -45,7 +45,8 @@ $(results | tr ' ' , | table Qdisc "Part of losses at 20%" "At 60%" "Median time
 	"At 60%")
 
 The paper finds that part smallest with WARD. At 20% this $(fewest web-20), and at 60%
-it $(fewest web-60), though the transfers end sooner than under pfifo or RED.
+it $(fewest web-60); such margins change sign between runs. The transfers end sooner than
+under pfifo or RED.
 
 Linux sends a short transfer as one burst, whose packets match each other in the
 queue. In a control at 20% with an initial window of one packet, the part falls to
