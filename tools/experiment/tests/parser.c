@@ -184,7 +184,7 @@ static void test_errors(void)
 		{ BASE "udp b rate 1mbit size 60 ip 6", "needs a size of at least 64" },
 		{ BASE "udp b rate 1mbit vary port,", ":4: vary \"\" must be one of" },
 		{ BASE "udp b rate 1mbit type syn", ":4: udp has no option \"type\"" },
-		{ BASE "flood b rate 1mbit train 0", ":4: train \"0\"" },
+		{ BASE "flood b rate 1mbit train 0", ":4: train 0 must be from 1 to" },
 		{ BASE "flood b rate 1mbit flows 2 sport 53", "needs a host for each flow" },
 		{ BASE "flood b rate 1mbit flows 64001", "more than 64000 flows for each host" },
 		{ BASE "flood b rate 1mbit type icmp dport 1", "is ICMP, which has no dport" },
