@@ -129,7 +129,6 @@ fields()
 	within sinks many share 64 70
 }
 
-# The reverse link has its own qdisc, which holds 160 ms in the last second.
 trains()
 {
 	scenario trains
@@ -138,6 +137,7 @@ trains()
 	within cake fixed share 22 28
 }
 
+# The reverse link has its own qdisc, which holds 160 ms in the last second.
 two_way()
 {
 	scenario two-way
