@@ -6,7 +6,9 @@ include "tables";
 def flood_names: "ports", "hosts", "reflected", "random", "two-vectors", "pulses", "slight", "syn";
 def shape_names: "swarm", "icmp", "fragments", "ack", "ect", "prefix", "changing";
 def calm_name: if . == "syn" or . == "ack" then "calm-slow" else "calm" end;
-def detection_ms: mean("link"; "first_signature") | if . then 1000 * (. - 3) else null end;
+def ms_after_onset: if . then 1000 * (. - 3) else null end;
+def detection_ms: mean("link"; "first_signature") | ms_after_onset;
+def latest_detection_ms: .metrics.link.first_signature.max | ms_after_onset;
 
 def flood_heading: "TCP goodput %", "Floods %", "Call lost %", "Transfers ms", "Unfinished";
 def flood_cells:
@@ -19,8 +21,6 @@ def floods:
 	(("calm", "calm-slow", flood_names) as $name
 	 | (.floods | run($name; "auto", "fq_codel", "cake") | [$name, .qdisc, flood_cells]),
 	   (.floods6 | run($name; "auto") | [$name, "auto, IPv6", flood_cells]));
-
-def latest_detection_ms: .metrics.link.first_signature.max | if . then 1000 * (. - 3) else null end;
 
 def series:
 	["Flood", "Qdisc", flood_heading, "Found ms"],

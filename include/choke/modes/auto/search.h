@@ -23,7 +23,7 @@ static inline struct choke_signature *choke_floods_append(struct choke_floods *f
 }
 
 /* A flood that counts through its addresses shows only a few in each sample.
- * The flows of the samples in @exempt will not count for the signature.
+ * The flows of the samples in @exempt will take no part in the signature's test.
  */
 static inline struct choke_signature *choke_floods_add(struct choke_floods *floods,
 						       struct choke_cluster *cluster,
@@ -112,7 +112,7 @@ static inline void choke_floods_put_before(struct choke_floods *floods,
 	struct choke_signature *next;
 
 	for (next = cleared + 1; next <= last; next++) {
-		if (next == last || next->state != CHOKE_SIGNATURE_CLEARED) {
+		if (next->state != CHOKE_SIGNATURE_CLEARED) {
 			swap(*cleared, *next);
 			cleared = next;
 		}
