@@ -10,7 +10,8 @@ source "${0%/*}/lib/link.sh"
 source "${0%/*}/lib/experiment.sh"
 
 ALL_TESTS="reflected forged_ipv6 crowd shows_the_fields hides_addresses can_be_turned_off
-	staggered_crowd series_of_ports ends_on_an_idle_link spares_the_rest_of_a_host"
+	can_be_turned_back_on staggered_crowd series_of_ports ends_on_an_idle_link
+	spares_the_rest_of_a_host"
 MEMORY_TESTS="shows_the_fields can_be_turned_off"
 STOCK_KERNEL_TESTS="crowd"
 
@@ -133,6 +134,20 @@ can_be_turned_off()
 	expect "stat[active_signatures] == 0"
 	change signatures
 	flood "$REFLECTED"
+	expect "stat[active_signatures] == 1"
+}
+
+# The flows take their cells while no ages are kept, and must not count as old.
+can_be_turned_back_on()
+{
+	local flows="ip src=1..40 udp sport=123"
+
+	at_root mode auto rate 1mbit
+	flood "$REFLECTED"
+	change nosignatures
+	flood "$flows"
+	change signatures
+	flood "$flows"
 	expect "stat[active_signatures] == 1"
 }
 

@@ -200,11 +200,25 @@ static void hosts_take_turns_under_a_signature(void)
 
 static void per_host_can_answer_a_running_flood(void)
 {
-	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 5, 12, .per_host_at = 4, .groups = {
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 5, 12, .changes = {
+		{ 4, RIG(PER_HOST, TC_CHOKE_FAMILY_PER_HOST_SRC) } }, .groups = {
 		UDP(20, MBIT / 2, .headers = { IPPROTO_UDP, .dport = 9 }),
 		UDP(1, 10 * MBIT, .host = 1, .headers = { IPPROTO_UDP, .dport = 9 }) }));
 	expect(seen.most_signatures);
 	expect_near(group[0].share, 0.5, 0.03);
+}
+
+/* The flood's flows take their cells while no ages are kept. */
+static void signatures_can_be_turned_back_on_in_a_flood(void)
+{
+	u32 flows;
+
+	for (flows = 30; flows <= 3000; flows *= 10) {
+		seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 13, 20, .changes = {
+			{ START - 1, RIG(SIGNATURES, 0) }, { START + 3, RIG(SIGNATURES, 1) } },
+			.groups = { STREAMS(4), FLOOD(30 * MBIT, flows, FROM_PORT(123)) }));
+		expect(group[BULK].share >= 0.75);
+	}
 }
 
 static void a_flood_is_held_when_the_link_slows(void)
@@ -491,6 +505,33 @@ static void a_series_passes_only_cleared_signatures(void)
 	expect(place[1] < place[3] && place[3] < place[4] && place[4] < place[0]);
 }
 
+/* The two kinds of transfer make a pattern that the flood matches too. */
+static void a_series_is_held_beside_very_short_transfers(void)
+{
+	struct sim_scenario *scenario = SCENARIO(5 * MBIT, 30 * MS, 7, 12, .groups = {
+		UDP(1, 15 * MBIT, .churn = 30, FROM_PORT(123), .len = 468, .start = 2.5),
+		TCP(8, .churn = 30, FROM_PORT(443), .start = 1), CALLS(1),
+		TCP(8, .churn = 30, .len = 1300, FROM_PORT(8443), .start = 2) });
+	double sum = 0;
+
+	for (scenario->seed = 0; scenario->seed < 40; scenario->seed++)
+		sum += sim_run(scenario).groups[0].share;
+	expect(sum / 40 <= 0.125);
+}
+
+static void a_window_that_is_cut_short_leaves_no_load(void)
+{
+	static struct choke_floods floods = { .count = 1 };
+	struct choke_signature *signature = floods.signatures;
+
+	*signature = (struct choke_signature) { .offered = 20000, .expiry_ns = NSEC_PER_SEC };
+	choke_floods_open_window(&floods, 0);
+	signature->offered += 30000;
+	floods.window_span += 30000;
+	choke_floods_close_window(&floods, 25 * NSEC_PER_MSEC, 1500);
+	expect_equal(signature->load, CHOKE_FULL_LOAD);
+}
+
 static void expect_held_at(double rate, u32 len)
 {
 	seen = sim_run(SCENARIO(rate, MS, 1.6, 2, .mtu = len, .groups = {
@@ -528,6 +569,7 @@ int main(void)
 		KTAP_TEST(like_flows_of_several_classes_keep_their_weights),
 		KTAP_TEST(hosts_take_turns_under_a_signature),
 		KTAP_TEST(per_host_can_answer_a_running_flood),
+		KTAP_TEST(signatures_can_be_turned_back_on_in_a_flood),
 		KTAP_TEST(a_flood_is_held_when_the_link_slows),
 		KTAP_TEST(a_flow_that_returns_is_owed_its_turn),
 		KTAP_TEST(floods_that_change_their_ports_now_and_then),
@@ -549,6 +591,8 @@ int main(void)
 		KTAP_TEST(a_series_is_recounted_before_its_test),
 		KTAP_TEST(a_busy_flow_stays_among_the_recent_ones),
 		KTAP_TEST(a_series_passes_only_cleared_signatures),
+		KTAP_TEST(a_series_is_held_beside_very_short_transfers),
+		KTAP_TEST(a_window_that_is_cut_short_leaves_no_load),
 		KTAP_TEST(ten_and_a_hundred_gigabits),
 	};
 

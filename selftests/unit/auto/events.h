@@ -6,12 +6,12 @@
 #include <choke/kernel.h>
 
 enum event_type {
-	EVENT_SEND, EVENT_RECEIVE, EVENT_TIMER, EVENT_LINK, EVENT_SAMPLE, EVENT_PER_HOST,
+	EVENT_SEND, EVENT_RECEIVE, EVENT_TIMER, EVENT_LINK, EVENT_SAMPLE, EVENT_CHANGE,
 };
 
 struct event {
 	double time;
-	u32 index;	/* of a link or a flow */
+	u32 index;	/* of a link, a flow or a change */
 	u8 type;
 };
 

@@ -8,6 +8,7 @@
 #include "headers.h"
 
 #define SIM_MAX_GROUPS	6
+#define SIM_MAX_CHANGES	2
 
 #define KBIT	1e3
 #define MBIT	1e6
@@ -38,7 +39,7 @@ struct sim_group {
 	u32 len;		/* 1514 */
 	u32 class;
 	u32 host, hosts;	/* for per_host: its flows come from so many, from this one on */
-	u32 churn;		/* packets after which a flow changes its key */
+	u32 churn;		/* packets after which its key changes; not for TCP with express */
 	u32 keys;		/* that a flow draws its key from, for each packet */
 	u32 min_len;		/* if lengths vary */
 	struct sim_headers headers;
@@ -48,6 +49,12 @@ struct sim_group {
 	bool reverse;		/* it sends over the reverse link */
 };
 
+/* As by tc qdisc change. */
+struct sim_change {
+	double time;
+	u64 option;	/* from RIG() */
+};
+
 struct sim_scenario {
 	double rate, rtt;
 	double warmup, duration;	/* results cover warmup..duration */
@@ -55,7 +62,7 @@ struct sim_scenario {
 	double burst_gap;		/* the link sends in bursts this far apart */
 	double ring, wake;		/* a driver holds so long, and wakes with so much free */
 	double reverse_rate;		/* of a second link, which carries the ACKs */
-	double per_host_at;		/* when per_host is turned on */
+	struct sim_change changes[SIM_MAX_CHANGES];
 	u64 seed;
 	u64 clock;			/* ns at the start */
 	u32 limit, memory_limit, target_us, interval_us, mtu;

@@ -405,8 +405,8 @@ static void handle(struct sim *sim, const struct event *event)
 		run_link(sim, event->index);
 	else if (event->type == EVENT_SAMPLE)
 		sample_delay(sim);
-	else if (event->type == EVENT_PER_HOST)
-		rig_configure(&sim->links[0].rig, RIG(PER_HOST, TC_CHOKE_FAMILY_PER_HOST_SRC),
+	else if (event->type == EVENT_CHANGE)
+		rig_configure(&sim->links[0].rig, sim->scenario.changes[event->index].option,
 			      RIG_END);
 	else if (event->type == EVENT_RECEIVE)
 		receive(sim, flow);
@@ -472,6 +472,17 @@ static void set_up_flows(struct sim *sim)
 			plan(sim, EVENT_SEND, group->start + spread * uniform(sim), flow);
 		}
 	}
+}
+
+static void plan_changes(struct sim *sim)
+{
+	const struct sim_change *changes = sim->scenario.changes;
+	u32 i;
+
+	for (i = 0; i < SIM_MAX_CHANGES && changes[i].option; i++)
+		agenda_add(&sim->agenda, (struct event) {
+			.time = changes[i].time, .type = EVENT_CHANGE, .index = i,
+		});
 }
 
 static int compare_doubles(const void *first, const void *second)
@@ -583,8 +594,7 @@ static struct sim_result sim_run(const struct sim_scenario *scenario)
 		set_up_queue(sim, &sim->links[1].rig);
 	set_up_flows(sim);
 	plan(sim, EVENT_SAMPLE, scenario->warmup, NULL);
-	if (scenario->per_host_at)
-		plan(sim, EVENT_PER_HOST, scenario->per_host_at, NULL);
+	plan_changes(sim);
 
 	while (sim->agenda.count && sim->agenda.heap[0].time < scenario->duration) {
 		struct event event = agenda_next(&sim->agenda);

@@ -148,8 +148,13 @@ static inline void choke_floods_drop_samples(struct choke_floods *floods)
 	floods->harmed = false;
 }
 
+/* A search cuts a window short, and its bytes must not count against the next one's span. */
 static inline void choke_floods_open_window(struct choke_floods *floods, u64 now_ns)
 {
+	u32 i;
+
+	for (i = 0; i < floods->count; i++)
+		floods->signatures[i].offered = 0;
 	floods->window_start_ns = now_ns;
 	floods->window_span = 0;
 	floods->window_sampled = 0;

@@ -104,6 +104,7 @@ static inline bool choke_floods_may_be_series(struct choke_floods *floods,
 
 /* The @last signature must match before the @cleared one, which stays in case it is
  * no series. It must not pass one in another state, and take over that one's load.
+ * So those move up too, and may take the load of cleared ones, which soon expire.
  */
 static inline void choke_floods_put_before(struct choke_floods *floods,
 					   struct choke_signature *last,

@@ -259,6 +259,8 @@ static inline void choke_auto_configure(struct choke_auto *a,
 
 	a->table = &memory->table;
 	if (!a->floods != !config->signatures) {
+		/* Without signatures, a flow that takes a cell inherits its age. */
+		memset(&memory->floods, 0, sizeof(memory->floods));
 		a->floods = config->signatures ? &memory->floods : NULL;
 		choke_auto_forget_floods(a);
 	}
