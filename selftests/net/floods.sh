@@ -10,10 +10,10 @@ source "${0%/*}/lib/link.sh"
 source "${0%/*}/lib/experiment.sh"
 
 ALL_TESTS="reflected forged_ipv6 crowd shows_the_fields hides_addresses can_be_turned_off
-	can_be_turned_back_on staggered_crowd series_of_ports ends_on_an_idle_link
-	spares_the_rest_of_a_host"
+	can_be_turned_back_on staggered_crowd crowd_beside_heavy_flows series_of_ports
+	ends_on_an_idle_link spares_the_rest_of_a_host"
 MEMORY_TESTS="shows_the_fields can_be_turned_off"
-STOCK_KERNEL_TESTS="crowd"
+STOCK_KERNEL_TESTS="crowd crowd_beside_heavy_flows"
 
 REFLECTED="ip src=1..3000 udp sport=123"
 
@@ -81,6 +81,16 @@ staggered_crowd()
 	within auto bulk share 0 20
 }
 
+# They share every field. About one run in ten still ends in a signature.
+crowd_beside_heavy_flows()
+{
+	experiment -e "link 5mbit; rtt 30ms; duration 4s; warmup 3s; repeats 6; dst server
+		       tcp bulk flows 2; tcp crowd flows 12 tunnel vxlan start 1.5s
+		       udp heavy flows 3 rate 7mbit src crowd dport 4789 start 1.5s
+		       qdisc auto: choke_family mode auto"
+	within auto link signatures_max 0 0.5
+}
+
 # flood STREAM: about four times the link, for two seconds. Sets signatures to their JSON.
 flood()
 {
@@ -140,7 +150,7 @@ can_be_turned_off()
 # The flows take their cells while no ages are kept, and must not count as old.
 can_be_turned_back_on()
 {
-	local flows="ip src=1..40 udp sport=123"
+	local flows="ip src=1..250 udp sport=123"
 
 	at_root mode auto rate 1mbit
 	flood "$REFLECTED"
@@ -148,7 +158,11 @@ can_be_turned_back_on()
 	flood "$flows"
 	change signatures
 	flood "$flows"
-	expect "stat[active_signatures] == 1"
+	settle
+	burst watch "$DEV"
+	send rounds=100 gap=20000 flood: count=25 size=414 "$flows" other: size=414 ip tcp
+	settle
+	expect "stat[active_signatures] == 1" "got[other.received] >= 90"
 }
 
 ends_on_an_idle_link()
