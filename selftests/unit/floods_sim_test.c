@@ -443,6 +443,24 @@ static void heavy_flows_that_stay_do_not_convict_their_like(void)
 	}
 }
 
+/* In one sample, the crowd's first windows weigh as much as the heavy flows. */
+static void a_crowd_can_start_beside_heavy_flows_like_it(void)
+{
+	u32 flows, seed;
+
+	for (flows = 1; flows <= CHOKE_FEW_FLOWS; flows++) {
+		u32 convictions = 0;
+
+		for (seed = 0; seed < 20; seed++) {
+			seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 4, 5, .seed = seed, .groups = {
+				TCP(12, FROM_PORT(443), .start = 2 + seed * 0.05), STREAMS(2),
+				UDP(flows, 40 * MBIT / flows, FROM_PORT(443), .start = 1) }));
+			convictions += seen.most_signatures > 0;
+		}
+		expect(convictions <= 4);
+	}
+}
+
 /* The light flows would fit the link, and their load only just starts a search. */
 static void a_flood_with_a_few_strong_hosts(void)
 {
@@ -587,6 +605,7 @@ int main(void)
 		KTAP_TEST(a_lone_flood_casts_no_suspicion_on_its_victims),
 		KTAP_TEST(a_series_of_downloads_is_no_flood),
 		KTAP_TEST(heavy_flows_that_stay_do_not_convict_their_like),
+		KTAP_TEST(a_crowd_can_start_beside_heavy_flows_like_it),
 		KTAP_TEST(a_flood_with_a_few_strong_hosts),
 		KTAP_TEST(a_series_is_recounted_before_its_test),
 		KTAP_TEST(a_busy_flow_stays_among_the_recent_ones),

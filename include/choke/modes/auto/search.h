@@ -74,6 +74,8 @@ static noinline void choke_floods_search(struct choke_floods *floods, u64 now_ns
 	choke_samples_group_flows(&floods->samples);
 	light = choke_samples_of_light_flows(&floods->samples,
 					     choke_samples_light_limit(&floods->samples));
+	/* The first windows of new flows can make them look as heavy as these. */
+	light &= ~choke_series_lasting_samples(&floods->series, &floods->samples);
 	rest = light;
 	while (found < CHOKE_MAX_VECTORS &&
 	       choke_find_cluster(&floods->samples, rest,

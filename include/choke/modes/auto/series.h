@@ -15,6 +15,9 @@
 /* An overload is forgotten after at most so many departures without one. */
 #define CHOKE_SERIES_MAX_EXCESS	4096
 
+/* A flow that is noted in so many windows is heavy, whatever one sample shows. */
+#define CHOKE_LASTING_WINDOWS	3
+
 struct choke_series_flow {
 	struct choke_fields fields;
 	u32 tag;
@@ -78,6 +81,22 @@ static inline bool choke_series_sees_again(struct choke_series *series, u32 tag)
 			return true;
 	}
 	return false;
+}
+
+/* The @samples of the flows that keep meeting their ceilings, if those are few. */
+static inline u64 choke_series_lasting_samples(const struct choke_series *series,
+					       const struct choke_samples *samples)
+{
+	u32 lasting = 0, i;
+	u64 set = 0;
+
+	for (i = 0; i < series->count; i++) {
+		if (series->flows[i].windows < CHOKE_LASTING_WINDOWS)
+			continue;
+		set |= choke_samples_tagged(samples, U64_MAX, series->flows[i].tag, ~0U);
+		lasting++;
+	}
+	return lasting <= CHOKE_FEW_FLOWS ? set : 0;
 }
 
 /* Replace all @samples by the flows, in proportion to their windows, and start anew. */
