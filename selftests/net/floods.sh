@@ -81,7 +81,7 @@ staggered_crowd()
 	within auto bulk share 0 20
 }
 
-# They share every field. About one run in ten still ends in a signature.
+# They share every field. A run now and then still ends in a signature.
 crowd_beside_heavy_flows()
 {
 	experiment -e "link 5mbit; rtt 30ms; duration 4s; warmup 3s; repeats 6; dst server
