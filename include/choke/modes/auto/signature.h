@@ -283,7 +283,6 @@ static inline void choke_signature_review(struct choke_signature *signature,
 
 	signature->load = choke_window_load(window, signature->offered);
 	signature->rate = signature->rate ? (3 * signature->rate + rate) / 4 : rate;
-	signature->offered = 0;
 	if (signature->state == CHOKE_SIGNATURE_CLEARED)
 		choke_review_cleared(signature, window->now_ns);
 	else if (choke_signature_is_measured_alone(signature))
