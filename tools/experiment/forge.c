@@ -18,10 +18,12 @@
 #define PORT_COUNT	64007	/* a prime, so that ports do not repeat in step with hosts */
 #define VARIED_SOURCES	64000
 #define FLOOD_HOST_BITS	22
+#define VECTOR_PORT	100	/* the first vector's source port */
 
 struct forger {
 	struct packet packet;
 	uint64_t datagrams;	/* sent so far */
+	bool *opened;		/* for each flow: its SYN has been sent */
 	struct sockaddr_ll device;
 	uint16_t alignment;
 	struct ether_header ethernet;
@@ -53,6 +55,11 @@ void forge_open(struct run *run, struct traffic *traffic)
 		.tos = group->dscp << 2 | (group->ecn ? IPTOS_ECN_ECT0 : 0),
 		.stamp.group = traffic->index,
 	};
+	if (group->type == TYPE_OPENED)
+		forger->opened = allocate(group->flows, sizeof(*forger->opened));
+	for (int i = 0; group->adapt && i < group->flows; i++)
+		adapt_init(&traffic->flows[i].adaptation, group->adapt,
+			   group->start + random_below(run, group->adapt));
 	traffic->forger = forger;
 }
 
@@ -150,6 +157,18 @@ static uint16_t choose_port(struct run *run, bool varied, int port)
 	return varied ? LOWEST_PORT + random_below(run, PORT_COUNT) : port;
 }
 
+/* The sizes of the vectors span the upper half of what the group allows. */
+static void choose_vector(const struct traffic *traffic, struct packet *packet, int flow)
+{
+	const struct group *group = traffic->group;
+	int64_t turn = group->rotate ? (traffic->next_send - group->start) / group->rotate : flow;
+	int vector = turn % group->vectors, sizes = size_count(group);
+
+	packet->source_port = VECTOR_PORT + vector;
+	packet->sink_port = traffic->port + vector * PORT_STRIDE;
+	packet->size = nth_size(group, sizes - 1 - vector * sizes / (2 * group->vectors));
+}
+
 static void choose_headers(struct run *run, struct traffic *traffic, struct packet *packet)
 {
 	const struct group *group = traffic->group;
@@ -165,6 +184,35 @@ static void choose_headers(struct run *run, struct traffic *traffic, struct pack
 								 sizes - 1);
 	packet->sequence = group->type == TYPE_UDP ? 0 : random_bits(run);
 	packet->stamp.flow = flow % group_counted_flows(group);
+	if (group->vectors > 1)
+		choose_vector(traffic, packet, flow);
+	if (group->type == TYPE_OPENED)
+		packet->type = traffic->forger->opened[flow] ? TYPE_ACK : TYPE_SYN;
+	packet->flow = flow;
+}
+
+/* A group that ramps up or adapts keeps its pace, and leaves packets out. */
+static bool is_left_out(struct run *run, struct traffic *traffic, const struct packet *packet)
+{
+	const struct group *group = traffic->group;
+	int64_t age = traffic->next_send - group->start;
+
+	if (packet->fragment)
+		return false;
+	if (age < group->ramp && random_below(run, group->ramp) >= age)
+		return true;
+	return group->adapt &&
+	       !adapt_may_send(&traffic->flows[packet->flow].adaptation, run_now(run));
+}
+
+static void schedule_next(struct run *run, struct traffic *traffic, const struct packet *packet)
+{
+	const struct group *group = traffic->group;
+	int64_t gap = next_gap(run, traffic);
+
+	if (group->vectors > 1)
+		gap = gap * (packet->size + LINK_HEADER) / (group->size + LINK_HEADER);
+	traffic->next_send += gap;
 }
 
 void forge_send(struct run *run, struct traffic *traffic)
@@ -175,8 +223,15 @@ void forge_send(struct run *run, struct traffic *traffic)
 
 	if (!packet->fragment && forger->datagrams++ % traffic->group->train == 0)
 		choose_headers(run, traffic, packet);
+	if (is_left_out(run, traffic, packet)) {
+		schedule_next(run, traffic, packet);
+		return;
+	}
+	if (forger->opened)
+		forger->opened[packet->flow] = true;
 	flow = &traffic->flows[packet->stamp.flow];
 	packet->stamp.earlier = flow->sent;
+	packet->stamp.serial = flow->adaptation.sent;
 	packet->stamp.sent = run_now(run);
 	packet_write(forger->ip, packet);
 
@@ -192,11 +247,12 @@ void forge_send(struct run *run, struct traffic *traffic)
 	}
 	if (packet->type == TYPE_FRAGMENTS)
 		packet->fragment = (packet->fragment + 1) % FRAGMENTS;
-	traffic->next_send += next_gap(run, traffic);
+	schedule_next(run, traffic, packet);
 }
 
 void forge_close(struct traffic *traffic)
 {
 	close(traffic->socket);
+	free(traffic->forger->opened);
 	free(traffic->forger);
 }

@@ -38,7 +38,7 @@ static int protocol_of(const struct packet *packet)
 {
 	if (packet->type == TYPE_ICMP)
 		return packet->sink.family == AF_INET6 ? IPPROTO_ICMPV6 : IPPROTO_ICMP;
-	return packet->type == TYPE_SYN || packet->type == TYPE_ACK ? IPPROTO_TCP : IPPROTO_UDP;
+	return type_is_tcp(packet->type) ? IPPROTO_TCP : IPPROTO_UDP;
 }
 
 static uint16_t checksum(const struct iphdr *ip)

@@ -14,7 +14,8 @@ struct stamp {
 	uint8_t group;
 	uint16_t flow;
 	uint32_t earlier;	/* the flow's packets since the warm-up */
-	int64_t sent;
+	int64_t sent : 48;
+	uint16_t serial;	/* among all of the flow's packets; wraps */
 } __packed;
 
 struct packet {
@@ -22,7 +23,7 @@ struct packet {
 	struct address source, sink;
 	uint16_t source_port, sink_port;	/* the first is an echo's identifier */
 	uint32_t sequence;	/* of an echo, a TCP segment or a fragmented datagram */
-	int size, tos, fragment;
+	int flow, size, tos, fragment;
 	struct stamp stamp;
 };
 

@@ -71,10 +71,14 @@ static const struct setting group_settings[] = {
 	{ "vary", VALUE_CHOICES, IN_GROUP(vary), .kinds = FORGED,
 	  .allowed = "port|source|dport|destination|size" },
 	{ "train", VALUE_COUNT, IN_GROUP(train), "1", "1000000", FLOOD },
+	{ "ramp", VALUE_TIME, IN_GROUP(ramp), "1ms", "1440min", FORGED },
+	{ "adapt", VALUE_TIME, IN_GROUP(adapt), "10ms", "1min", UDP },
+	{ "vectors", VALUE_COUNT, IN_GROUP(vectors), "1", "100", FLOOD },
+	{ "rotate", VALUE_TIME, IN_GROUP(rotate), "1ms", "1440min", FLOOD },
 	{ "sport", VALUE_COUNT, IN_GROUP(sport), "1", "65535", FORGED },
 	{ "dport", VALUE_COUNT, IN_GROUP(dport), "1", "65535", FORGED },
 	{ "type", VALUE_CHOICE, IN_GROUP(type), .kinds = FLOOD,
-	  .allowed = "udp|icmp|fragments|syn|ack" },
+	  .allowed = "udp|icmp|fragments|syn|ack|opened" },
 	{}
 };
 
@@ -228,7 +232,7 @@ static struct group default_group(enum group_kind kind, struct place place)
 	return (struct group){
 		.place = place, .kind = kind, .flows = kind == GROUP_FLOOD ? UNSET : 1,
 		.hosts = 1, .dsts = 1, .train = 1, .size = UNSET, .ipv6 = UNSET, .stop = NEVER,
-		.cc = "cubic", .rtt = UNSET,
+		.cc = "cubic", .rtt = UNSET, .vectors = 1,
 	};
 }
 

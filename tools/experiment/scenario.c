@@ -73,14 +73,14 @@ int group_headers(const struct group *group)
 
 	if (group->kind == GROUP_TCP)
 		return (group->vxlan ? ip + UDP + VXLAN + LINK_HEADER : 0) + ip + TCP + TIMESTAMPS;
-	if (group->type == TYPE_SYN || group->type == TYPE_ACK)
+	if (type_is_tcp(group->type))
 		return ip + TCP + STAMP_OPTION;
 	return ip + (group->type == TYPE_FRAGMENTS && group->ipv6 ? FRAGMENT : 0) + UDP;
 }
 
 int group_least_size(const struct group *group)
 {
-	if (group->type == TYPE_SYN || group->type == TYPE_ACK)
+	if (type_is_tcp(group->type))
 		return group_headers(group);
 	return group_headers(group) + (group->kind == GROUP_TCP ? MIN_TCP_PAYLOAD : STAMP_SIZE);
 }
@@ -218,6 +218,15 @@ static const char *shape_fault(const struct group *group)
 		return "cannot have both dsts and vary destination";
 	if (group->type == TYPE_ICMP && (group->dport || group->vary & VARY_DPORT))
 		return "is ICMP, which has no dport";
+	if (group->vectors > 1 &&
+	    (group->sport || group->dport || group->vary & ~(VARY_SOURCE | VARY_DESTINATION)))
+		return "has vectors, which set its ports and sizes";
+	if (group->vectors > 1 && group->flows > later(group->hosts, group->dsts))
+		return "needs a host for each flow to go with vectors";
+	if (group->rotate && group->vectors < 2)
+		return "needs vectors to go with rotate";
+	if (group->type == TYPE_OPENED && (group->rotate || group->vary & ~VARY_SIZE))
+		return "opens each flow once, so only its size can vary";
 	if (group->vxlan && (group->hosts > 1 || group->dsts > 1))
 		return "is a tunnel, which joins just two hosts";
 	return NULL;
@@ -248,8 +257,7 @@ static const char *group_fault(const struct scenario *scenario, const struct gro
 
 static void set_defaults(const struct scenario *scenario, struct group *group)
 {
-	bool bare = (group->type == TYPE_SYN || group->type == TYPE_ACK) &&
-		    !(group->vary & VARY_SIZE);
+	bool bare = type_is_tcp(group->type) && !(group->vary & VARY_SIZE);
 
 	if (group->ipv6 == UNSET)
 		group->ipv6 = scenario->ipv6;

@@ -53,7 +53,7 @@ struct link {
 };
 
 enum group_kind { GROUP_TCP, GROUP_UDP, GROUP_PROBE, GROUP_FLOOD };
-enum packet_type { TYPE_UDP, TYPE_ICMP, TYPE_FRAGMENTS, TYPE_SYN, TYPE_ACK };
+enum packet_type { TYPE_UDP, TYPE_ICMP, TYPE_FRAGMENTS, TYPE_SYN, TYPE_ACK, TYPE_OPENED };
 enum spacing { SPACING_JITTER, SPACING_EVEN, SPACING_POISSON };
 
 enum vary {
@@ -78,6 +78,7 @@ struct group {
 	char cc[NAME_SIZE];
 	int64_t rtt, initcwnd, transfer, every, vxlan;
 	int64_t spacing, vary, train, type, sport, dport;
+	int64_t ramp, adapt, vectors, rotate;
 };
 
 struct scenario {
@@ -107,6 +108,11 @@ bool scenario_complete(struct plan *plan, struct scenario *scenario);
 double link_capacity(const struct link *link, int64_t from, int64_t to);
 int group_headers(const struct group *group);
 int group_least_size(const struct group *group);
+
+static inline bool type_is_tcp(enum packet_type type)
+{
+	return type == TYPE_SYN || type == TYPE_ACK || type == TYPE_OPENED;
+}
 
 static inline bool group_is_reverse(const struct scenario *scenario, const struct group *group)
 {

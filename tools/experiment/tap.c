@@ -61,6 +61,8 @@ static void count_forged(struct run *run, struct traffic *traffic, const struct 
 {
 	struct flow *flow = &traffic->flows[stamp->flow];
 
+	if (traffic->group->adapt)
+		adapt_received(&flow->adaptation, stamp->serial);
 	if (time >= run->scenario->duration) {
 		flow->open = later(flow->open, flow->sent - stamp->earlier);
 	} else if (time >= run->scenario->warmup) {

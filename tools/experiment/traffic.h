@@ -7,6 +7,7 @@
 #include <sys/socket.h>
 #include <time.h>
 
+#include "adapt.h"
 #include "histogram.h"
 #include "network.h"
 
@@ -22,6 +23,7 @@
 struct flow {
 	uint64_t payload;	/* bytes delivered */
 	uint32_t sent, arrived, open;
+	struct adaptation adaptation;
 };
 
 struct bin {
