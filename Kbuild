@@ -1,6 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
 
 obj-m += sch_choke_family.o
+sch_choke_family-y := ops.o src/floods.o src/pattern.o
+
+# A module cannot be linked from an object of its own name.
+$(obj)/ops.o: $(src)/sch_choke_family.c FORCE
+	$(call if_changed_rule,cc_o_c)
+	$(call cmd,force_checksrc)
 
 # Before Linux 6.10, $(src) could be relative to the kernel tree.
 choke_top := $(if $(filter /%,$(src)),$(src),$(abspath $(src)))

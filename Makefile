@@ -51,7 +51,7 @@ soak: ## Run the long forms of the tests
 
 clean: ## Remove what was built; cached kernels stay
 	$(RM) -r $(BUILD) $(PLUGIN) $(MODULE) *.o .*.o *.mod *.mod.c .*.cmd .*.d .tmp_* \
-		Module.symvers modules.order .checkpatch-camelcase.*
+		src/*.o src/.*.cmd Module.symvers modules.order .checkpatch-camelcase.*
 
 help: ## List the targets
 	@sed -n 's/^\([a-z][a-z0-9_-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | \

@@ -16,6 +16,7 @@ enum choke_family_quantity {
 	CHOKE_FAMILY_COUNT,
 	CHOKE_FAMILY_PACKETS,
 	CHOKE_FAMILY_MEAN_PACKETS,	/* thousandths */
+	CHOKE_FAMILY_LOAD,		/* thousandths */
 	CHOKE_FAMILY_DRAWS,		/* millionths */
 	CHOKE_FAMILY_PROBABILITY,	/* billionths */
 	CHOKE_FAMILY_SIZE,		/* bytes */

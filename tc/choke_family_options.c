@@ -79,6 +79,7 @@ const struct choke_family_option choke_family_options[] = {
 	FLAG("split_gso", SPLIT_GSO),
 	FLAG("offenders", OFFENDERS),
 	FLAG("signatures", SIGNATURES),
+	NUMBER("flood_load", FLOOD_LOAD, LOAD, "a multiple of the link's rate from 0.1 to 100"),
 	OPTION("per_host", PER_HOST, CHOICE, .choices = host_ends),
 	NUMBER("seed", SEED, COUNT, "a whole number from 0 to 4294967295"),
 	OPTION("rate", RATE, NUMBER, .quantity = CHOKE_FAMILY_RATE,
@@ -145,7 +146,7 @@ void choke_family_explain(void)
 	      "auto:\n"
 	      "        [ target TIME ] [ interval TIME ] [ ecn | noecn ]\n"
 	      "        [ express | noexpress ] [ per_host { src | dst | off } ]\n"
-	      "        [ signatures | nosignatures ]\n"
+	      "        [ signatures | nosignatures ] [ flood_load RATIO ]\n"
 	      "LINK := { ethernet | docsis | pppoe-ptm | bridged-ptm | pppoa-vcmux |\n"
 	      "          pppoa-llc | pppoe-vcmux | pppoe-llcsnap | bridged-vcmux |\n"
 	      "          bridged-llcsnap | ipoa-vcmux | ipoa-llcsnap | conservative }\n"

@@ -70,6 +70,7 @@ static const struct unit time_units[] = {
 static const struct quantity quantities[] = {
 	[CHOKE_FAMILY_COUNT] = { no_units, .whole = true },
 	[CHOKE_FAMILY_PACKETS] = { packet_units, .whole = true },
+	[CHOKE_FAMILY_LOAD] = { no_units, .one = TC_CHOKE_FAMILY_LOAD_ONE },
 	[CHOKE_FAMILY_MEAN_PACKETS] = {
 		packet_units, .one = TC_CHOKE_FAMILY_PACKET_ONE
 	},

@@ -22,9 +22,9 @@ _tc_choke_family_options()
 	choker | chokew)	echo "$steps $classes" ;;
 	ward)			;;
 	auto)			echo "$classes target interval ecn noecn express noexpress"
-				echo signatures nosignatures per_host ;;
+				echo signatures nosignatures flood_load per_host ;;
 	*)			echo "$red draws regions history $steps $classes target interval"
-				echo express noexpress signatures nosignatures per_host help ;;
+				echo express noexpress signatures nosignatures flood_load per_host help ;;
 	esac
 }
 

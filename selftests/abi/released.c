@@ -98,6 +98,7 @@ static const struct released options[] = {
 	{ 40, U32(0), "per_host off", "'per_host':'off'" },
 	{ 40, U32(1), "per_host src", "'per_host':'src'" },
 	{ 40, U32(2), "per_host dst", "'per_host':'dst'" },
+	{ 41, U32(1125), "flood_load 1.125", "'flood_load':1.125" },
 };
 
 static const struct released statistics[] = {

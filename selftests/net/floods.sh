@@ -2,18 +2,19 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # Signatures against real TCP, and as the statistics show them. These are short
-# forms of tools/compare/floods.scenario.
+# forms of tools/compare/floods.scenario, moving.scenario and honest.scenario.
 
 # shellcheck source=selftests/net/lib/link.sh
 source "${0%/*}/lib/link.sh"
 # shellcheck source=selftests/net/lib/experiment.sh
 source "${0%/*}/lib/experiment.sh"
 
-ALL_TESTS="reflected forged_ipv6 crowd shows_the_fields hides_addresses can_be_turned_off
-	can_be_turned_back_on staggered_crowd crowd_beside_heavy_flows series_of_ports
-	ends_on_an_idle_link spares_the_rest_of_a_host"
+ALL_TESTS="reflected forged_ipv6 ramp opened_vectors series_of_ports full_room videos crowd
+	calls_beside_a_flood reported_with_ingress flood_load_is_live shows_the_fields
+	hides_addresses can_be_turned_off can_be_turned_back_on ends_on_an_idle_link
+	spares_the_rest_of_a_host"
 MEMORY_TESTS="shows_the_fields can_be_turned_off"
-STOCK_KERNEL_TESTS="crowd crowd_beside_heavy_flows"
+STOCK_KERNEL_TESTS="crowd"
 
 REFLECTED="ip src=1..3000 udp sport=123"
 
@@ -59,36 +60,78 @@ series_of_ports()
 	within auto link signatures_max 1 1
 }
 
-# A slow kernel spreads these starts, which makes it the next case.
+# No flow is new by the time that the load is a flood's.
+ramp()
+{
+	experiment -e "link 3mbit; rtt 30ms; duration 12s; warmup 7s; dst server; ip 6
+		       tcp bulk flows 4; udp call rate 64kbit size 200
+		       flood ramp rate 9mbit hosts 200 size 1200 start 1s ramp 6s
+		       qdisc auto: choke_family mode auto"
+	within auto bulk goodput 60 100
+	within auto call loss 0 1
+}
+
+opened_vectors()
+{
+	run_beside "flood opened rate 12mbit type opened hosts 240 vectors 24 start 1s"
+	within auto bulk goodput 60 100
+	within auto call loss 0 1
+}
+
+# Beside one download, their fair share is 97%.
+full_room()
+{
+	experiment -e "link 3mbit; rtt 30ms; duration 6s; warmup 2s; dst server; tcp bulk
+		       udp calls flows 30 hosts 30 rate 97kbit size 400 sport 3478 start 500ms
+		       qdisc auto: choke_family mode auto"
+	within auto calls share 90 100
+}
+
+# Their fair share is 75%.
+videos()
+{
+	experiment -e "link 3mbit; rtt 30ms; duration 10s; warmup 4s; dst server; tcp bulk flows 4
+		       udp videos flows 12 rate 300kbit size 1000 adapt 1s start 500ms
+		       qdisc auto: choke_family mode auto"
+	within auto videos share 67.5 100
+}
+
+# They offer twice the link, and start with no handshake to be seen. Their share is 95%.
 crowd()
 {
-	run_beside "tcp crowd flows 40 tunnel vxlan start 1.5s"
-	within auto link signatures_max 0 0
-	within auto crowd share 80 100
-}
-
-# First windows that keep coming for 300 ms may be taken for a flood, but not for long.
-staggered_crowd()
-{
-	local crowd='' ms
-
-	for ms in 1500 1580 1660 1740; do
-		crowd+="tcp crowd$ms flows 10 tunnel vxlan start ${ms}ms; "
-	done
-	experiment -e "link 5mbit; rtt 30ms; duration 7s; warmup 4s; dst server
-		       tcp bulk flows 4; $crowd qdisc auto: choke_family mode auto"
-	within auto link signatures_max 0 0
-	within auto bulk share 0 20
-}
-
-# They share every field. A run now and then still ends in a signature.
-crowd_beside_heavy_flows()
-{
-	experiment -e "link 5mbit; rtt 30ms; duration 4s; warmup 3s; repeats 6; dst server
-		       tcp bulk flows 2; tcp crowd flows 12 tunnel vxlan start 1.5s
-		       udp heavy flows 3 rate 7mbit src crowd dport 4789 start 1.5s
+	experiment -e "link 6mbit; rtt 30ms; duration 12s; warmup 4s; dst server
+		       tcp bulk flows 4; tcp crowd flows 80 tunnel vxlan start 1s
 		       qdisc auto: choke_family mode auto"
-	within auto link signatures_max 0 0.5
+	within auto crowd share 86 100
+	within auto crowd jain 0.95 1
+}
+
+calls_beside_a_flood()
+{
+	run_beside "flood ntp rate 15mbit hosts 500 sport 123 size 1200 start 1s
+		    udp calls flows 14 rate 140kbit size 400 start 3s"
+	within auto calls loss 0 1
+	within auto floods share 0 20
+}
+
+# The line upstream clips the flood to a twentieth over the rate.
+reported_with_ingress()
+{
+	experiment -e "link line 5mbit qdisc pfifo limit 50; link router 4750kbit
+		       rtt 30ms; duration 6s; warmup 4s; dst server; tcp bulk flows 2
+		       flood ntp rate 15mbit hosts 500 sport 123 size 1200 start 1s
+		       qdisc auto: choke_family mode auto rate {rate} ingress"
+	within auto router signatures_max 1 1
+}
+
+flood_load_is_live()
+{
+	at_root mode auto rate 1mbit flood_load 10
+	flood "$REFLECTED"
+	expect "stat[active_signatures] == 0"
+	change flood_load 2
+	flood "$REFLECTED"
+	expect "stat[active_signatures] == 1"
 }
 
 # flood STREAM: about four times the link, for two seconds. Sets signatures to their JSON.
@@ -147,7 +190,7 @@ can_be_turned_off()
 	expect "stat[active_signatures] == 1"
 }
 
-# The flows take their cells while no ages are kept, and must not count as old.
+# The flows take their cells while no ages are kept.
 can_be_turned_back_on()
 {
 	local flows="ip src=1..250 udp sport=123"

@@ -231,7 +231,7 @@ static void minutes_of_silence_clear_the_slate(void)
 
 static void a_flood_that_changes_its_key_gets_half(void)
 {
-	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 3, 10,
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 3, 10, .nosignatures = true,
 				.groups = { TCP(4), UDP(1, 40 * MBIT, .churn = 1) }));
 	expect_near(group[1].share, 0.5, 0.03);
 	expect_short_queue();

@@ -253,7 +253,7 @@ static void change_at_random(void)
 		rig_configure(&rig, RIG_MODE(AUTO), RIG_END);
 		break;
 	case 2:
-		rig.queue.key.secret++;
+		shim_seed_key(&rig.queue.key, choke_random(&rig.queue.random));
 		choke_queue_forget_tags(&rig.queue);
 		choke_aqm_set_express(&rig.aqm, &rig.queue, rig.express, true);
 		break;

@@ -3,7 +3,7 @@
  * Each packet is a heap object of its exact length, so ASan sees a read past it.
  */
 
-#include <choke/modes/auto/samples.h>
+#include <choke/pattern.h>
 #include <choke/queue/random.h>
 
 #include "ktap.h"

@@ -16,6 +16,23 @@
 #define RIG_MODE(mode)		RIG(MODE, TC_CHOKE_FAMILY_MODE_##mode)
 #define RIG_END			0ULL
 
+/* CHOKE_TEST_SEED=N gives every rig and simulation other random numbers. */
+static inline u64 rig_seed(u64 seed)
+{
+	const char *text = getenv("CHOKE_TEST_SEED");
+	u64 offset;
+	char *end;
+
+	if (!text || !*text)
+		return seed;
+	offset = strtoull(text, &end, 10);
+	if (*end) {
+		fprintf(stderr, "CHOKE_TEST_SEED must be a whole number, not \"%s\"\n", text);
+		exit(2);
+	}
+	return seed + offset * 1000003;
+}
+
 struct rig {
 	struct choke_config config;
 	struct choke_queue queue;
@@ -69,8 +86,10 @@ static inline void rig_configure(struct rig *rig, ...)
 		abort();
 	}
 
-	if (!old)
-		choke_random_seed(&rig->queue.random, rig->config.seed);
+	if (!old) {
+		choke_random_seed(&rig->queue.random, rig_seed(rig->config.seed));
+		shim_seed_key(&rig->queue.key, rig_seed(rig->config.seed));
+	}
 	size = choke_ring_size_for(rig->config.limit);
 	choke_ring_move(&rig->queue.ring, calloc(size, sizeof(*old)), size);
 	free(old);

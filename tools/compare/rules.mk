@@ -6,9 +6,10 @@ PROGRAMS += $(BUILD)/compare-sweep $(BUILD)/compare-flood_sweep
 
 $(BUILD)/selftests/unit/auto_sim_test: $(SIM_HEADERS)
 
-$(BUILD)/compare-%: tools/compare/%.c tools/compare/dice.h $(SHIM_HEADERS) $(SIM_HEADERS)
+$(BUILD)/compare-%: tools/compare/%.c tools/compare/dice.h $(SHIM_SOURCES) $(SHIM_HEADERS) $(SIM_HEADERS)
 	@mkdir -p $(@D)
-	$(CC) $(WARNINGS) $(SHIM_FLAGS) -Iselftests/unit $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $< -lm
+	$(CC) $(WARNINGS) $(SHIM_FLAGS) -Iselftests/unit $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) \
+		-o $@ $< $(SHIM_SOURCES) -lm
 
 .PHONY: compare
 

@@ -3,9 +3,10 @@
 PROGRAMS	+= $(BUILD)/papers-poisson
 HOST_TESTS	+= $(BUILD)/papers-poisson
 
-$(BUILD)/papers-poisson: tools/papers/poisson.c $(SHIM_HEADERS)
+$(BUILD)/papers-poisson: tools/papers/poisson.c $(SHIM_SOURCES) $(SHIM_HEADERS)
 	@mkdir -p $(@D)
-	$(CC) $(WARNINGS) $(SHIM_FLAGS) -Iselftests/unit $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $< -lm
+	$(CC) $(WARNINGS) $(SHIM_FLAGS) -Iselftests/unit $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) \
+		-o $@ $< $(SHIM_SOURCES) -lm
 
 .PHONY: papers
 

@@ -232,6 +232,13 @@ attribute-sets:
         type: u32
         enum: per-host
         doc: The end whose hosts share the link equally, in mode auto.
+      -
+        name: flood-load
+        type: u32
+        checks: { min: 100, max: 100000 }
+        doc:
+          The load from which an aggregate is held, in thousandths of the link's
+          rate, in mode auto.
   -
     name: choke-family-stats-attrs
     name-prefix: tca-choke-family-stats-

@@ -44,6 +44,7 @@ struct choke_config {
 	u32 target;
 	u32 interval;
 	u32 signatures;
+	u32 flood_load;
 	s32 overhead;
 	u32 has_overhead;	/* or else raw */
 	u32 mpu;

@@ -120,6 +120,11 @@ static const struct choke_option choke_options[TCA_CHOKE_FAMILY_MAX + 1] = {
 		CHOKE_U32(signatures, CHOKE_MODE(AUTO), 0, 1, .fallback = 1),
 	[TCA_CHOKE_FAMILY_PER_HOST] =
 		CHOKE_U32(per_host, CHOKE_MODE(AUTO), 0, TC_CHOKE_FAMILY_PER_HOST_MAX),
+	[TCA_CHOKE_FAMILY_FLOOD_LOAD] =
+		CHOKE_U32(flood_load, CHOKE_MODE(AUTO), TC_CHOKE_FAMILY_LOAD_ONE / 10,
+			  100 * TC_CHOKE_FAMILY_LOAD_ONE,
+			  .fallback = TC_CHOKE_FAMILY_LOAD_ONE * 9 / 8,
+			  .one = TC_CHOKE_FAMILY_LOAD_ONE),
 };
 
 static const char *const choke_mode_names[TC_CHOKE_FAMILY_MODE_MAX + 1] = {

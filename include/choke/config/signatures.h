@@ -5,7 +5,7 @@
 
 #include <net/netlink.h>
 
-#include <choke/flow/fields.h>
+#include <choke/pattern.h>
 
 /* What the statistics show of a signature. */
 struct choke_signature_stats {

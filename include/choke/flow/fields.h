@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The header fields that a flood's packets may have in common, and patterns
- * over them. They are those of the outermost IP header, as a firewall sees them.
+/* The header fields that a flood's packets may have in common.
+ * They are those of the outermost IP header, as a firewall sees them.
  */
 #ifndef _CHOKE_FLOW_FIELDS_H
 #define _CHOKE_FLOW_FIELDS_H
@@ -38,24 +38,6 @@ struct choke_fields {
 		u64 words[5];
 	};
 };
-
-/* A packet matches if its fields, masked, have the value. */
-struct choke_pattern {
-	struct choke_fields value;
-	struct choke_fields mask;
-};
-
-static inline bool choke_pattern_matches(const struct choke_pattern *pattern,
-					 const struct choke_fields *fields)
-{
-	const u64 *value = pattern->value.words, *mask = pattern->mask.words;
-
-	return (fields->words[0] & mask[0]) == value[0] &&
-	       (fields->words[1] & mask[1]) == value[1] &&
-	       (fields->words[2] & mask[2]) == value[2] &&
-	       (fields->words[3] & mask[3]) == value[3] &&
-	       (fields->words[4] & mask[4]) == value[4];
-}
 
 static inline bool choke_protocol_has_ports(u8 protocol)
 {

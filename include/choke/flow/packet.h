@@ -149,7 +149,7 @@ static inline bool choke_packet_is_ect(const struct sk_buff *skb)
 }
 
 /* Like INET_ECN_set_ce(), which cannot see into PPPoE or a bridge's tags. */
-static bool choke_packet_set_ce(struct sk_buff *skb)
+static inline bool choke_packet_set_ce(struct sk_buff *skb)
 {
 	struct choke_network_header header = choke_find_network_header(skb);
 	int linear = skb_headlen(skb) - header.offset;

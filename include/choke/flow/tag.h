@@ -14,6 +14,7 @@
 #include <linux/siphash.h>
 
 #include <choke/flow/dissect.h>
+#include <choke/flow/hash.h>
 #include <choke/flow/packet.h>
 
 struct choke_flow_key {
@@ -21,11 +22,8 @@ struct choke_flow_key {
 	u32 mixed_ethertype;
 	u8 kind;		/* enum tc_choke_family_key */
 	bool nat;
-	struct {
-		u64 src[4], dst[4];	/* one for each word of an address */
-		u64 ports;
-		hsiphash_key_t siphash;
-	} secret;
+	struct choke_hash_key hash;
+	hsiphash_key_t siphash;
 };
 
 /* Tags made before this mean nothing afterwards. */
@@ -35,7 +33,8 @@ static inline void choke_flow_key_init(struct choke_flow_key *key, u32 kind,
 	*key = (struct choke_flow_key) { .mixed_ethertype = U32_MAX, .kind = kind, .nat = nat };
 	if (kind == TC_CHOKE_FAMILY_KEY_FLOW)
 		key->mixed_ethertype = (__force u16)htons(ETH_P_IP);
-	get_random_bytes(&key->secret, sizeof(key->secret));
+	get_random_bytes(&key->hash, sizeof(key->hash));
+	get_random_bytes(&key->siphash, sizeof(key->siphash));
 }
 
 /* From the socket, the NIC's layer 4 or the dissector. Host keys ignore it. */
@@ -51,13 +50,13 @@ static inline u32 choke_ipv4_tag(const struct choke_flow_key *key, __be32 src,
 {
 	return hsiphash_4u32((__force u32)src, (__force u32)dst,
 			     (__force u32)ports, scope + protocol,
-			     &key->secret.siphash) | 1;
+			     &key->siphash) | 1;
 }
 
 static inline u32 choke_whole_tag(const struct choke_flow_key *key,
 				  const struct choke_flow *flow)
 {
-	return hsiphash(flow, sizeof(*flow), &key->secret.siphash) | 1;
+	return hsiphash(flow, sizeof(*flow), &key->siphash) | 1;
 }
 
 static noinline u32 choke_dissected_tag(const struct choke_flow_key *key,
@@ -116,27 +115,11 @@ static inline bool choke_is_plain_ipv6(const struct sk_buff *skb)
 	       choke_is_tcp_or_udp(ipv6_hdr(skb)->nexthdr);
 }
 
-/* The top half of a sum of such products is a universal hash, and a fraction of
- * the cost of hsiphash.
- */
-static inline u64 choke_mix_hosts(const struct choke_flow_key *key, u32 word,
-				  __be32 src, __be32 dst)
-{
-	return (key->secret.src[word] + (__force u32)src) *
-	       (key->secret.dst[word] + (__force u32)dst);
-}
-
-static inline u32 choke_mixed_tag(const struct choke_flow_key *key, u64 hosts,
-				  const __be32 *ports, u32 rest)
-{
-	return (hosts + key->secret.ports * ((__force u32)*ports + rest)) >> 32 | 1;
-}
-
 static inline u32 choke_mixed_ipv4_tag(const struct choke_flow_key *key,
 				       const struct iphdr *ip, u32 rest)
 {
-	return choke_mixed_tag(key, choke_mix_hosts(key, 0, ip->saddr, ip->daddr),
-			       (const __be32 *)(ip + 1), rest);
+	return choke_hash_flow(&key->hash, choke_hash_hosts(&key->hash, 0, ip->saddr, ip->daddr),
+			       *(const __be32 *)(ip + 1), rest);
 }
 
 static noinline u32 choke_mixed_ipv6_tag(const struct choke_flow_key *key,
@@ -147,20 +130,10 @@ static noinline u32 choke_mixed_ipv6_tag(const struct choke_flow_key *key,
 	u64 hosts = 0;
 	u32 i;
 
-	for (i = 0; i < ARRAY_SIZE(key->secret.src); i++)
-		hosts += choke_mix_hosts(key, i, ip->saddr.s6_addr32[i], ip->daddr.s6_addr32[i]);
-	return choke_mixed_tag(key, hosts, (const __be32 *)(ip + 1), rest);
-}
-
-static inline u32 choke_mixed_host_tag(const struct choke_flow_key *key, const __be32 *address,
-				       u32 words, u32 scope)
-{
-	u64 sum = key->secret.ports * scope + key->secret.dst[words - 1];
-	u32 i;
-
-	for (i = 0; i < words; i++)
-		sum += key->secret.src[i] * (__force u32)address[i];
-	return sum >> 32 | 1;
+	for (i = 0; i < ARRAY_SIZE(ip->saddr.s6_addr32); i++)
+		hosts += choke_hash_hosts(&key->hash, i, ip->saddr.s6_addr32[i],
+					  ip->daddr.s6_addr32[i]);
+	return choke_hash_flow(&key->hash, hosts, *(const __be32 *)(ip + 1), rest);
 }
 
 static noinline u32 choke_dissected_host_tag(const struct choke_flow_key *key,
@@ -174,8 +147,8 @@ static noinline u32 choke_dissected_host_tag(const struct choke_flow_key *key,
 		return choke_whole_tag(key, &flow);
 
 	host = kind == TC_CHOKE_FAMILY_KEY_SRCHOST ? &flow.src : &flow.dst;
-	return choke_mixed_host_tag(key, host->ip6, flow.ethertype == htons(ETH_P_IP) ? 1 : 4,
-				    flow.scope);
+	return choke_hash_host(&key->hash, host->ip6, flow.ethertype == htons(ETH_P_IP) ? 1 : 4,
+			       flow.scope);
 }
 
 /* The tag of one end, whatever tells flows apart. @kind is a host key. */
@@ -190,10 +163,10 @@ static noinline u32 choke_host_tag(const struct choke_flow_key *key, const struc
 	if (key->nat)
 		return choke_dissected_host_tag(key, skb, kind);
 	if (skb->protocol == htons(ETH_P_IP) && choke_has_plain_ipv4_header(skb))
-		return choke_mixed_host_tag(key, src ? &ip->saddr : &ip->daddr, 1, scope);
+		return choke_hash_host(&key->hash, src ? &ip->saddr : &ip->daddr, 1, scope);
 	if (choke_is_plain_ipv6(skb))
-		return choke_mixed_host_tag(key, (src ? &ip6->saddr : &ip6->daddr)->s6_addr32, 4,
-					    scope);
+		return choke_hash_host(&key->hash, (src ? &ip6->saddr : &ip6->daddr)->s6_addr32, 4,
+				       scope);
 	return choke_dissected_host_tag(key, skb, kind);
 }
 

@@ -12,6 +12,7 @@
 #define TC_CHOKE_FAMILY_PROBABILITY_ONE	1000000000
 #define TC_CHOKE_FAMILY_DRAW_ONE	1000000
 #define TC_CHOKE_FAMILY_PACKET_ONE	1000
+#define TC_CHOKE_FAMILY_LOAD_ONE	1000
 
 /* The values of RATE and of OVERHEAD that mean "none". */
 #define TC_CHOKE_FAMILY_UNLIMITED	(~0ULL)
@@ -111,6 +112,7 @@ enum {
 	TCA_CHOKE_FAMILY_EXPRESS,	/* u32, 0 or 1 */
 	TCA_CHOKE_FAMILY_SIGNATURES,	/* u32, 0 or 1 */
 	TCA_CHOKE_FAMILY_PER_HOST,	/* u32, enum tc_choke_family_per_host */
+	TCA_CHOKE_FAMILY_FLOOD_LOAD,	/* u32, thousandths of the link's rate */
 	__TCA_CHOKE_FAMILY_MAX
 };
 

@@ -13,7 +13,7 @@ PKG_RELEASE:=1
 PKG_LICENSE:=GPL-2.0-only
 PKG_LICENSE_FILES:=LICENSE
 
-CHOKE_SOURCES:=$(addprefix $(CHOKE_TOP)/,Kbuild LICENSE Makefile include tc packaging/sqm) \
+CHOKE_SOURCES:=$(addprefix $(CHOKE_TOP)/,Kbuild LICENSE Makefile include src tc packaging/sqm) \
 	$(filter-out %.mod.c,$(wildcard $(CHOKE_TOP)/*.c))
 PKG_FILE_DEPENDS:=$(CHOKE_SOURCES)
 

@@ -79,6 +79,7 @@ static const struct rule rules[TCA_CHOKE_FAMILY_MAX + 1] = {
 	[OPT(EXPRESS)] = U32("express", IN(AUTO), 0, 1),
 	[OPT(SIGNATURES)] = U32("signatures", IN(AUTO), 0, 1),
 	[OPT(PER_HOST)] = U32("per_host", IN(AUTO), 0, 2),
+	[OPT(FLOOD_LOAD)] = U32("flood_load", IN(AUTO), 100, 100000),
 };
 
 static bool is_of_shaper(int type)

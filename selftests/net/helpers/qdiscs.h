@@ -260,6 +260,7 @@ static inline void put_mode_options(struct nlmsghdr *message, const struct setti
 	case TC_CHOKE_FAMILY_MODE_AUTO:
 		PUT(message, EXPRESS, settings->express);
 		PUT(message, PER_HOST, random_below(__TC_CHOKE_FAMILY_PER_HOST_MAX));
+		PUT(message, FLOOD_LOAD, 100 + random_below(1200));
 		put_classes_at_random(message);
 		break;
 	default:

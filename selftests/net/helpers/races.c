@@ -430,8 +430,8 @@ static bool has_signature(void)
 	return qdiscs_find(&qdiscs, LEAF)->stats[TCA_CHOKE_FAMILY_STATS_ACTIVE_SIGNATURES];
 }
 
-/* A slow guest on a busy host may not flood the rate. Its flows then grow old and
- * are exempt, so it starts again with a new qdisc at half the rate.
+/* A slow guest on a busy host may not flood the rate. It then starts again with a
+ * new qdisc at half the rate.
  */
 static void flood_until_signature(void)
 {

@@ -46,6 +46,10 @@ struct sim_group {
 	bool ect;
 	double start, stop;
 	double on, off;
+	double ramp;		/* the time in which an unresponsive flow reaches its rate */
+	u32 vectors;		/* each with its own ports and length */
+	double rotate;		/* the vectors take turns, for so long each */
+	bool opened;		/* each key's first packet is a SYN */
 	bool reverse;		/* it sends over the reverse link */
 };
 
@@ -63,6 +67,7 @@ struct sim_scenario {
 	double ring, wake;		/* a driver holds so long, and wakes with so much free */
 	double reverse_rate;		/* of a second link, which carries the ACKs */
 	struct sim_change changes[SIM_MAX_CHANGES];
+	double flood_load;
 	u64 seed;
 	u64 clock;			/* ns at the start */
 	u32 limit, memory_limit, target_us, interval_us, mtu;
@@ -86,10 +91,9 @@ struct sim_result {
 	double median, p99, longest;	/* queueing delay */
 	double fair_rate;		/* as the mode reports it at the end */
 	u64 overflows, victims;
-	u64 misread;			/* packets put under a signature that they do not match */
 	double first_signature, last_signature;	/* when one was in force, or 0 */
 	u32 most_signatures;
-	u32 headroom;	/* when a signature was last seen */
+	double headroom;	/* the mean, taken as 0 while no signature is in force */
 };
 
 #endif

@@ -27,6 +27,7 @@ struct flow {
 	bool ack_delayed;
 	u32 key;
 	u64 packets;
+	bool *opened;			/* for each of its keys */
 	u64 sent, lost, marked, bytes;	/* after the warm-up */
 };
 
@@ -101,6 +102,7 @@ static struct packet *new_packet(struct sim *sim, struct flow *flow)
 {
 	const struct sim_group *group = flow->group;
 	struct packet *packet = alloc_packet(sim);
+	struct sim_headers headers = group->headers;
 	u32 len = group->len, key;
 
 	if (group->churn && !(flow->packets++ % group->churn))
@@ -108,6 +110,20 @@ static struct packet *new_packet(struct sim *sim, struct flow *flow)
 	key = flow->key + (group->keys ? group->keys * uniform(sim) : 0);
 	if (group->min_len)
 		len -= (len - group->min_len) * uniform(sim);
+	if (group->vectors) {
+		u32 turn = group->rotate ? (sim->now - group->start) / group->rotate : key;
+		u32 vector = turn % group->vectors;
+
+		key += (vector + 1) << 20;
+		len -= vector;
+		headers.sport = 100 + vector;
+		headers.dport = 200 + vector;
+	}
+	if (group->opened && !flow->opened[key - flow->key]) {
+		flow->opened[key - flow->key] = true;
+		headers.tcp_flags = SIM_SYN;
+		len = SIM_HEADERS_LEN;
+	}
 	*packet = (struct packet) {
 		.skb.cb.pkt_len = len,
 		.skb.truesize = len + 576,
@@ -119,8 +135,8 @@ static struct packet *new_packet(struct sim *sim, struct flow *flow)
 		.sent_at = sim->now,
 	};
 	if (group->headers.protocol) {
-		write_headers(&group->headers, sim->scenario.ipv6, group - sim->scenario.groups,
-			      key, len, packet->headers);
+		write_headers(&headers, sim->scenario.ipv6, group - sim->scenario.groups, key,
+			      len, packet->headers);
 		packet->skb.ip = packet->headers;
 		packet->skb.ip_len = sizeof(packet->headers);
 	}
@@ -149,29 +165,6 @@ static void stop_link(struct sim *sim, bool reverse, double until)
 	});
 }
 
-/* Would it come under a signature, unread, that its headers do not match? */
-static bool is_misread(const struct rig *rig, const struct choke_arrival *arrival)
-{
-	const struct choke_auto *a = &rig->aqm.automatic;
-	struct choke_flow_key key = rig->queue.key;
-	struct choke_signature *signature;
-	struct choke_fields fields;
-	u32 tag;
-
-	if (rig->aqm.mode != TC_CHOKE_FAMILY_MODE_AUTO || !a->screening)
-		return false;
-
-	tag = choke_flow_tag(&key, arrival->skb) + a->classes[arrival->class].salt;
-	signature = choke_member_signature(a->floods, choke_find_member(&a->floods->members, tag),
-					   qdisc_pkt_len(arrival->skb));
-	if (!signature)
-		return false;
-
-	return signature >= a->floods->signatures + a->floods->count ||
-	       !choke_packet_fields(arrival->skb, &fields) ||
-	       !choke_pattern_matches(&signature->pattern, &fields);
-}
-
 static void enqueue(struct sim *sim, bool reverse, struct packet *packet)
 {
 	double gap = sim->scenario.burst_gap;
@@ -183,7 +176,6 @@ static void enqueue(struct sim *sim, bool reverse, struct packet *packet)
 	};
 	bool admit;
 
-	sim->result->misread += is_misread(rig, &arrival);
 	admit = rig_decide(rig, &arrival) == CHOKE_ADMIT;
 	packet->marked = !admit && arrival.may_mark && packet->skb.ect;
 
@@ -230,7 +222,8 @@ static void run_unresponsive(struct sim *sim, struct flow *flow)
 	const struct sim_group *group = flow->group;
 	double gap = 4.0 * (group->len + (group->min_len ?: group->len)) / group->rate, next, phase;
 
-	send_packet(sim, flow);
+	if (!group->ramp || sim->now - group->start >= group->ramp * uniform(sim))
+		send_packet(sim, flow);
 	gap *= group->kind == SIM_POISSON ? -log(uniform(sim)) : 0.5 + uniform(sim);
 	next = sim->now + gap;
 	if (group->off) {
@@ -381,7 +374,7 @@ static void sample_signatures(struct sim *sim)
 		return;
 	result->first_signature = result->first_signature ?: sim->now;
 	result->last_signature = sim->now;
-	result->headroom = sim->links[0].rig.aqm.automatic.headroom.amount;
+	result->headroom += sim->links[0].rig.aqm.automatic.headroom.amount / (double)DELAY_SAMPLES;
 	result->most_signatures = max(result->most_signatures, count);
 }
 
@@ -436,12 +429,12 @@ static void set_up_queue(struct sim *sim, struct rig *rig)
 	if (classes)
 		rig_set_weights(rig, scenario->weights, classes);
 	rig->config.mtu = scenario->mtu;
-	rig->queue.key.secret = choke_random(&sim->random);
 	rig_configure(rig, RIG_MODE(AUTO), RIG(SEED, choke_random(&sim->random)),
 		      RIG(ECN, !scenario->noecn), RIG(SIGNATURES, !scenario->nosignatures),
 		      RIG_END);
 	set_option(rig, RIG(LIMIT, scenario->limit));
 	set_option(rig, RIG(PER_HOST, scenario->per_host ? TC_CHOKE_FAMILY_PER_HOST_SRC : 0));
+	set_option(rig, RIG(FLOOD_LOAD, scenario->flood_load * TC_CHOKE_FAMILY_LOAD_ONE));
 	set_option(rig, RIG(EXPRESS, scenario->express));
 	set_option(rig, RIG(MEMORY_LIMIT, scenario->memory_limit));
 	set_option(rig, RIG(TARGET, scenario->target_us));
@@ -467,6 +460,8 @@ static void set_up_flows(struct sim *sim)
 			flow->group = group;
 			flow->key = sim->keys;
 			sim->keys += group->keys ?: 1;
+			if (group->opened)
+				flow->opened = must_have(calloc(group->keys ?: 1, sizeof(bool)));
 			flow->rtt = group->rtt ?: sim->scenario.rtt;
 			tcp_init(&flow->tcp, group->kind == SIM_CUBIC, flow->rtt);
 			plan(sim, EVENT_SEND, group->start + spread * uniform(sim), flow);
@@ -572,15 +567,17 @@ static void tear_down(struct sim *sim)
 
 	rig_destroy(&sim->links[0].rig);
 	rig_destroy(&sim->links[1].rig);
-	for (i = 0; i < sim->flow_count; i++)
+	for (i = 0; i < sim->flow_count; i++) {
 		free_list(sim->flows[i].crossed);
+		free(sim->flows[i].opened);
+	}
 	free_list(sim->spare);
 	free(sim->agenda.heap);
 	free(sim->flows);
 	free(sim);
 }
 
-static struct sim_result sim_run(const struct sim_scenario *scenario)
+static inline struct sim_result sim_run(const struct sim_scenario *scenario)
 {
 	struct sim *sim = must_have(calloc(1, sizeof(*sim)));
 	struct sim_result result = {};
@@ -588,7 +585,7 @@ static struct sim_result sim_run(const struct sim_scenario *scenario)
 	sim->scenario = *scenario;
 	sim->result = &result;
 	shim_now_ns = scenario->clock;
-	choke_random_seed(&sim->random, scenario->seed);
+	choke_random_seed(&sim->random, rig_seed(scenario->seed));
 	set_up_queue(sim, &sim->links[0].rig);
 	if (scenario->reverse_rate)
 		set_up_queue(sim, &sim->links[1].rig);

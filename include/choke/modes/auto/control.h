@@ -80,6 +80,7 @@ struct choke_auto_class {
 	struct choke_auto_bucket unknown;	/* all flows without a cell */
 	u32 part;	/* the class's own share of the link, lately */
 	u32 base;	/* the integral part of share */
+	u32 calm_base;	/* before new flows began to fill the queue */
 	u32 weight;
 	u32 lag;	/* added to the setpoint while behind its weight */
 	u64 served;	/* decaying sum of sent */

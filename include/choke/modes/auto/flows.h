@@ -13,7 +13,7 @@
 
 /* Amounts and clocks are in bytes, and the clocks wrap. */
 struct choke_auto_bucket {
-	u32 tag;	/* 0 in a free cell */
+	u32 tag;	/* odd; 0 in a free cell, and one less for a flow that was refused */
 	u32 link_time;	/* both clocks, when level was last set */
 	u32 fair_time;
 	u32 level;	/* admitted beyond the fair share */
@@ -25,7 +25,11 @@ struct choke_auto_bucket {
 
 #define CHOKE_AUTO_CELLS	3072	/* 60 KiB */
 
+/* A flow that is unseen for so many intervals has gone, and is new if it returns. */
+#define CHOKE_AUTO_ABSENT_INTERVALS	40
+
 struct choke_auto_table {
+	u32 absence;	/* that time, in bytes */
 	struct choke_auto_bucket cells[CHOKE_AUTO_CELLS];
 };
 
@@ -64,6 +68,28 @@ static inline bool choke_auto_find(struct choke_auto_table *table, u32 tag,
 	    (first->tag && link_time - second->link_time > link_time - first->link_time))
 		*cell = second;
 	return second->tag == tag;
+}
+
+/* Remember an unknown flow whose packet was dropped, unless that would cost a flow
+ * that is still there its @cell.
+ */
+static inline void choke_auto_note_refusal(const struct choke_auto_table *table,
+					   struct choke_auto_bucket *cell, u32 tag, u32 link_time)
+{
+	if (cell->tag & 1 && link_time - cell->link_time < table->absence)
+		return;
+	cell->tag = tag - 1;
+	cell->link_time = link_time;
+}
+
+static inline struct choke_auto_bucket *choke_auto_find_refusal(struct choke_auto_table *table,
+								u32 tag)
+{
+	struct choke_auto_bucket *cell = choke_auto_first_cell(table, tag);
+
+	if (cell->tag != tag - 1)
+		cell = choke_auto_second_cell(table, tag);
+	return cell->tag == tag - 1 ? cell : NULL;
 }
 
 #endif

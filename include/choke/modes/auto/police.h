@@ -150,7 +150,7 @@ static inline void choke_auto_give_cell(struct choke_auto *a, const struct choke
 	u32 tag = arrival->tag + a->classes[arrival->class].salt;
 
 	if (a->floods)
-		cell = choke_claim_cell(&a->floods->ages, a->table, cell, tag, a->link.time);
+		cell = choke_floods_claim_cell(a->floods, cell, arrival->skb, tag, a->link.time);
 	if (cell) {
 		cell->tag = tag;
 		choke_auto_set_bucket(cell, a->link.time, fair_time,

@@ -6,8 +6,52 @@
 #include <choke/kernel.h>
 #include <choke/modes/auto/express.h>
 #include <choke/modes/auto/state.h>
-#include <choke/modes/auto/watch.h>
 #include <choke/queue/queue.h>
+
+/* Floods are watched for from a queue of this many times the target. */
+#define CHOKE_AUTO_SCREEN_LOAD	2
+
+static inline void choke_auto_follow_floods(struct choke_auto *a, struct choke_auto_round round,
+					    u64 queued)
+{
+	struct choke_floods_round report = {
+		.now_ns = a->link.round_start_ns,
+		.rate = a->link.rate,
+		.span = round.span,
+		.interval = a->interval,
+		.packet = a->link.packet,
+		.interval_us = a->interval_us,
+		.congested = choke_auto_was_policed(a) ||
+			     queued > CHOKE_AUTO_SCREEN_LOAD * a->target,
+	};
+	u32 i;
+
+	/* With ingress, drops use up a part of the rate, and the link sends less. */
+	if (a->ingress && a->link.known_rate)
+		report.span = min_t(u64, div_u64(a->link.known_rate * round.us, USEC_PER_SEC),
+				    CHOKE_AUTO_MAX_SPAN);
+	a->screening = choke_floods_end_round(a->floods, &report);
+	a->holding = a->screening && choke_floods_hold_any(a->floods);
+
+	/* A flood drives every share down until it is held. The others need not pay for that. */
+	for (i = 0; i < a->class_count; i++) {
+		struct choke_auto_class *class = &a->classes[i];
+
+		if (!a->floods->onset)
+			class->calm_base = class->base;
+		else if (a->holding)
+			class->base = max(class->base, class->calm_base);
+	}
+}
+
+/* When the link slows, the times in the cells are still those of its faster clock. */
+static inline void choke_auto_set_absence(struct choke_auto *a, u32 span)
+{
+	u32 absence = min_t(u64, (u64)a->interval * CHOKE_AUTO_ABSENT_INTERVALS,
+			    CHOKE_AUTO_MAX_SPAN);
+
+	a->table->absence = max(absence, a->table->absence - min(a->table->absence, span / 2));
+}
 
 static noinline void choke_auto_end_round(struct choke_auto *a, u64 queued)
 {
@@ -29,6 +73,7 @@ static noinline void choke_auto_end_round(struct choke_auto *a, u64 queued)
 		a->marking--;
 	choke_auto_count_draws(a, round.arrivals);
 	choke_auto_set_target(a);
+	choke_auto_set_absence(a, round.span);
 	if (round.long_idle)
 		choke_auto_forget_congestion(a);
 	if (a->floods)

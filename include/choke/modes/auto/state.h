@@ -4,10 +4,10 @@
 #define _CHOKE_MODES_AUTO_STATE_H
 
 #include <choke/config/config.h>
+#include <choke/floods.h>
 #include <choke/kernel.h>
 #include <choke/modes/auto/burst.h>
 #include <choke/modes/auto/control.h>
-#include <choke/modes/auto/floods.h>
 #include <choke/modes/auto/flows.h>
 #include <choke/modes/auto/headroom.h>
 #include <choke/modes/auto/hosts.h>
@@ -38,7 +38,6 @@ struct choke_auto_drop_cache {
 	u32 tag;	/* 0 for none, and for unknown flows */
 	u32 queued;
 	u32 fair_time;
-	struct choke_signature *signature;	/* if it was dropped under one */
 };
 
 /* What is too large to be a part of the qdisc itself. */
@@ -66,8 +65,10 @@ struct choke_auto {
 	bool ecn;
 	u8 marking;	/* rounds left since the last mark */
 	bool policed;	/* a flow met its ceiling in this round */
-	bool enforced;	/* so did the floods under signatures */
-	bool screening;	/* arrivals are sampled, or matched with signatures */
+	bool enforced;	/* so did the floods that are held */
+	bool screening;	/* arrivals are measured, and matched with signatures */
+	bool holding;
+	bool ingress;
 	bool limiting;	/* the share is under half of the link */
 	struct choke_auto_class classes[TC_CHOKE_FAMILY_MAX_CLASSES];
 	u32 class_count;
@@ -76,6 +77,7 @@ struct choke_auto {
 	u32 even_target;	/* at least a few packets */
 	u32 target;		/* and with room for the device's batches */
 	u32 slack;	/* bytes */
+	u32 interval;	/* bytes */
 	struct choke_auto_headroom headroom;
 	u32 draws;	/* in this round */
 	u32 mean_draws;	/* millionths per arrival */
@@ -98,6 +100,7 @@ static inline void choke_auto_set_target(struct choke_auto *a)
 	u64 room = (u64)min(a->limit, fit) * link->mean_packet;
 	u64 target = choke_auto_span(link, a->target_us);
 
+	a->interval = choke_auto_span(link, a->interval_us);
 	a->time_target = clamp_t(u64, min(target, room / 8),
 				 CHOKE_AUTO_MIN_TARGET, CHOKE_AUTO_MAX_TARGET);
 	a->even_target = max_t(u32, a->time_target, min_t(u64, least, room / 2));
@@ -144,8 +147,7 @@ choke_auto_feedback(const struct choke_auto *a, struct choke_auto_round round)
 		.slack = a->slack,
 		.urgent = round.grew || choke_auto_was_policed(a),
 		.depth_end = a->depth_end,
-		.interval = choke_auto_span(&a->link, a->interval_us) +
-			    CHOKE_AUTO_DEVICE_BATCHES * a->link.batch,
+		.interval = a->interval + CHOKE_AUTO_DEVICE_BATCHES * a->link.batch,
 		.headroom = choke_auto_headroom_load(&a->headroom, a->time_target,
 						     a->even_target, a->target),
 	};
@@ -165,7 +167,18 @@ static inline void choke_auto_count_draws(struct choke_auto *a, u32 arrivals)
 	a->draws = 0;
 }
 
-/* While there are signatures, every packet is screened. */
+/* The share of one flow, but at most an eighth of the link until the other flows
+ * have stopped growing into theirs. It then rises steeply, to take what they leave.
+ */
+static inline u32 choke_aggregate_share(const struct choke_auto_class *class)
+{
+	u32 spare = class->base - min(class->base, CHOKE_AUTO_WHOLE_LINK / 16 * 13);
+	u64 steep = div_u64(6ULL * spare * class->share, class->base);
+
+	return max_t(u32, steep, min(class->share, CHOKE_AUTO_WHOLE_LINK / 8));
+}
+
+/* While floods are watched for, every packet is judged. */
 static inline void choke_auto_share_with_floods(struct choke_auto *a)
 {
 	struct choke_floods *floods = a->floods;
@@ -184,10 +197,10 @@ static inline void choke_auto_share_with_floods(struct choke_auto *a)
 
 static inline void choke_auto_set_host_steps(struct choke_auto *a)
 {
-	u32 interval = choke_auto_span(&a->link, a->interval_us), i;
+	u32 i;
 
 	for (i = 0; i < a->class_count; i++)
-		choke_hosts_set_step(a->hosts, i, a->classes[i].base, interval, a->link.packet);
+		choke_hosts_set_step(a->hosts, i, a->classes[i].base, a->interval, a->link.packet);
 }
 
 /* The steady share of a flow of @class. With per_host, that of the most crowded host. */
@@ -228,7 +241,7 @@ static inline void choke_auto_steer_classes(struct choke_auto *a,
 
 	/* While every flow may have the whole link, none can run far ahead. */
 	a->next_uncongested = least >= CHOKE_AUTO_WHOLE_LINK ? a->target : 0;
-	if (a->floods && a->floods->count)
+	if (a->screening)
 		choke_auto_share_with_floods(a);
 	/* A flood must find the running calls established, even on a quiet link. */
 	a->uncongested = a->floods ? 0 : a->next_uncongested;
@@ -245,10 +258,9 @@ static inline void choke_auto_forget_floods(struct choke_auto *a)
 {
 	a->screening = false;
 	a->drop_cache.tag = 0;
-	if (a->floods && a->floods->count) {
-		a->floods->count = 0;
-		choke_members_forget_signatures(&a->floods->members);
-	}
+	a->holding = false;
+	if (a->floods)
+		choke_floods_reset(a->floods);
 }
 
 static inline void choke_auto_configure(struct choke_auto *a,
@@ -258,12 +270,14 @@ static inline void choke_auto_configure(struct choke_auto *a,
 	u32 i;
 
 	a->table = &memory->table;
+	a->table->absence = a->table->absence ?: CHOKE_AUTO_FIRST_RATE;
 	if (!a->floods != !config->signatures) {
-		/* Without signatures, a flow that takes a cell inherits its age. */
-		memset(&memory->floods, 0, sizeof(memory->floods));
+		choke_floods_init(&memory->floods, a->table);
 		a->floods = config->signatures ? &memory->floods : NULL;
 		choke_auto_forget_floods(a);
 	}
+	choke_floods_configure(&memory->floods, config->flood_load, config->ingress);
+	a->ingress = config->ingress;
 	a->drop_cache.tag = 0;
 	a->target_us = config->target;
 	a->interval_us = config->interval;

@@ -13,9 +13,7 @@
 #include <choke/kernel.h>
 #include <choke/modes/auto/per_host.h>
 #include <choke/modes/auto/police.h>
-#include <choke/modes/auto/screen.h>
 #include <choke/modes/auto/state.h>
-#include <choke/modes/auto/watch.h>
 #include <choke/queue/queue.h>
 
 static inline void choke_auto_evict(struct choke_auto *a, struct choke_queue *queue,
@@ -57,42 +55,114 @@ static inline bool choke_auto_is_cached_drop(const struct choke_auto_drop_cache 
 	       (s32)(cache->fair_time - fair_time) > 0;
 }
 
+/* A flood fills an idle link whenever TCP backs off. Only under this share does
+ * that show that the share has fallen too far.
+ */
+#define CHOKE_AUTO_LOW_SHARE	(CHOKE_AUTO_WHOLE_LINK / 16)
+
+/* For a packet that is held. @cell is the one that its flow has or would take. */
+static inline enum choke_verdict
+choke_auto_hold(struct choke_auto *a, struct choke_queue *queue,
+		const struct choke_arrival *arrival, const struct choke_screening *screening,
+		struct choke_auto_bucket *cell)
+{
+	u32 member = a->hosts ? choke_per_host_tag(a, queue, arrival->skb, arrival->class) :
+				screening->tag;
+	struct choke_auto_class *class = &a->classes[arrival->class];
+
+	if (!choke_floods_admit(a->floods, screening, member, !queue->bytes)) {
+		a->enforced = true;
+		return CHOKE_DROP_SIGNATURE;
+	}
+	if (queue->bytes >= a->overload)
+		return CHOKE_DROP_OVERLOAD;
+
+	if (!queue->bytes && class->base < CHOKE_AUTO_LOW_SHARE)
+		class->idle_admitted += min(qdisc_pkt_len(arrival->skb), a->mtu);
+	if (!screening->cell)
+		choke_auto_give_cell(a, arrival, cell, choke_auto_fair_time(class, &a->link));
+	return CHOKE_ADMIT;
+}
+
+/* Senders that timed out together retry together, and each drop doubles their wait. So
+ * a flow that was refused and comes back an interval later need not share a bucket.
+ */
+static inline enum choke_verdict
+choke_auto_judge_unknown(struct choke_auto *a, struct choke_queue *queue,
+			 struct choke_arrival *arrival, struct choke_auto_bucket *cell, u32 tag,
+			 u32 fair_time)
+{
+	struct choke_auto_bucket *refusal = choke_auto_find_refusal(a->table, tag);
+	enum choke_verdict verdict;
+
+	if (unlikely(queue->bytes >= a->overload)) {
+		choke_auto_overload(a, queue);
+		verdict = CHOKE_DROP_OVERLOAD;
+	} else if (refusal && a->link.time - refusal->link_time >= a->interval) {
+		choke_auto_give_cell(a, arrival, refusal, fair_time);
+		return CHOKE_ADMIT;
+	} else if (a->hosts) {
+		verdict = choke_per_host_unknown(a, queue, arrival, refusal ?: cell);
+	} else {
+		verdict = choke_auto_police_unknown(a, queue, arrival, refusal ?: cell, fair_time);
+	}
+
+	if (!refusal && !choke_auto_admits(arrival, verdict))
+		choke_auto_note_refusal(a->table, cell, tag, a->link.time);
+	return verdict;
+}
+
+static inline enum choke_verdict
+choke_auto_judge_known(struct choke_auto *a, struct choke_queue *queue,
+		       struct choke_arrival *arrival, struct choke_auto_bucket *cell, u32 fair_time)
+{
+	if (unlikely(queue->bytes >= a->overload)) {
+		choke_auto_overload(a, queue);
+		return CHOKE_DROP_OVERLOAD;
+	}
+	if (a->hosts)
+		return choke_per_host_police(a, queue, arrival, cell, fair_time);
+	return choke_auto_police(a, queue, arrival, cell, &a->classes[arrival->class].depth,
+				 CHOKE_AUTO_ONE, fair_time, fair_time - cell->fair_time);
+}
+
 static inline enum choke_verdict
 choke_auto_judge_flow(struct choke_auto *a, struct choke_queue *queue,
 		      struct choke_arrival *arrival, u32 tag, u32 fair_time)
 {
 	struct choke_auto_bucket *cell;
 	enum choke_verdict verdict;
-	bool known;
+	bool known, counted = false;
 
 	known = choke_auto_find(a->table, tag, a->link.time, &cell);
-	if (unlikely(a->screening)) {
-		enum choke_screening result;
+	if (unlikely(a->screening) &&
+	    !(known && choke_needs_no_screening(a->floods, cell, a->link.time))) {
+		struct choke_screening screening = {
+			arrival->skb, known ? cell : NULL, tag, arrival->class, a->link.time
+		};
 
-		result = choke_auto_screen(a, queue, arrival, tag, known ? cell : NULL);
-		if (result == CHOKE_SCREEN_DROP)
-			return CHOKE_DROP_SIGNATURE;
-		if (result != CHOKE_SCREEN_PASS)
-			arrival->suspect = true;
-		if (result == CHOKE_SCREEN_ADMIT && queue->bytes < a->overload)
-			return CHOKE_ADMIT;
-	}
-	if (unlikely(queue->bytes >= a->overload) && !(known && choke_auto_spares(a, cell))) {
-		choke_auto_overload(a, queue);
-		return CHOKE_DROP_OVERLOAD;
+		choke_floods_screen(a->floods, &queue->random, &screening);
+		arrival->suspect = screening.suspect;
+		counted = screening.counted;
+		if (screening.held) {
+			verdict = choke_auto_hold(a, queue, arrival, &screening, cell);
+			goto judged;
+		}
 	}
 	if (!known)
-		return a->hosts ? choke_per_host_unknown(a, queue, arrival, cell) :
-				  choke_auto_police_unknown(a, queue, arrival, cell, fair_time);
-
-	if (a->hosts)
-		verdict = choke_per_host_police(a, queue, arrival, cell, fair_time);
-	else
-		verdict = choke_auto_police(a, queue, arrival, cell,
-					    &a->classes[arrival->class].depth, CHOKE_AUTO_ONE,
-					    fair_time, fair_time - cell->fair_time);
-	if (verdict == CHOKE_DROP_OVER_SHARE && a->screening)
-		choke_auto_note_policed(a, arrival, cell);
+		return choke_auto_judge_unknown(a, queue, arrival, cell, tag, fair_time);
+	verdict = choke_auto_judge_known(a, queue, arrival, cell, fair_time);
+judged:
+	if (!choke_auto_admits(arrival, verdict) && known && a->screening) {
+		if (verdict != CHOKE_DROP_SIGNATURE && choke_floods_spare(a->floods, cell)) {
+			a->drop_cache.tag = 0;
+			return CHOKE_ADMIT;
+		}
+		choke_floods_note_drop(a->floods, cell);
+		/* The cache would hide the flow's load. */
+		if (counted)
+			a->drop_cache.tag = 0;
+	}
 	return verdict;
 }
 
@@ -115,10 +185,8 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue,
 	fair_time = choke_auto_fair_time(class, &a->link);
 	if (!choke_auto_is_cached_drop(&a->drop_cache, tag, queued, fair_time))
 		verdict = choke_auto_judge_flow(a, queue, arrival, tag, fair_time);
-	else if (likely(!a->drop_cache.signature))
-		verdict = CHOKE_DROP_OVER_SHARE;
 	else
-		return choke_signature_count_drop(a->drop_cache.signature, arrival->skb);
+		verdict = CHOKE_DROP_OVER_SHARE;
 
 	if (verdict == CHOKE_DROP_OVER_SHARE && unlikely(queued >= a->slack_end))
 		choke_auto_draw(a, queue, arrival);

@@ -4,6 +4,7 @@
 #define _CHOKE_KERNEL_H
 
 #include <assert.h>
+#include <endian.h>
 #include <errno.h>
 #include <stdarg.h>
 #include <stdbool.h>
@@ -25,6 +26,7 @@
 #define noinline		shim_attributes(__noinline__, __unused__)
 #define __flatten		shim_attributes(__flatten__)
 #define __printf(string, first)	shim_attributes(__format__(printf, string, first))
+#define __force
 #define __weak			shim_attributes(__weak__)
 #define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
 #define BUILD_BUG_ON(condition)	static_assert(!(condition), #condition)
@@ -47,6 +49,14 @@ u64 shim_now_ns __weak = NSEC_PER_SEC;
 static inline u64 ktime_get_ns(void)
 {
 	return shim_now_ns;
+}
+
+#define HZ	250
+#define jiffies	((unsigned long)(shim_now_ns / (NSEC_PER_SEC / HZ)))
+
+static inline unsigned long usecs_to_jiffies(unsigned int us)
+{
+	return DIV_ROUND_UP(us, USEC_PER_SEC / HZ);
 }
 
 struct qdisc_skb_cb {

@@ -1,0 +1,234 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Floods of many flows. src/floods.c states the rule. */
+#ifndef _CHOKE_FLOODS_H
+#define _CHOKE_FLOODS_H
+
+#include <choke/kernel.h>
+#include <choke/modes/auto/flows.h>
+#include <choke/pattern.h>
+#include <choke/queue/random.h>
+
+#define CHOKE_MAX_SIGNATURES	8
+#define CHOKE_SAMPLES		64	/* a set of them is a word with a bit for each */
+#define CHOKE_MEMBER_SETS	256
+
+/* Kept beside each cell of the flow table. Times are in jiffies, and wrap. */
+struct choke_flow_history {
+	u32 born;
+	u32 due;	/* on the link's clock: when its counted bytes are paid off */
+	u16 seen;	/* its last packet that was screened or dropped */
+	u8 losing;	/* packets that still count for its drops */
+	u8 dropped : 1;	/* that last packet */
+	u8 opened : 1;	/* by a SYN */
+	u8 held : 1;
+};
+
+/* Loads are thousandths of the link's rate. */
+struct choke_meter {
+	u64 bytes;	/* in this window */
+	u32 fast, slow;	/* moving averages */
+	u32 peak;
+	u32 hold;	/* the part of its packets that is held, in thousandths */
+};
+
+/* How long flows wait before their next packet. */
+struct choke_pauses {
+	u32 sum;	/* jiffies */
+	u32 count;
+};
+
+struct choke_signature {
+	struct choke_pattern pattern;
+	u32 born;	/* older flows do not match */
+	u8 class;
+	bool sudden;	/* found among new flows */
+	bool leftover;	/* a broad pattern, for what the others of its search left */
+	bool spares_opened;
+	bool in_force;
+	struct choke_meter meter;
+	u64 offered;	/* bytes in this window, counted or not */
+	u64 drops;
+	struct choke_pauses after_admission, after_drop;
+	u32 found;	/* these four in jiffies */
+	u32 aged;
+	u32 seen;
+	u32 resumed;	/* after a silence */
+	u32 present_weight;	/* of its load, in thousandths */
+	u32 weight;	/* the least of that lately */
+	u64 rate;	/* offered bytes per second */
+	u64 since_ns;	/* in force */
+	u64 expiry_ns;
+};
+
+struct choke_sample {
+	struct choke_fields fields;
+	u64 flow;	/* the samples of its flow */
+	u32 tag;
+	u32 born;
+	u16 taken;	/* jiffies */
+	u8 class;
+	bool opened;
+};
+
+struct choke_cluster {
+	struct choke_pattern pattern;
+	u64 members;
+	u32 field_count;
+};
+
+struct choke_search {
+	bool sudden;	/* among new flows */
+	bool due;	/* their load has lasted */
+	u32 count;
+	s32 until_sample;	/* bytes */
+	u32 started;	/* jiffies */
+	u32 found;	/* clusters */
+	u32 least;	/* samples in the next */
+	u64 rest;	/* the samples in no cluster yet */
+	u64 seeds;	/* those of them that are still to be tried for the next */
+	struct choke_cluster best;
+	struct choke_sample samples[CHOKE_SAMPLES];
+};
+
+/* The leaky bucket of a class's held packets. */
+struct choke_aggregate {
+	u32 share;
+	u32 link_time;	/* when level was last set */
+	u32 level;
+	u32 turn_time;	/* bytes that each flow has been entitled to; wraps */
+	s64 new_ahead;	/* of the new flows: negative by the bytes that they are owed */
+};
+
+struct choke_member {
+	u32 tag;
+	u32 finish;	/* the turn_time that its admitted packets have used up */
+};
+
+struct choke_floods {
+	struct choke_auto_table *table;
+	u32 count;
+	u32 knee;	/* the load from which packets are held */
+	u32 threshold;	/* and that from which a flood is looked for and reported */
+	u32 young;	/* jiffies for which a flow is new */
+	u32 interval;	/* in jiffies */
+	u32 silence;	/* the period, in jiffies */
+	u32 overloaded;	/* the last jiffy in which new flows were over the knee */
+	u32 calm;	/* and the last in which they had not been for a while */
+	u32 oldest;	/* the greatest age that a signature matches, or young */
+	u32 period;	/* of the slow averages, in bytes */
+	u32 depth;	/* of the aggregates' buckets, in bytes */
+	bool onset;
+	bool sampling;
+	bool may_displace;	/* one established flow, so that a full table turns over */
+	u64 window_start_ns;
+	u64 window_span;	/* bytes that the link could have sent */
+	/* What matches no signature: from new flows, and from all. */
+	struct choke_meter new_flows, all_flows;
+	struct choke_signature signatures[CHOKE_MAX_SIGNATURES];
+	struct choke_aggregate aggregates[TC_CHOKE_FAMILY_MAX_CLASSES];
+	struct choke_member members[CHOKE_MEMBER_SETS][2];
+	struct choke_search search;
+	struct choke_flow_history histories[CHOKE_AUTO_CELLS];
+};
+
+/* What the floods are told at the end of each round. Amounts are in bytes. */
+struct choke_floods_round {
+	u64 now_ns;
+	u64 rate;	/* a second */
+	u32 span;	/* that the link could have sent */
+	u32 interval;
+	u32 packet;
+	u32 interval_us;
+	bool congested;
+};
+
+/* An arrival, as far as floods concern it. */
+struct choke_screening {
+	const struct sk_buff *skb;
+	struct choke_auto_bucket *cell;		/* NULL for an unknown flow */
+	u32 tag;
+	u32 class;
+	u32 link_time;
+	/* The results. */
+	struct choke_signature *signature;	/* that it matches, or NULL */
+	bool counted;
+	bool suspect;	/* some packets like it are held */
+	bool held;
+};
+
+void choke_floods_init(struct choke_floods *floods, struct choke_auto_table *table);
+void choke_floods_configure(struct choke_floods *floods, u32 flood_load, bool ingress);
+void choke_floods_reset(struct choke_floods *floods);
+bool choke_floods_end_round(struct choke_floods *floods, const struct choke_floods_round *round);
+
+void choke_floods_screen(struct choke_floods *floods, struct choke_random *random,
+			 struct choke_screening *arrival);
+bool choke_floods_admit(struct choke_floods *floods, const struct choke_screening *arrival,
+			u32 member_tag, bool idle);
+struct choke_auto_bucket *choke_floods_claim_cell(struct choke_floods *floods,
+						  struct choke_auto_bucket *cell,
+						  const struct sk_buff *skb, u32 tag,
+						  u32 link_time);
+
+bool choke_floods_hold_any(const struct choke_floods *floods);
+bool choke_floods_name_their_sources(const struct choke_floods *floods);
+
+static inline struct choke_flow_history *choke_history(struct choke_floods *floods,
+						       const struct choke_auto_bucket *cell)
+{
+	return &floods->histories[cell - floods->table->cells];
+}
+
+static inline u32 choke_age(const struct choke_flow_history *history)
+{
+	return (u32)jiffies - history->born;
+}
+
+/* True of most packets, even on a congested link. */
+static inline bool choke_needs_no_screening(struct choke_floods *floods,
+					    const struct choke_auto_bucket *cell, u32 link_time)
+{
+	const struct choke_flow_history *history = choke_history(floods, cell);
+
+	return !history->losing && choke_age(history) > floods->oldest &&
+	       link_time - cell->link_time < floods->period;
+}
+
+/* A drop makes so many of its flow's packets count: all of them from a loss of a
+ * quarter, and few of those of a sender that adapts.
+ */
+#define CHOKE_COUNTED_PER_DROP	4
+
+static inline void choke_floods_note_drop(struct choke_floods *floods,
+					  const struct choke_auto_bucket *cell)
+{
+	struct choke_flow_history *history = choke_history(floods, cell);
+
+	history->losing = min(history->losing + CHOKE_COUNTED_PER_DROP, 4 * CHOKE_COUNTED_PER_DROP);
+	history->seen = jiffies;
+	history->dropped = true;
+}
+
+/* Until a flood is held, the flows that were there first need not pay for its queue. */
+static inline bool choke_floods_spare(struct choke_floods *floods,
+				      const struct choke_auto_bucket *cell)
+{
+	const struct choke_flow_history *history = choke_history(floods, cell);
+
+	return floods->onset && !history->losing && choke_age(history) > floods->young;
+}
+
+/* An idle link has no rounds in which to remove what has expired. */
+static inline bool choke_signature_is_in_force(const struct choke_signature *signature, u64 now_ns)
+{
+	return signature->in_force && (s64)(signature->expiry_ns - now_ns) > 0;
+}
+
+/* In bytes per second. A window that stays open shows that the link is idle. */
+static inline u64 choke_signature_rate(const struct choke_signature *signature,
+				       const struct choke_floods *floods, u64 now_ns)
+{
+	return now_ns - floods->window_start_ns < NSEC_PER_SEC ? signature->rate : 0;
+}
+
+#endif
