@@ -4,8 +4,9 @@
 # sets to the scripts, whose defaults are in packaging/lib.sh.
 
 HOST_TESTS	+= packaging/tests/destdir.sh packaging/tests/settings.sh
-VM_TESTS	+= packaging/tests/protect.sh packaging/tests/status.sh packaging/tests/sqm.sh
-TEST_PACKAGES	+= tcpdump
+VM_TESTS	+= $(addprefix packaging/tests/,protect.sh protect-beside.sh protect-faults.sh \
+		   status.sh sqm.sh)
+TEST_PACKAGES	+= nftables tcpdump
 SOAK_TARGETS	+= soak-protect
 
 .PHONY: install uninstall deb test-install soak-protect compare-router
@@ -22,9 +23,9 @@ deb: ## Build Debian packages in build/deb
 test-install: $(BUILD)/choke-experiment ## Install, boot and remove, in a throwaway machine
 	packaging/tests/machines.sh
 
-soak-protect: test-programs ## Run all of choke-protect's tests, and make each of its steps fail in turn
+soak-protect: test-programs ## Run all of choke-protect's tests, and make each of its steps go wrong in turn
 	@$(RUN_TESTS) --env PROTECT_LONG=1 --vm packaging/tests/protect.sh \
-		packaging/tests/protect-faults.sh
+		packaging/tests/protect-beside.sh packaging/tests/protect-faults.sh
 
 compare-router: ## Run iperf3 and irtt through choke-protect and through cake
 	@tools/dev/need iperf3 irtt jq nftables

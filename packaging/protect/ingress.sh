@@ -1,141 +1,117 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=sh disable=SC2016,SC2034,SC2154 # see undo, in choke-protect
 #
-# The ifb device that queues what $dev receives, and the filter that leads there.
+# The shaping of what $dev receives. Each function starts from whatever it
+# finds, so it also finishes or removes what a killed run has left.
 
-# A packet that comes back from an ifb passes no more filters, so ours is last.
-PREFERENCE=65535
-# The filter's handle says whether we made the clsact qdisc that holds it.
-FILTER_IN_OURS=0xcf0
-FILTER_IN_THEIRS=0xcf1
-
-# Sets ifb. A name has 15 bytes at most, and long ones often differ only at the end.
-name_ifb()
+refuse_unfit_ingress()
 {
-	ifb=ifb-$dev
-	[ ${#ifb} -le 15 ] && return
-	ifb=$(printf %s "$dev" | cksum)
-	ifb=$(printf 'ifb-%.3s%08x' "$dev" "${ifb%% *}")
-}
-
-# read_ifb NAME: fails unless we made it. Sets served to the index of its device.
-read_ifb()
-{
-	read_link "$1" || return
-	served=${link##* alias choke-protect, for ifindex }
-	[ "$served" != "$link" ] && served=${served%%[!0-9]*}
-}
-
-# read_filter DEV: sets filter to the handle of ours, or fails, and target to
-# the device that it leads to.
-read_filter()
-{
-	filter=$(tc filter show dev "$1" ingress pref $PREFERENCE 2>/dev/null) || return
-	target=${filter#*Redirect to device }
-	target=${target%%) stolen*}
-	case $filter in
-	*"matchall "*"handle $FILTER_IN_OURS "*)	filter=$FILTER_IN_OURS ;;
-	*"matchall "*"handle $FILTER_IN_THEIRS "*)	filter=$FILTER_IN_THEIRS ;;
-	*)						return 1 ;;
+	case $dev_link in
+	*" link/loopback "* | *" external "*)
+		die "what $dev receives carries its route, which a redirect would lose." \
+		    "Leave ingress_rate out" ;;
 	esac
+	name_ifbs
+	for name in "$ifb" "$relay"; do
+		read_ifb "$name" || [ -z "$link" ] ||
+			die "there is a device $name already, which choke-protect did not make." \
+			    "Remove it, and the filter that leads to it"
+	done
+	read_filters "$dev"
+	[ "${others##* }" != "$REDIRECT_PREFERENCE" ] ||
+		die "$dev has an ingress filter at preference $REDIRECT_PREFERENCE, which the" \
+		    "redirect needs"
 }
 
-# add_filter DEV HANDLE IFB
-add_filter()
+# dismantle INDEX [ DEV ]: DEV is the interface with that index, if it still
+# exists. Its redirect goes first, as one that leads nowhere drops every packet.
+dismantle()
 {
-	tc filter add dev "$1" ingress protocol all pref $PREFERENCE handle "$2" matchall \
-		action mirred egress redirect dev "$3"
+	find_ifbs "$1"
+	[ -z "${2-}" ] || remove_redirect "$2"
+	[ -z "$found_relay" ] || step ip link del dev "$found_relay"
+	[ -n "$found_ifb" ] || return 0
+	mention_filters "$found_ifb"
+	step ip link del dev "$found_ifb"
 }
 
-has_other_filters()
+# The ifbs that are named after $dev may serve an earlier bearer of that name.
+free_ifb_names()
 {
-	tc filter show dev "$1" ingress | grep '^filter' | grep -qv " pref $PREFERENCE "
-}
-
-make_ifb()
-{
-	read_link "$dev"
-	alias="choke-protect, for ifindex ${link%%:*}"
-	if read_ifb "$ifb"; then
-		old_ingress=$(describe "$ifb")
-		undo 'restore "$ifb" $old_ingress'
-	elif read_link "$ifb"; then
-		die "there is a device $ifb already, which choke-protect did not make." \
-		    "Remove it, and the filter that leads to it"
-	else
-		undo 'ip link del dev "$ifb"'
-		# Loading the module by itself would add ifb0 and ifb1.
-		[ -d /sys/module/ifb ] || modprobe -q ifb numifbs=0 || true
-		step ip link add name "$ifb" type ifb
-		# It has no use for an address, nor for soliciting routers.
-		ip link set dev "$ifb" addrgenmode none 2>/dev/null || true
-	fi
-	step ip link set dev "$ifb" alias "$alias"
-	put_qdisc "$ifb" "$ingress_rate" ingress "$in"
-	step ip link set dev "$ifb" up
-}
-
-redirect()
-{
-	if read_filter "$dev"; then
-		[ "$target" != "$ifb" ] || return 0
-		# The device has been renamed, or its ifb deleted.
-		handle=$filter former_ifb=$target
-		undo 'add_filter "$dev" $handle "$former_ifb"'
-		step tc filter del dev "$dev" ingress pref $PREFERENCE
-	elif [ -n "$filter" ]; then
-		die "$dev has an ingress filter at preference $PREFERENCE, which the redirect needs"
-	elif [ -n "$(tc qdisc show dev "$dev" ingress)" ]; then
-		handle=$FILTER_IN_THEIRS
-	else
-		handle=$FILTER_IN_OURS
-		undo 'tc qdisc del dev "$dev" clsact'
-		step tc qdisc add dev "$dev" clsact
-	fi
-	undo 'tc filter del dev "$dev" ingress pref $PREFERENCE'
-	error=$(add_filter "$dev" "$handle" "$ifb" 2>&1) ||
-		die "cannot redirect what $dev receives to $ifb: ${error#Error: }"
-}
-
-add_ingress()
-{
-	name_ifb
-	make_ifb
-	redirect
-}
-
-# remove_filter DEV: after read_filter. Others may have come to use our clsact.
-remove_filter()
-{
-	stripped=$1 old_filter=$filter old_target=$target
-	undo 'add_filter "$stripped" $old_filter "$old_target"'
-	step tc filter del dev "$1" ingress pref $PREFERENCE
-	if [ "$filter" = $FILTER_IN_OURS ] &&
-	   [ -z "$(tc filter show dev "$1" ingress; tc filter show dev "$1" egress)" ]; then
-		undo 'tc qdisc add dev "$stripped" clsact'
-		step tc qdisc del dev "$1" clsact
-	fi
-}
-
-# remove_ifb NAME. A filter that led to a deleted ifb would drop every packet,
-# so look for it on the device that this one serves, whatever its name is now.
-remove_ifb()
-{
-	read_ifb "$1" || return 0
-	served=$(ip -oneline link show | sed -n "s/^$served: \([^:]*\):.*/\1/p")
-	read_link "$served" || served=${served%@*}
-	if [ -n "$served" ] && read_filter "$served" && [ "$target" = "$1" ]; then
-		remove_filter "$served"
-	fi
-	step ip link del dev "$1"
+	name_ifbs
+	for name in "$ifb" "$relay"; do
+		read_ifb "$name" || continue
+		[ "$served" != "$index" ] || continue
+		renamed=$(name_of_index "$served")
+		dismantle "$served" "$renamed"
+		[ -z "$renamed" ] ||
+			say "$renamed was called $dev; what it receives is no longer shaped"
+	done
 }
 
 remove_ingress()
 {
-	if read_filter "$dev"; then
-		remove_filter "$dev"
-		remove_ifb "$target"
+	remove_unfinished_ifb
+	free_ifb_names
+	[ -z "$index" ] || dismantle "$index" "$dev"
+}
+
+# shape_ingress OPTION...
+shape_ingress()
+{
+	remove_unfinished_ifb
+	free_ifb_names
+	find_ifbs "$index"
+	if [ "${found_ifb:-$ifb} ${found_relay:-$relay}" != "$ifb $relay" ]; then
+		# They were named after $dev before it was renamed.
+		dismantle "$index" "$dev"
+		find_ifbs "$index"
 	fi
-	name_ifb
-	remove_ifb "$ifb"
+
+	read_filters "$dev"
+	if ! is_redirected; then
+		remove_redirect "$dev"
+		[ -z "$found_relay" ] || step ip link del dev "$relay"
+		found_relay=
+	fi
+
+	[ -n "$found_ifb" ] || make_ifb "$ifb"
+	# The qdisc reads the MTU when it is given its options.
+	step ip link set dev "$ifb" mtu "$mtu" up
+	put_qdisc "$ifb" "$@"
+	if [ -n "$found_relay" ]; then
+		step ip link set dev "$relay" up
+	else
+		add_relay
+		add_redirect
+	fi
+}
+
+# set_ingress [ OPTION... ]: with none, what $dev receives is not shaped.
+set_ingress()
+{
+	if [ $# = 0 ]; then
+		remove_ingress
+	else
+		shape_ingress "$@"
+	fi
+}
+
+# Sets shaper to the ifb that queues what $dev receives, or fails.
+find_shaper()
+{
+	read_filters "$dev"
+	[ -n "$redirect" ] || return
+	find_ifbs "$index"
+	shaper=$found_ifb
+	[ -n "$shaper" ]
+}
+
+# change_ingress [ OPTION... ]
+change_ingress()
+{
+	old_ingress=
+	! find_shaper || old_ingress=$(describe "$shaper")
+	undo 'set_ingress $old_ingress'
+	set_ingress "$@"
 }

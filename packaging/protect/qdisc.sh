@@ -1,19 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=sh disable=SC2016,SC2034,SC2154 # see undo, in choke-protect
+# shellcheck shell=sh disable=SC2034,SC2154 # variables are shared with choke-protect
 #
 # The root qdisc of $dev or of its ifb.
 
-# The handles tell our qdiscs from anyone else's. The last two are for a module
-# without a shaper, and for interfaces that the first release set up.
+# The handle tells our qdiscs from anyone else's.
 HANDLE=cf0:
-HTB=cf1:
-HTB_LEAF=cf2:
-
-# read_link DEV: sets link to ip's line on it. Fails if there is no such device.
-read_link()
-{
-	link=$(ip -details -oneline link show dev "$1" 2>/dev/null)
-}
+# An interface keeps what version 1.0.0 put on it until the next boot.
+OLD_ROOT="htb cf1:"
 
 # read_root DEV: sets root to the root qdisc's kind and handle.
 read_root()
@@ -23,77 +16,72 @@ read_root()
 	root=${root%%:*}:
 }
 
+# has_filters DEV: on its root qdisc.
+has_filters()
+{
+	[ -n "$(tc filter show dev "$1")" ]
+}
+
+# mention_filters DEV: before its root qdisc is deleted on request.
+mention_filters()
+{
+	! has_filters "$1" || say "warning: the filters on $1's qdisc are deleted with it"
+}
+
+# A new root takes with it all that hangs on the old one. Sets old_root.
 refuse_foreign_root()
 {
 	read_root "$dev" || die "there is no interface '$dev'"
+	old_root=$root
 	case $root in
-	: | *" 0:" | "choke_family "* | "htb $HTB") old_root=$root ;;
-	*) die "$dev already has the qdisc $root. To drop it: tc qdisc del dev $dev root" ;;
+	"choke_family $HANDLE")
+		return ;;
+	: | *" 0:" | "choke_family "* | "$OLD_ROOT")
+		;;
+	*)
+		advise_on_networkd | warn
+		die "$dev already has the qdisc $root. To drop it: tc qdisc del dev $dev root" ;;
 	esac
+	! has_filters "$dev" ||
+		die "$dev has filters on the qdisc $root, which would be deleted with it." \
+		    "Remove them with 'tc filter del dev $dev', and add them to $HANDLE afterwards"
 }
 
-# put_under_htb DEV RATE OPTION...
-# The burst is a millisecond's worth. With tc's default, a late timer keeps a
-# fast link below its rate.
-put_under_htb()
-{
-	on=$1 burst=$(($(rate_in_bits "$2" || echo 0) / 8000 + 1600))
-	read_root "$on"
-	[ "$root" = "htb $HTB" ] || step tc qdisc replace dev "$on" root handle $HTB htb default 1
-	step tc class replace dev "$on" parent $HTB classid ${HTB}1 htb rate "$2" \
-		burst $burst cburst $burst quantum 1514
-	shift 2
-	step tc qdisc replace dev "$on" parent ${HTB}1 handle $HTB_LEAF choke_family "$@"
-}
-
-# put_qdisc DEV RATE DIRECTION OPTIONS: RATE and DIRECTION may be empty.
-# shellcheck disable=SC2086 # lists of words
+# put_qdisc DEV OPTION...
 put_qdisc()
 {
-	if [ -n "$use_htb" ] && [ -n "$2" ]; then
-		put_under_htb "$1" "$2" $4
-	else
-		step tc qdisc replace dev "$1" root handle $HANDLE choke_family ${2:+rate $2} $3 $4
-	fi
+	on=$1
+	shift
+	step tc qdisc replace dev "$on" root handle $HANDLE choke_family "$@"
 }
 
-# describe DEV: prints its root as restore takes it. The options that tc shows
-# for the qdisc start at "limit", and can be typed back.
+# describe DEV: prints the options of its root, if that is a choke_family. They
+# start at "limit", and can be typed back.
 describe()
 {
-	read_root "$1"
-	case $root in
-	: | *" 0:")	return ;;
-	"htb $HTB")	echo htb "$(tc class show dev "$1" | sed -n 's/.* rate \([^ ]*\).*/\1/p')"
-			tc qdisc show dev "$1" parent ${HTB}1 ;;
-	*)		echo "${root#* }"
-			tc qdisc show dev "$1" root ;;
-	esac | sed 's/^qdisc .* limit / limit /'
-}
-
-# restore DEV [ htb RATE OPTION... | HANDLE OPTION... ]
-restore()
-(
-	on=$1
-	case ${2-} in
-	'')	tc qdisc del dev "$on" root ;;
-	htb)	shift 2; put_under_htb "$on" "$@" ;;
-	*)	handle=$2; shift 2; tc qdisc replace dev "$on" root handle "$handle" choke_family "$@" ;;
-	esac
-)
-
-set_root()
-{
-	old_egress=$(describe "$dev")
-	undo '[ "$(describe "$dev")" = "$old_egress" ] || restore "$dev" $old_egress'
-	put_qdisc "$dev" "$rate" "" "$out"
+	tc qdisc show dev "$1" root | sed -n 's/^qdisc choke_family .* limit /limit /p'
 }
 
 remove_root()
 {
 	read_root "$dev" || return 0
 	case $root in
-	"choke_family $HANDLE" | "htb $HTB") step tc qdisc del dev "$dev" root ;;
+	"choke_family $HANDLE" | "$OLD_ROOT")
+		mention_filters "$dev"
+		step tc qdisc del dev "$dev" root ;;
+	esac
+}
+
+name_replaced_qdisc()
+{
+	case $old_root in
+	"mq 0:")
+		say "this replaces mq, so all of $dev's transmit queues now share one qdisc and" \
+		    "its lock" ;;
+	"choke_family $HANDLE" | "choke_family 0:")
+		;;
+	"choke_family "*)
+		say "this replaces the qdisc $old_root, and takes over none of its options" ;;
 	esac
 }
 

@@ -7,23 +7,14 @@ OLDER_MODULE="the loaded module is older than the installed one. Reboot, or run:
 OLDER_MODULE="$OLDER_MODULE choke-protect --stop --all; rmmod sch_choke_family;"
 OLDER_MODULE="$OLDER_MODULE choke-protect --start --all"
 
-# rate_in_bits RATE. tc takes more units, but reads "95Mbps" as bytes.
-rate_in_bits()
+# check_rate WORD RATE. tc takes more units, but reads "95Mbps" as bytes.
+check_rate()
 {
 	awk 'BEGIN {
 		text = tolower(ARGV[1])
-		bits = text * 1000 ^ index("kmg", substr(text, length(text) - 3, 1))
-		if (text !~ /^[0-9]+(\.[0-9]+)?[kmg]bit$/ || bits < 1e3 || bits > 1e12)
-			exit 1
-		printf "%.0f", bits
-	}' "$1"
-}
-
-# check_rate WORD RATE
-check_rate()
-{
-	rate_in_bits "$2" >/dev/null ||
-		die "$1 '$2' must be from 1kbit to 1000gbit, as in 800kbit, 9.5mbit or 1gbit"
+		bits = text * (text ~ /k/ ? 1e3 : text ~ /m/ ? 1e6 : 1e9)
+		exit (text !~ /^[0-9]+(\.[0-9]+)?[kmg]bit$/ || bits < 1e3 || bits > 1e12)
+	}' "$2" || die "$1 '$2' must be from 1kbit to 1000gbit, as in 800kbit, 9.5mbit or 1gbit"
 }
 
 # The plugin has hints for the qdisc's words. These are for our own.
@@ -37,16 +28,20 @@ refuse_misspelling()
 	esac
 }
 
-# parse_request WORD...: sets rate, ingress_rate, the other options of each
-# direction in "out" and "in", and in "words" the request as it is saved.
+# parse_request WORDS EXPRESS: sets the options of each direction in "out" and
+# "in", which is empty without an ingress_rate, and in "words" the request as it
+# is saved. EXPRESS is the word for mode auto if WORDS have neither. The mode and
+# that word are always spelt out, so that the qdisc's defaults do not matter.
 parse_request()
 {
-	rate='' ingress_rate='' out='' in='' words='' mode='' express='' lan=''
-	# shellcheck disable=SC2048,SC2086 # several words may have been quoted as one
-	set -- $*
+	rate='' ingress_rate='' out='' in='' words='' mode='' express=$2 lan=''
+	# shellcheck disable=SC2086 # a list of words
+	set -- $1
 	while [ $# -gt 0 ]; do
 		case $1:${2-} in
 		rate:*)		check_rate "$1" "${2-}"; rate=$2; shift 2; continue ;;
+		ingress_rate:unlimited)
+				ingress_rate=''; shift 2; continue ;;
 		ingress_rate:*)	check_rate "$1" "${2-}"; ingress_rate=$2; shift 2; continue ;;
 		per_host:[Ll][Aa][Nn])
 				words="$words per_host lan" lan=" nat"
@@ -57,21 +52,29 @@ parse_request()
 				words="$words $1" out="$out $1"; shift; continue ;;
 		mode:*)		mode=${2-} ;;
 		express:* | noexpress:*)
-				express=$1 ;;
+				express= ;;
 		esac
 		words="$words $1" out="$out $1" in="$in $1"
 		shift
 	done
 
-	# Only a new request gets express, so that a saved file keeps its meaning.
 	defaults=
 	[ -n "$mode" ] || defaults=" mode auto"
-	case ${new_request:+new}:$express:${mode:-auto} in
-	new::[Aa][Uu][Tt][Oo]) words="$words express" out="$out express" in="$in express" ;;
-	esac
-	out=$defaults$lan$out in=$defaults$lan$in
-	words=${rate:+ rate $rate}${ingress_rate:+ ingress_rate $ingress_rate}$defaults$words
+	is_auto "$mode" || express=
+	express=${express:+ $express}
+	out=${rate:+ rate $rate}$defaults$lan$out$express
+	in=${ingress_rate:+rate $ingress_rate ingress$defaults$lan$in$express}
+	words=${rate:+ rate $rate}${ingress_rate:+ ingress_rate $ingress_rate}$defaults$words$express
 	words=${words# }
+}
+
+# is_auto MODE: which may be empty.
+is_auto()
+{
+	case $1 in
+	'' | [Aa][Uu][Tt][Oo]) ;;
+	*) return 1 ;;
+	esac
 }
 
 # try_options OPTION...: in a namespace of its own, where a refusal harms
@@ -127,38 +130,8 @@ refuse_options()
 	esac
 }
 
-# An upgrade leaves a module that is in use loaded, and the first had no shaper.
-module_is_older()
-{
-	(! try_options rate 1mbit && [ -z "${refusal##*older than the plugin*}" ])
-}
-
 # shellcheck disable=SC2086 # lists of words
-try_both_directions()
-{
-	if [ -n "$use_htb" ]; then
-		try_options $out && { [ -z "$ingress_rate" ] || try_options $in; }
-	else
-		try_options ${rate:+rate $rate} $out &&
-			{ [ -z "$ingress_rate" ] || try_options rate $ingress_rate ingress $in; }
-	fi
-}
-
-without_express()
-{
-	for word in $1; do
-		[ "${word#no}" = express ] || printf ' %s' "$word"
-	done
-}
-
-# Sets use_htb if the loaded module cannot shape.
 try_request()
 {
-	use_htb=
-	try_both_directions && return
-	module_is_older || refuse_options
-
-	use_htb=1 out=$(without_express "$out") in=$(without_express "$in")
-	try_both_directions || refuse_options
-	say "warning: htb shapes and express is off for now, because $OLDER_MODULE"
+	try_options $out && { [ -z "$in" ] || try_options $in; }
 }

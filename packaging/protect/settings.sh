@@ -4,6 +4,8 @@
 # The saved settings of $dev, and the unit that applies them.
 
 SETTINGS=/etc/choke-protect
+NEW_FILE=$SETTINGS/.new
+OLD_FILE=$SETTINGS/.old
 
 # The settings speak of the devices that the init system sees, and no others.
 in_init_namespace()
@@ -93,21 +95,49 @@ read_settings()
 	}')
 }
 
+# In another network namespace nothing is saved, but a request still needs the
+# one before it. This prints where that is noted.
+note_file()
+{
+	printf %s "$RUN/$(readlink /proc/self/ns/net)$dev"
+}
+
+note_request()
+{
+	printf '%s\n' "$words" >"$(note_file)"
+}
+
+# After refuse_foreign_root: sets saved to what a request changes, or fails. A
+# note without our qdisc is of a device or a namespace that has gone.
+read_earlier_request()
+{
+	if in_init_namespace; then
+		read_settings
+	else
+		[ "$old_root" = "choke_family $HANDLE" ] && saved=$(cat "$(note_file)" 2>/dev/null)
+	fi
+}
+
+remove_temporary_files()
+{
+	[ ! -d $SETTINGS ] || rm -f $NEW_FILE $OLD_FILE 2>/dev/null || true
+}
+
 # The old file stays, under a hidden name, until finish_saving.
 save_settings()
 {
-	file=$SETTINGS/$dev new_file=$SETTINGS/.new.$$ old_file=$SETTINGS/.old.$$
-	[ -d $SETTINGS ] || undo 'rmdir $SETTINGS'
-	undo 'rm -f "$new_file" "$old_file"'
-	error=$({ mkdir -p $SETTINGS && printf '%s\n' "$words" >"$new_file"; } 2>&1) ||
+	file=$SETTINGS/$dev
+	[ -d $SETTINGS ] || undo '[ ! -d $SETTINGS ] || rmdir $SETTINGS'
+	undo remove_temporary_files
+	error=$({ mkdir -p $SETTINGS && printf '%s\n' "$words" >$NEW_FILE; } 2>&1) ||
 		die "cannot save the settings in $SETTINGS: ${error##*: }"
 	if [ -e "$file" ] || [ -L "$file" ]; then
-		step cp -Pp "$file" "$old_file"
-		undo 'mv -f "$old_file" "$file"'
+		step cp -Pp "$file" $OLD_FILE
+		undo 'mv -f $OLD_FILE "$file"'
 	else
 		undo 'rm -f "$file"'
 	fi
-	step mv -f "$new_file" "$file"
+	step mv -f $NEW_FILE "$file"
 }
 
 enable_unit()
@@ -119,34 +149,37 @@ enable_unit()
 
 finish_saving()
 {
-	rm -f "$old_file"
+	remove_temporary_files
 	find_settings
 	for name in $files; do
 		[ "$name" = "$dev" ] || forget "$name"
 	done
-	if has_systemd && has_unit; then
-		systemctl --quiet start "$(unit "$dev")" ||
-			say "warning: $(unit "$dev") did not start, so it may fail at boot too"
-	fi
 }
 
-# forget NAME
+start_unit()
+{
+	systemctl --quiet start "$(unit "$dev")" ||
+		say "warning: $(unit "$dev") did not start, so it may fail at boot too"
+}
+
+stop_unit()
+{
+	! has_systemd || systemctl --quiet stop "$(unit "$dev")" 2>/dev/null || true
+}
+
+# forget NAME. The unit goes last and comes first, so that a killed run never
+# leaves settings that no boot would apply.
 forget()
 {
-	if has_unit && has_systemd; then
-		step systemctl --quiet disable "$(unit "$1")"
-		# Stopping the unit of a stray name would strip the real device.
-		[ "$1" != "$dev" ] || systemctl --quiet stop "$(unit "$1")" 2>/dev/null || true
-		systemctl --quiet reset-failed "$(unit "$1")" 2>/dev/null || true
-	elif has_unit; then
-		step systemctl --quiet disable "$(unit "$1")"
-	fi
-	step rm "$SETTINGS/$1"
+	step rm -f "$SETTINGS/$1"
+	has_unit || return 0
+	step systemctl --quiet disable "$(unit "$1")"
+	! has_systemd || systemctl --quiet reset-failed "$(unit "$1")" 2>/dev/null || true
 }
 
 forget_settings()
 {
-	for name in $files; do
+	for name in ${files:-"$dev"}; do
 		forget "$name"
 	done
 	rmdir $SETTINGS 2>/dev/null || true

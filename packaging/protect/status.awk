@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # The report of 'choke-protect --status'. Each direction has two lines of input,
-# taken a second apart: DIRECTION DEVICE TIME HTB_RATE, and tc's JSON.
+# taken a second apart: DIRECTION DEVICE TIME, and tc's JSON.
 
 # Fill "into" by paths, as in into["options.rate"] and into["offenders.1.src"].
 # The values are strings, so add 0 before testing one. No string that the qdisc prints
@@ -184,7 +184,7 @@ function print_floods(	i, at, drops, found, signatures)
 
 function report(	limit, used, word)
 {
-	limit = htb_rate ? htb_rate : now["options.rate"] * 8
+	limit = now["options.rate"] * 8
 	used = bits_sent() / seconds
 	printf "%s %s: ", ENVIRON["DEV"], direction
 	if (limit)
@@ -219,9 +219,8 @@ BEGIN {
 {
 	direction = $1
 	device = $2
-	htb_rate = $4 + 0
 	json = $0
-	sub(/^[^ ]* [^ ]* [^ ]* [^ ]* /, "", json)
+	sub(/^[^ ]* [^ ]* [^ ]* /, "", json)
 	if (!(direction in first_json)) {
 		first_json[direction] = json
 		first_time[direction] = $3

@@ -40,20 +40,15 @@ first_release_carries_over()
 	local old=(env TC_LIB_DIR="$FIRST_RELEASE" "$FIRST_RELEASE/choke-protect")
 
 	insmod "$FIRST_RELEASE/sch_choke_family.ko"
-	printf 'link add %s type dummy\n' old0 old1 old2 | ip -batch -
+	printf 'link add %s type dummy\n' old0 old1 | ip -batch -
 	"${old[@]}" --start old0
 	"${old[@]}" old1 rate 5mbit
-	"${old[@]}" old2 rate 5mbit
 
 	refuses "older than the installed one" choke-protect --check
-	holds "$(choke-protect --status old0)" "old0 out: rate 95 Mbit/s"
-	holds "$(choke-protect --start old0 2>&1)" "htb shapes"
-	choke-protect old1 rate 6mbit ingress_rate 7mbit
-	holds "$(tc class show dev old1)" "rate 6Mbit"
-	holds "$(tc class show dev ifb-old1)" "rate 7Mbit"
-	refuses 'lacks "overhead"' choke-protect old1 rate 6mbit docsis
-	choke-protect --off old2
-	same "$(tc qdisc show dev old2 | grep -E 'htb|choke')" ""
+	refuses "rmmod sch_choke_family" choke-protect --start old0
+	holds "$(tc class show dev old0)" "rate 95Mbit"
+	choke-protect --off old1
+	same "$(tc qdisc show dev old1 | grep -E 'htb|choke')" ""
 }
 
 module_reloads()
@@ -63,8 +58,6 @@ module_reloads()
 	choke-protect --start --all
 	prints 0 '^qdisc choke_family cf0: root .*key srchost.*rate 95Mbit' tc qdisc show dev old0
 	shows old0 noexpress
-	shows old1 " express"
-	shows ifb-old1 "rate 7Mbit"
 	choke-protect --off --all
 	rmmod sch_choke_family
 }
@@ -162,7 +155,7 @@ default_qdisc_applies()
 	ip tuntap add tap0 mode tap
 	ip link set tap0 up
 	shows tap0 "qdisc choke_family 0: root"
-	shows tap0 "mode choke"
+	shows tap0 "mode auto"
 	ip link del tap0
 	rm /etc/sysctl.d/90-default-qdisc.conf
 	sysctl -w net.core.default_qdisc=pfifo_fast
@@ -179,7 +172,7 @@ remove()
 
 nothing_runs()
 {
-	same "$(tc qdisc show | grep -E 'choke|clsact|ifb')" ""
+	same "$(tc qdisc show | grep -E 'choke|clsact|ifb|ret-')" ""
 	same "$(grep choke /proc/modules)" ""
 	same "$(systemctl list-units --all --no-legend 'choke*')" ""
 }

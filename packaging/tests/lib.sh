@@ -13,7 +13,8 @@ DEV=wan
 
 setup()
 {
-	require_module sch_htb sch_ingress cls_matchall act_mirred veth
+	require_module sch_htb sch_ingress sch_prio cls_basic cls_matchall cls_u32 em_meta act_gact \
+		act_mirred veth
 	[[ -d /sys/module/ifb ]] || must modprobe ifb numifbs=0
 	disable_ipv6
 	# Without init's namespace to compare with, choke-protect saves its settings.
@@ -39,24 +40,24 @@ fake()
 remove_devices()
 {
 	ip link del group 1 2>/dev/null
-	for ifb in /sys/class/net/ifb-*; do
+	for ifb in /sys/class/net/{ifb,ret}*; do
 		[[ ! -e $ifb ]] || ip link del "${ifb##*/}"
 	done
 	rm -rf $SETTINGS
 }
 
-# add_device NAME [PEER]
+# add_device NAME [PEER]: NAME has the address to which burst sends.
 add_device()
 {
 	defer remove_devices
 	must ip -batch - <<-EOF
-		link add $1 group 1 up type veth peer ${2:-wire}
+		link add $1 group 1 address 02:00:00:00:00:02 up type veth peer ${2:-wire}
 		link set ${2:-wire} up
 	EOF
 }
 
 # Prints all that choke-protect may change, less what differs between two
-# qdiscs or filters that were made alike.
+# qdiscs, filters or devices that were made alike.
 state()
 {
 	{
@@ -67,7 +68,8 @@ state()
 		EOF
 		ip -brief link
 		[[ ! -d $SETTINGS ]] || grep -r '' $SETTINGS || echo "an empty directory"
-	} 2>&1 | sed 's/refcnt [0-9]*\|direct_packets_stat [0-9]*\|index [0-9]* ref.*//'
+	} 2>&1 | sed 's/refcnt [0-9]*\|direct_packets_stat [0-9]*\|index [0-9]* ref.*//
+			s/\(..:\)\{5\}..//' | sort
 }
 
 # protect ARGUMENT...: what it printed is left in $output.
@@ -92,6 +94,50 @@ has_qdisc()
 	for regex in "${@:2}"; do
 		check_match "$1" "$qdiscs" "$regex"
 	done
+}
+
+# receive COUNT [HEADER...]: the wire sends that many packets to $DEV.
+receive()
+{
+	local headers=${*:2}
+
+	printf '%s\n' "watch wire" "send in: count=$1 ${headers:-ip udp}" | must burst >/dev/null
+	pause 0.1
+}
+
+# has_sent DEV PACKETS
+has_sent()
+{
+	check_match "$1" "$(tc -s qdisc show dev "$1" root)" " bytes $2 pkt "
+}
+
+# count_arrivals DEV: from now on, of UDP packets that IP takes in from it.
+count_arrivals()
+{
+	require_command nft
+	defer nft flush ruleset
+	must nft -f - <<-EOF
+		table ip arrivals {
+			chain prerouting {
+				type filter hook prerouting priority 0;
+				iifname "$1" ip protocol udp counter drop
+			}
+		}
+	EOF
+}
+
+# have_arrived PACKETS
+have_arrived()
+{
+	check_match "the arrivals" "$(nft list table ip arrivals)" "counter packets $1 "
+}
+
+# add_flowtable: flow offload is on until the test ends.
+add_flowtable()
+{
+	require_command nft
+	defer nft flush ruleset
+	must nft "table inet fast { flowtable f { hook ingress priority 0; devices = { $DEV }; }; }"
 }
 
 # save NAME TEXT

@@ -10,47 +10,81 @@ source "${0%/*}/lib.sh"
 
 ALL_TESTS="
 	both_directions
-	shares_the_hook:ingress
-	takes_back_a_half_done_request
-	carries_over
+	changes_what_it_names
+	applies_old_settings
+	spares_a_renamed_device
 "
 # Each request takes seconds in an emulated guest, so these are left to 'make soak'.
 [[ -z ${PROTECT_LONG-} ]] || ALL_TESTS+="
-	changes_shape
-	shares_the_hook:clsact
+	merges_every_kind_of_option
+	changes_what_it_names_in_a_namespace
+	takes_over_a_plain_redirect
 	follows_a_device
 	refuses_and_keeps
-	spares_other_qdiscs
-	shapes_with_an_older_module
 	reads_names_as_ip_prints_them
 	warns
 "
 
-changes_shape()
+# becomes SETTINGS ARGUMENT...
+becomes()
+{
+	protect "${@:2}"
+	check_match "the answer to '${*:2}'" "$output" "^$DEV: $1;"
+	check_eq "the settings after '${*:2}'" "$(<$SETTINGS/$DEV)" "$1"
+}
+
+changes_what_it_names()
 {
 	add_device $DEV
-	protect $DEV limit 500 rate 1.5Mbit noexpress
-	has_qdisc $DEV '^qdisc choke_family cf0: root .*limit 500p .*mode auto' 'rate 1500Kbit' \
-		noexpress
-	protect $DEV rate 40gbit mode ward
-	has_qdisc $DEV 'limit 1000p .*mode ward' 'rate 40Gbit'
-	check_eq "the settings" "$(<$SETTINGS/$DEV)" "rate 40gbit mode ward"
-	protect $DEV
+	save $DEV 'rate 19mbit ingress_rate 95mbit mode auto pppoe-ptm per_host lan express\n'
+	becomes "rate 10mbit ingress_rate 95mbit mode auto pppoe-ptm per_host lan express" \
+		$DEV rate 10mbit
+	has_qdisc $DEV 'rate 10Mbit' ' ptm' 'overhead 30'
+	has_qdisc ifb-$DEV 'rate 95Mbit' ' ptm' 'overhead 30'
+
+	becomes "rate 40gbit mode ward" --reset $DEV rate 40gbit mode ward
+	has_qdisc $DEV 'limit 1000p .*mode ward' 'rate 40Gbit raw'
+	check "the ifb is left" test ! -e /sys/class/net/ifb-$DEV
+	becomes "rate 40gbit mode ward" $DEV
+}
+
+merges_every_kind_of_option()
+{
+	add_device $DEV
+	# Without the word, these have no express.
+	save $DEV 'rate 5mbit ingress_rate 6mbit weights 1 2 dscp ef:2 nonat key hosts docsis\n'
+	becomes "rate 5mbit mode auto dscp ef:2 docsis weights 3 4 key flow per_host lan noexpress" \
+		$DEV weights 3 4 key flow ingress_rate unlimited per_host lan
+	check "the ifb is left" test ! -e /sys/class/net/ifb-$DEV
+	becomes "docsis key flow mode ward unlimited" $DEV key flow mode ward unlimited
+	check_match "the answer" "$output" "no use for '[^']*weights 3 4"
+	becomes "rate 1mbit key flow pppoe-ptm mode auto express" $DEV pppoe-ptm mode auto rate 1mbit
+
+	save $DEV 'rate 1mbit mode auto pppoe-ptm express\n'
+	becomes "rate 1mbit mode auto express overhead 34 mpu 0 ptm" $DEV overhead 34
+	becomes "rate 1mbit mode auto noexpress raw mpu 0 noatm" $DEV raw noexpress
+	refused "overhead 999 must be" $DEV overhead 999
+	refused "draws is not an option of mode auto.*keeps 'rate 1mbit.*--reset" $DEV draws 2
+	refused "target is not an option of mode ward" $DEV mode ward target 1ms
+	refused "takes an interface" --reset
+	check_eq "the settings" "$(<$SETTINGS/$DEV)" "rate 1mbit mode auto noexpress raw mpu 0 noatm"
+	becomes "mode auto express" --reset $DEV
 	has_qdisc $DEV 'mode auto' ' express'
-	check "the rate stays" test -z "$(tc qdisc show dev $DEV | grep ' rate ')"
-	check_eq "the settings" "$(<$SETTINGS/$DEV)" "mode auto express"
 }
 
-# receive COUNT: the wire sends that many packets to $DEV.
-receive()
+changes_what_it_names_in_a_namespace()
 {
-	printf '%s\n' "watch wire" "send in: count=$1 ip udp" | must burst >/dev/null
-}
-
-# has_sent DEV PACKETS
-has_sent()
-{
-	check_match "$1" "$(tc -s qdisc show dev "$1" root)" " bytes $2 pkt "
+	add_device $DEV
+	must mkdir /proc/1/ns
+	must touch /proc/1/ns/net
+	defer rm -r /proc/1/ns
+	protect $DEV rate 1mbit docsis
+	protect $DEV limit 50
+	check_match "the answer" "$output" "rate 1mbit mode auto docsis express limit 50; not saved"
+	must tc qdisc del dev $DEV root
+	protect $DEV rate 2mbit
+	check_match "the answer" "$output" "rate 2mbit mode auto express; not saved"
+	check "settings were saved" test ! -e $SETTINGS
 }
 
 # The names have 15 characters, and differ only in the last.
@@ -60,6 +94,7 @@ both_directions()
 
 	add_device $DEV
 	add_device enx001122334456 wire2
+	must ip link set $DEV mtu 9000
 	before=$(state)
 	protect $DEV rate 19mbit ingress_rate 95mbit pppoe-ptm per_host lan
 	check_eq "the settings" "$(<$SETTINGS/$DEV)" \
@@ -69,41 +104,83 @@ both_directions()
 	has_qdisc "${ifbs##*/}" 'rate 95Mbit' ' ingress' ' ptm' 'overhead 30' 'per_host dst' ' nat' \
 		' express'
 
+	check_eq "the ifb's MTU" "$(<"${ifbs[0]}/mtu")" 9000
 	protect enx001122334456 ingress_rate 5mbit docsis
 	receive 7
 	has_sent "${ifbs##*/}" 7
 	ifbs=(/sys/class/net/ifb*)
 	expect "${#ifbs[@]} == 2"
 
-	protect enx001122334456 rate 5mbit
-	ifbs=(/sys/class/net/ifb*)
-	expect "${#ifbs[@]} == 1"
 	protect --off --all
 	check_eq "the answer to --off" "$output" ""
 	check_eq "the state" "$(state)" "$before"
 }
 
-# Another's filter drops one packet in two, from before ours or after.
-shares_the_hook()
+# Both files are as those versions saved them.
+applies_old_settings()
 {
-	local before pref=49152
-
-	# The kernel puts a filter that names no preference just before the first.
-	[[ $1 == ingress ]] || pref=65534
 	add_device $DEV
-	[[ $1 == clsact ]] || must tc qdisc add dev $DEV ingress
-	[[ $1 == ingress ]] || protect $DEV ingress_rate 9mbit
-	must tc filter add dev $DEV ingress protocol ip u32 match ip dport 23 0xffff action drop
-	before=$(tc filter show dev $DEV ingress pref $pref)
-	protect $DEV ingress_rate 10mbit
-	check_match "the answer" "$output" "has other ingress filters"
-	printf '%s\n' "watch wire" "send rounds=5 a: ip udp dport=23 b: ip udp" | must burst >/dev/null
-	has_sent ifb-$DEV 5
+	add_device dsl wire2
+	set_up_as_first_release
+	save dsl 'rate 19mbit ingress_rate 95mbit mode auto pppoe-ptm per_host lan express\n'
+	protect --start --all
+	has_qdisc $DEV '^qdisc choke_family cf0: root' 'mode auto' 'rate 95Mbit raw' 'key srchost' \
+		noexpress
+	has_qdisc dsl ' express' ' nat .*per_host src rate 19Mbit overhead 30 mpu 0 ptm egress'
+	has_qdisc ifb-dsl ' express' ' nat .*per_host dst rate 95Mbit overhead 30 mpu 0 ptm ingress'
+}
 
+# What version 1.1.2 made of "ingress_rate 9mbit" stays until it is applied again.
+takes_over_a_plain_redirect()
+{
+	local before
+
+	add_device $DEV
+	before=$(state)
+	save $DEV 'ingress_rate 9mbit mode auto express\n'
+	must ip link add ifb-$DEV up type ifb
+	must ip link set ifb-$DEV alias "choke-protect, for ifindex $(</sys/class/net/$DEV/ifindex)"
+	must tc -batch - <<-EOF
+		qdisc add dev ifb-$DEV root handle cf0: choke_family rate 9mbit ingress mode auto
+		qdisc add dev $DEV clsact
+		filter add dev $DEV ingress protocol all pref 65535 handle 0xcf0 matchall \
+			action mirred egress redirect dev ifb-$DEV
+	EOF
+	receive 2
+	protect --status $DEV
+	check_match "the status" "$output" "wan in: rate 9 Mbit/s.*does not take the right path"
+	protect --start $DEV
+	check_match "the filters" "$(tc filter show dev $DEV ingress)" "device ret-$DEV"
+	receive 3
+	has_sent ifb-$DEV 5
 	protect --off $DEV
-	check_match "the other filter" "$before" "match 00000017"
-	check_eq "the filters" "$(tc filter show dev $DEV ingress | grep -c '^filter')" 3
-	check_eq "the other filter" "$(tc filter show dev $DEV ingress pref $pref)" "$before"
+	check_eq "the state" "$(state)" "$before"
+}
+
+rename()
+{
+	must ip -batch - <<-EOF
+		link set $1 down
+		link set $1 name $2 up
+	EOF
+}
+
+spares_a_renamed_device()
+{
+	add_device $DEV
+	protect $DEV rate 5mbit ingress_rate 9mbit
+	rename $DEV dsl
+	add_device $DEV wire2
+	count_arrivals dsl
+	protect --start $DEV
+	check_match "the answer" "$output" "dsl was called wan"
+	receive 3
+	have_arrived 3
+	has_sent ifb-$DEV 0
+	protect --off $DEV
+	receive 4
+	have_arrived 7
+	check_eq "the filters" "$(tc filter show dev dsl ingress)" ""
 }
 
 # A redirect to an ifb that is gone would drop all that arrives.
@@ -116,14 +193,24 @@ follows_a_device()
 	receive 3
 	has_sent ifb-$DEV 3
 
-	must ip -batch - <<<"link set $DEV down"$'\n'"link set $DEV name dsl"
+	must ip link set $DEV mtu 9000
+	protect --status $DEV
+	check_match "the status" "$output" "has not followed wan to an MTU of 9000"
+	protect --start $DEV
+	check_eq "the ifb's MTU" "$(</sys/class/net/ifb-$DEV/mtu)" 9000
+	has_sent ifb-$DEV 3
+
+	rename $DEV dsl
 	protect --stop $DEV
 	check_eq "the filters" "$(tc filter show dev dsl ingress)" ""
 
 	protect dsl ingress_rate 9mbit
-	must ip link del dsl
-	protect --stop dsl
-	check "an ifb is left" test -z "$(compgen -G '/sys/class/net/ifb*')"
+	rename dsl fibre
+	protect fibre ingress_rate 9mbit
+	check_eq "the ifbs" "$(cd /sys/class/net && echo ifb* ret*)" "ifb-fibre ret-fibre"
+	must ip link del fibre
+	protect --stop fibre
+	check_eq "the ifbs" "$(ip link show type ifb)" ""
 }
 
 refuses_and_keeps()
@@ -144,77 +231,12 @@ refuses_and_keeps()
 	refused "${line}write 'ingress_rate RATE'$end" $DEV ingress-rate 19mbit
 	refused "${line}\"frob\"$end" $DEV frob
 	refused "ifb-$DEV already, which choke-protect did not make" $DEV ingress_rate 5mbit
+	refused "Leave ingress_rate out" lo ingress_rate 5mbit
 	refused "no interface 'eth9'" eth9
 	refused "cannot be the name of an interface" --off ../absent
 	refused "unknown option '--of'" --of $DEV
 	TC_LIB_DIR=/nowhere refused "cannot load q_choke_family.so from TC_LIB_DIR=/nowhere" $DEV
 	check_eq "the state" "$(state)" "$before"
-}
-
-# The last step fails. protect-faults.sh makes each step fail in turn.
-takes_back_a_half_done_request()
-{
-	local before
-
-	add_device $DEV
-	set_up_as_first_release
-	before=$(state)
-	defer rm "$TMP_DIR/bin/tc"
-	fake tc "case \$* in *'replace dev $DEV '*) echo no memory; exit 1 ;; esac
-		 exec $(command -v tc) \"\$@\""
-	refused "failed: no memory.*left as it was" $DEV rate 5mbit ingress_rate 9mbit
-	check_eq "the state" "$(state)" "$before"
-}
-
-spares_other_qdiscs()
-{
-	add_device $DEV
-	must tc qdisc add dev $DEV root handle 1: htb
-	refused "already has the qdisc htb 1:" $DEV
-	protect --off $DEV
-	has_qdisc $DEV '^qdisc htb 1: root'
-
-	must tc qdisc replace dev $DEV root handle 2: choke_family
-	protect --off $DEV
-	check_match "the answer to --off" "$output" "keeps the qdisc choke_family 2:"
-	has_qdisc $DEV '^qdisc choke_family 2: root'
-}
-
-carries_over()
-{
-	local before
-
-	add_device $DEV
-	before=$(state)
-	set_up_as_first_release
-	protect --off $DEV
-	check_eq "the state" "$(state)" "$before"
-
-	set_up_as_first_release
-	protect --start $DEV
-	has_qdisc $DEV '^qdisc choke_family cf0: root' 'rate 95Mbit' ' raw' 'key srchost' noexpress
-
-	must tc qdisc del dev $DEV root
-	set_up_as_first_release
-	protect $DEV rate 19mbit
-	has_qdisc $DEV '^qdisc choke_family cf0: root' 'rate 19Mbit' 'key flow' ' express'
-}
-
-# This tc answers as the first release's module does. machines.sh loads the real one.
-shapes_with_an_older_module()
-{
-	add_device $DEV
-	defer rm "$TMP_DIR/bin/tc"
-	fake tc "case \$* in *choke_family*' rate '* | *choke_family*express* | *docsis*)
-			echo 'Error: this module lacks it: it is older than the plugin.'; exit 2 ;;
-		 esac
-		 exec $(command -v tc) \"\$@\""
-	protect $DEV rate 5mbit
-	check_match "the answer" "$output" "htb shapes and express is off.*rmmod"
-	has_qdisc $DEV '^qdisc htb cf1: root' 'choke_family cf2: .*mode auto'
-	check_match "the class" "$(tc class show dev $DEV)" 'rate 5Mbit'
-	check_eq "the settings" "$(<$SETTINGS/$DEV)" "rate 5mbit mode auto express"
-	refused "lacks it: the loaded module is older" $DEV rate 5mbit docsis
 }
 
 reads_names_as_ip_prints_them()
@@ -230,7 +252,7 @@ reads_names_as_ip_prints_them()
 	protect a@b@wire2: limit 77
 	protect --list
 	check_eq "the list" "$output" \
-		$'a@b mode auto limit 77 express\nwan mode auto limit 66 express'
+		$'a@b mode auto limit 77 express\nwan mode auto limit 66 noexpress'
 	check "the stray file is left" test ! -e $SETTINGS/$DEV:
 }
 

@@ -15,7 +15,7 @@ idle()
 	refused "wan is not protected" --status $DEV
 	save $DEV 'mode auto\n'
 	refused "saved settings but no qdisc" --status
-	set_up_as_first_release
+	must tc qdisc add dev $DEV root handle cf0: choke_family mode auto rate 95mbit
 	protect --status
 	check_match "the status" "$output" \
 		'^wan out: rate 95 Mbit/s, of which 0 bit/s \(0%\).*lower rate.*wan in: not shaped'
@@ -47,7 +47,7 @@ capture()
 # One flow floods on the way out, and thousands on the way in.
 floods()
 {
-	local count line=$'[^\n]*'
+	local count filter line=$'[^\n]*'
 
 	require_command tcpdump
 	add_device $DEV
@@ -65,8 +65,11 @@ floods()
 	log "$output"
 	check_match "the status" "$output" "flood: one flow.*-Q out '${line}dst port 7777'"
 	check_match "the status" "$output" "flood: [34][.0-9]* Mbit/s offered.*-Q in '($line)'" || return
+	filter=${BASH_REMATCH[1]}
+	# A capture would see a second time whatever gets through the qdisc.
+	must tc qdisc del dev $DEV clsact
 	capture in 100
-	count "${BASH_REMATCH[1]}"
+	count "$filter"
 	expect "count == 80"
 }
 
@@ -78,8 +81,8 @@ matches()
 
 	context=$1
 	filter=$(awk -f "${0%/*}/../protect/status.awk" <<-EOF
-		in ifb 1 0 ${json}1}]}]
-		in ifb 2 0 ${json}99}]}]
+		in ifb 1 ${json}1}]}]
+		in ifb 2 ${json}99}]}]
 	EOF
 	)
 	filter=${filter#*\'}
