@@ -8,7 +8,7 @@
 # shellcheck source=packaging/tests/lib.sh
 source "${0%/*}/lib.sh"
 
-ALL_TESTS="defaults every_setting size_table refuses_and_cleans_up"
+ALL_TESTS="defaults every_setting size_table flow_offload refuses_and_cleans_up"
 
 # start SETTING=VALUE...: what it printed is left in $output.
 start()
@@ -22,9 +22,10 @@ defaults()
 	must start
 	has_qdisc $DEV 'mode auto' 'rate 19Mbit' ' raw' ' egress' ' express' ' nat' ' ecn' \
 		'target 5ms' 'memory_limit 4Mb'
-	has_qdisc ifb-$DEV 'mode auto' 'rate 950Mbit' ' ingress' 'memory_limit 23750Kb'
-	printf '%s\n' "watch wire" "send in: count=5 ip udp" | must burst >/dev/null
-	check_match "the ifb" "$(tc -s qdisc show dev ifb-$DEV)" " bytes 5 pkt "
+	check "it warns of flow offload" test "${output#*flow offload}" = "$output"
+	has_qdisc ifb-$DEV 'mode auto' 'rate 950Mbit' ' ingress' ' express' 'memory_limit 23750Kb'
+	receive 5
+	has_sent ifb-$DEV 5
 }
 
 every_setting()
@@ -42,6 +43,14 @@ size_table()
 	add_device $DEV
 	must start LINKLAYER=ethernet OVERHEAD=20 LLAM=tc_stab
 	check_match "the qdisc" "$(tc -d qdisc show dev $DEV)" ' raw.*overhead 20'
+}
+
+flow_offload()
+{
+	add_device $DEV
+	add_flowtable
+	must start
+	check_match "the answer" "$output" "flow offload is on"
 }
 
 # refused_setting SETTING=VALUE REGEX

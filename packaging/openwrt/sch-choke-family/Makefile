@@ -32,16 +32,18 @@ define KernelPackage/sched-choke-family/description
   A queueing discipline and shaper that keeps floods from taking over a link.
 endef
 
+# Under apk the variants of tc conflict, so a dependency on one would shut the others out.
 define Package/tc-mod-choke-family
   SECTION:=net
   CATEGORY:=Network
   SUBMENU:=Routing and Redirection
   TITLE:=tc plugin for the choke_family qdisc
-  DEPENDS:=+kmod-sched-choke-family +tc-bpf
+  DEPENDS:=+kmod-sched-choke-family +tc
 endef
 
 define Package/tc-mod-choke-family/description
-  Lets tc configure choke_family. It brings tc-bpf, as tc-tiny loads no plugins.
+  Lets tc configure choke_family. That needs tc-bpf or tc-full, as tc-tiny
+  loads no plugins.
 endef
 
 define Package/sqm-scripts-choke-family
