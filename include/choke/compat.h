@@ -63,7 +63,7 @@ static inline void choke_count_segments(struct sk_buff *segment)
 }
 
 /* Without a finer reason a packet keeps the one it came with: QDISC_DROP, or
- * a filter's.
+ * a filter's. Where qdiscs have reasons of their own, GSO writes over that one.
  */
 static inline void choke_set_drop_reason(struct sk_buff *skb,
 					 enum choke_verdict verdict)
@@ -73,6 +73,8 @@ static inline void choke_set_drop_reason(struct sk_buff *skb,
 		tcf_set_qdisc_drop_reason(skb, QDISC_DROP_CONGESTED);
 	else if (verdict == CHOKE_DROP_OVERLIMIT)
 		tcf_set_qdisc_drop_reason(skb, QDISC_DROP_OVERLIMIT);
+	else if (verdict == CHOKE_DROP_BAD_GSO)
+		tcf_set_qdisc_drop_reason(skb, QDISC_DROP_GENERIC);
 	else if (choke_counter_of(verdict) != CHOKE_COUNT_OTHER)
 		tcf_set_qdisc_drop_reason(skb, QDISC_DROP_FLOOD_PROTECTION);
 #elif defined(CHOKE_HAVE_SKB_REASONS)

@@ -10,6 +10,7 @@ ALL_TESTS="
 	every_verdict
 	fields
 	drop_reasons
+	reason_of_a_failed_split
 "
 
 setup()
@@ -117,6 +118,25 @@ drop_reasons()
 		expect "seen[QDISC_DROP] >= 12" "seen[QDISC_DROP] <= 13"
 		;;
 	esac
+}
+
+# A TCP header of four words cannot be split. Any other reason would be what GSO
+# left in the skb's control block.
+reason_of_a_failed_split()
+{
+	local event=skb/kfree_skb reason=QDISC_DROP
+	local -A seen
+
+	[[ -d $TRACE/events/qdisc/qdisc_drop ]] && event=qdisc/qdisc_drop reason=GENERIC
+	stalled split_gso
+	try_tc filter add dev $DEV parent 10: matchall action pedit munge offset 32 u8 set 0x40 ||
+		missing "act_pedit: $tc_output"
+	start_tracing $event "common_pid == $burst_pid"
+	send bad: count=3 segments=4 ip tcp
+	read_stats
+	count_events 'reason[:=] ?([^ ]+)'
+	log "$(declare -p seen)"
+	expect "stat[other] == 3" "seen[$reason] == 3" "${#seen[@]} == 1"
 }
 
 run_tests "$@"
