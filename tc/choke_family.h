@@ -66,7 +66,8 @@ extern const struct choke_family_link_type choke_family_link_types[];
 void choke_family_explain(void);
 
 /* choke_family_hints.c */
-void choke_family_refuse_word(const char *word);
+bool choke_family_advise(const char *word);
+bool choke_family_takes_value(const char *word);
 
 /* choke_family_parse.c */
 int choke_family_parse(int argc, char **argv, struct nlmsghdr *n,
@@ -80,6 +81,10 @@ void choke_family_print_stats(const struct rtattr *nest);
 bool choke_family_read_number(enum choke_family_quantity quantity,
 			      const char *text, __u64 *value);
 void choke_family_warn_of_bytes(const char *name, const char *text, __u64 rate);
+void choke_family_warn_of_unit(const struct choke_family_option *option,
+			       const char *text, __u64 value);
+bool choke_family_explain_unit(enum choke_family_quantity quantity,
+			       const char *text);
 void choke_family_print_number(enum choke_family_quantity quantity,
 			       const char *key, __u64 value, bool exact);
 int choke_family_dscp_code(const char *name);

@@ -97,7 +97,20 @@ static bool suggest_option(const char *word,
 	return false;
 }
 
-void choke_family_refuse_word(const char *word)
+/* Would a value follow @word, if it were spelt right? */
+bool choke_family_takes_value(const char *word)
+{
+	const struct choke_family_option *option;
+
+	for (option = choke_family_options; option->name; option++)
+		if (resembles(word, "", option->name))
+			return option->syntax != CHOKE_FAMILY_FLAG &&
+			       option->syntax != CHOKE_FAMILY_WORD;
+	return false;
+}
+
+/* Names a word that is no option. Returns false if only the usage can help. */
+bool choke_family_advise(const char *word)
 {
 	const struct choke_family_link_type *link;
 	const struct choke_family_option *option;
@@ -105,22 +118,22 @@ void choke_family_refuse_word(const char *word)
 
 	for (option = choke_family_options; option->name; option++)
 		if (suggest_option(word, option))
-			return;
+			return true;
 	for (link = choke_family_link_types; link->name; link++)
 		if (respell(word, "", link->name))
-			return;
+			return true;
 	if (respell(word, "", "ether-vlan"))
-		return;
+		return true;
 
 	for (i = 0; i < ARRAY_SIZE(foreign_words); i++) {
 		if (!resembles(word, "", foreign_words[i].word))
 			continue;
 		fprintf(stderr, "choke_family has no \"%s\"%s\n", word,
 			foreign_words[i].advice);
-		return;
+		return true;
 	}
 
 	if (!resembles(word, "", "help"))
 		fprintf(stderr, "What is \"%s\"?\n", word);
-	choke_family_explain();
+	return false;
 }

@@ -16,6 +16,7 @@ struct request {
 	const char *given[__TCA_CHOKE_FAMILY_MAX];	/* by which word */
 	bool implied[__TCA_CHOKE_FAMILY_MAX];	/* sent as 0 unless given */
 	const char *link_type;
+	bool needs_usage;
 	__u64 value[__TCA_CHOKE_FAMILY_MAX];	/* for weights, how many */
 	__u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
 	__u8 dscp[TC_CHOKE_FAMILY_DSCP_CODES];
@@ -43,7 +44,8 @@ static void say_illegal(const char *name, const char *word)
 static int refuse(const struct choke_family_option *option, const char *word)
 {
 	say_illegal(option->name, word);
-	say_expected(option);
+	if (!choke_family_explain_unit(option->quantity, word))
+		say_expected(option);
 	return -1;
 }
 
@@ -65,8 +67,7 @@ static bool read_number(const struct choke_family_option *option,
 		return read_percent_rate(word, dev, value);
 	if (!choke_family_read_number(option->quantity, word, value))
 		return false;
-	if (option->quantity == CHOKE_FAMILY_RATE)
-		choke_family_warn_of_bytes(option->name, word, *value);
+	choke_family_warn_of_unit(option, word, *value);
 	return true;
 }
 
@@ -330,21 +331,37 @@ static int parse_word(const char *word, int argc, char **argv, const char *dev,
 	if (!strcmp(word, "ether-vlan"))
 		return add_overhead(request, word, VLAN_TAG_SIZE);
 
-	choke_family_refuse_word(word);
+	if (!choke_family_advise(word))
+		request->needs_usage = true;
 	return -1;
 }
 
+/* How many words after a refused @word belong to it. */
+static int count_values(const char *word, int argc, char **argv)
+{
+	int count = argc && choke_family_takes_value(word);
+
+	while (count < argc && looks_numeric(argv[count]))
+		count++;
+	return count;
+}
+
+/* Goes on after a mistake, so that one try shows them all. */
 static int parse_words(int argc, char **argv, const char *dev,
 		       struct request *request)
 {
-	int taken;
+	int taken, status = 0;
 
 	for (; argc > 0; argc -= 1 + taken, argv += 1 + taken) {
 		taken = parse_word(*argv, argc - 1, argv + 1, dev, request);
-		if (taken < 0)
-			return -1;
+		if (taken < 0) {
+			taken = count_values(*argv, argc - 1, argv + 1);
+			status = -1;
+		}
 	}
-	return 0;
+	if (request->needs_usage)
+		choke_family_explain();
+	return status;
 }
 
 /* A module that is older than this tc refuses the attribute in these words. */

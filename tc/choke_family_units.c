@@ -26,6 +26,7 @@ struct quantity {
 	bool whole;		/* written without a fraction */
 	__u32 one;		/* fixed point: what 1 is on the wire */
 	__u64 max;		/* if not UINT32_MAX */
+	const char *usual;	/* units to offer, where a bare number is seldom meant */
 };
 
 static const struct unit no_units[] = { { "", 1, true }, {} };
@@ -80,8 +81,10 @@ static const struct quantity quantities[] = {
 	},
 	[CHOKE_FAMILY_SIZE] = { size_units },
 	[CHOKE_FAMILY_OVERHEAD] = { no_units, .whole = true, .max = INT32_MAX },
-	[CHOKE_FAMILY_RATE] = { rate_units, .max = CHOKE_FAMILY_MAX_RATE },
-	[CHOKE_FAMILY_TIME] = { time_units },
+	[CHOKE_FAMILY_RATE] = {
+		rate_units, .max = CHOKE_FAMILY_MAX_RATE, .usual = "kbit, mbit or gbit"
+	},
+	[CHOKE_FAMILY_TIME] = { time_units, .usual = "us, ms or s" },
 };
 
 static const struct unit *find_unit(const struct unit *unit, const char *suffix)
@@ -177,6 +180,51 @@ void choke_family_warn_of_bytes(const char *name, const char *text, __u64 rate)
 		"Warning: \"%s %s\" means %.6g%s to tc; for bits write \"%.*sbit\"\n",
 		name, text, 8.0 * rate / unit->scale, unit->suffix,
 		(int)length - 3, text);
+}
+
+/* What follows the number in @text, or NULL unless that is finite and above 0. */
+static const char *unit_of(const char *text)
+{
+	char *suffix;
+	double number = strtod(text, &suffix);
+
+	return number > 0 && number <= DBL_MAX ? suffix : NULL;
+}
+
+/* For a @value that was read, but is probably not the one that was meant. */
+void choke_family_warn_of_unit(const struct choke_family_option *option,
+			       const char *text, __u64 value)
+{
+	const struct quantity *q = &quantities[option->quantity];
+	bool is_rate = option->quantity == CHOKE_FAMILY_RATE;
+	const char *suffix = unit_of(text);
+
+	if (is_rate)
+		choke_family_warn_of_bytes(option->name, text, value);
+	if (q->usual && suffix && !*suffix)
+		fprintf(stderr,
+			"Warning: \"%s %s\" has no unit, so it means %s%s; add one such as %s\n",
+			option->name, text, text, is_rate ? " bits a second" : " microseconds",
+			q->usual);
+}
+
+/* Ends the refusal of @text if its unit is the likely cause, or returns false. */
+bool choke_family_explain_unit(enum choke_family_quantity quantity,
+			       const char *text)
+{
+	const struct quantity *q = &quantities[quantity];
+	const char *suffix = unit_of(text);
+
+	if (!q->usual || !suffix || *suffix == '%' || (*suffix && find_unit(q->units, suffix)))
+		return false;
+
+	fprintf(stderr, "expected a unit such as %s", q->usual);
+	if (*suffix)
+		fprintf(stderr, ", not \"%s\"", suffix);
+	if (quantity == CHOKE_FAMILY_RATE && *suffix && strchr("kmgtKMGT", *suffix))
+		fprintf(stderr, "; for bits write \"%.*sbit\"", (int)(suffix + 1 - text), text);
+	fputc('\n', stderr);
+	return true;
 }
 
 /* JSON gets a plain number. Text gets a unit and, unless exact, four digits. */

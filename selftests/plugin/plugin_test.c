@@ -150,6 +150,7 @@ static const struct {
 	{ "noingress", "What is \"noingress\"?" },
 	{ "nolimit", "What is \"nolimit\"?\nUsage:" },
 	{ "lim 5", "What is \"lim\"?" },
+	{ "foo 5 ecn bar", "What is \"foo\"?\nWhat is \"bar\"?\nUsage:" },
 	{ "limit 5 help", "Usage: ... choke_family" },
 };
 
@@ -177,6 +178,24 @@ static const struct {
 	  "Warning: \"bandwidth 95Mbps\" means 760Mbit to tc; for bits write \"95Mbit\"\n" },
 	{ "bandwidth 95MBps", "" },
 	{ "bandwidth 95mbit", "" },
+	{ "rate 9500",
+	  "Warning: \"rate 9500\" has no unit, so it means 9500 bits a second; add one such as kbit, mbit or gbit\n" },
+	{ "target 5",
+	  "Warning: \"target 5\" has no unit, so it means 5 microseconds; add one such as us, ms or s\n" },
+	{ "rate 9500bit target 5us avpkt 1000 limit 5", "" },
+	{ "rate 5", "Illegal \"rate\" value \"5\": expected a unit such as kbit, mbit or gbit\n" },
+	{ "rate 10M",
+	  "Illegal \"rate\" value \"10M\": expected a unit such as kbit, mbit or gbit, not \"M\"; for bits write \"10Mbit\"\n" },
+	{ "bandwidth 1.5gb/s",
+	  "Illegal \"bandwidth\" value \"1.5gb/s\": expected a unit such as kbit, mbit or gbit, not \"gb/s\"; for bits write \"1.5gbit\"\n" },
+	{ "interval 5m",
+	  "Illegal \"interval\" value \"5m\": expected a unit such as us, ms or s, not \"m\"\n" },
+	{ "rtt 50ms nat wash KEY hosts key port ack-filter",
+	  "choke_family has no \"rtt\"; use \"interval\"\n"
+	  "choke_family has no \"wash\", and nothing in its place\n"
+	  "choke_family spells \"KEY\" as \"key\"\n"
+	  "Illegal \"key\" value \"port\": expected flow, srchost, dsthost or hosts\n"
+	  "choke_family has no \"ack-filter\", and nothing in its place\n" },
 };
 
 static const char *echo(const char *line)
