@@ -22,6 +22,7 @@ ALL_TESTS="
 	masquerade:ip
 	masquerade:ip6
 	port_forward
+	fragments_at_ingress
 "
 MEMORY_TESTS="nat_without_conntrack masquerade:ip"
 
@@ -80,12 +81,9 @@ outermost_header()
 	apart "ip gre ip udp" "ip src=192.0.2.3 gre ip udp"
 }
 
-# fq_codel leaves a hash in the skb, as a NIC or RPS would.
 carried_hash()
 {
-	run_tc qdisc add dev port0 root fq_codel
-	defer run_tc qdisc del dev port0 root
-
+	hash_at_port
 	comparing key flow
 	apart "ip udp" "ip udp sport=1001"
 	apart "ip tcp" "ip tcp sport=1001"
@@ -180,6 +178,25 @@ port_forward()
 	behind_nat wan1 srchost "ip src=10.0.0.2 dst=203.0.113.9 udp sport=8002 dport=1000" \
 		"ip src=10.0.0.3 dst=203.0.113.9 udp sport=8003 dport=1000" \
 		"ip src=10.0.0.2 dst=203.0.113.9 udp sport=8002 dport=1001"
+}
+
+# Conntrack could find the inside host of a first fragment, but of no other.
+fragments_at_ingress()
+{
+	local back="ip src=203.0.113.9 dst=203.0.113.1" key
+
+	add_router
+	burst watch wan1
+	send open: via=lan0 ip src=10.0.0.2 dst=203.0.113.9 udp sport=4000
+	burst report 1
+
+	DEV=ifb9 ROUTE=via=wan0
+	for key in dsthost hosts flow; do
+		comparing key $key nat
+		apart "$back udp sport=9 dport=4000" "$back udp sport=9 dport=4001"
+		same "$back more=1 udp sport=9 dport=4000" "$back offset=100 udp"
+	done
+	link_reset
 }
 
 run_tests "$@"

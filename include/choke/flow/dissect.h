@@ -160,6 +160,13 @@ static bool choke_read_transport(const struct sk_buff *skb,
 }
 
 #if IS_ENABLED(CONFIG_NF_CONNTRACK)
+static bool choke_is_whole_ipv4(const struct sk_buff *skb, int offset)
+{
+	struct iphdr copy, *ip = skb_header_pointer(skb, offset, sizeof(copy), &copy);
+
+	return ip && !ip_is_fragment(ip);
+}
+
 /* Each end's own address is the source of the direction in which it sends.
  * Conntrack is reached through hooks, so its module need not be loaded.
  */
@@ -181,10 +188,12 @@ static void choke_undo_nat(const struct sk_buff *skb,
 		dst = ct->tuplehash[!CTINFO2DIR(info)].tuple.src;
 	} else {
 		/* On ingress, before netfilter: the lookup is for IPv4 only,
-		 * and gives the tuple of the opposite direction.
+		 * and gives the tuple of the opposite direction. It goes by the
+		 * ports, and so would part a first fragment from the rest.
 		 */
 		if (family != NFPROTO_IPV4 ||
 		    header->offset != skb_network_offset(skb) ||
+		    !choke_is_whole_ipv4(skb, header->offset) ||
 		    !nf_ct_get_tuple_skb(&back, skb))
 			return;
 		src.u3 = back.dst.u3;

@@ -253,6 +253,15 @@ add_port()
 		missing "cls_matchall and act_mirred: $tc_output"
 }
 
+# hash_at_port: until the test ends, fq_codel leaves a hash in what is sent
+# "via=port0", as a NIC or RPS would. As the root, it would be bypassed.
+hash_at_port()
+{
+	run_tc qdisc add dev port0 root handle 1: ets bands 1
+	defer run_tc qdisc del dev port0 root
+	run_tc qdisc add dev port0 parent 1:1 fq_codel
+}
+
 # ip_batch COMMAND...: one ip for all, as in ip_batch "link set a up" "link set b up".
 ip_batch()
 {
