@@ -7,6 +7,8 @@
 source "${0%/*}/lib/flows.sh"
 # shellcheck source=selftests/net/lib/testnic.sh
 source "${0%/*}/lib/testnic.sh"
+# shellcheck source=selftests/net/lib/wireguard.sh
+source "${0%/*}/lib/wireguard.sh"
 
 ALL_TESTS="
 	five_tuple:ip
@@ -263,33 +265,6 @@ on_tun()
 	comparing
 	check_five_tuple "" ip ""
 	check_five_tuple "" ip6 ""
-}
-
-has_left()
-{
-	burst report
-	((got[foreign] >= $1))
-}
-
-# A tunnel from $1 to $2, over the loopback device.
-add_wireguard()
-{
-	local near far
-
-	require_command wg
-	require WireGuard ip_batch "link add $1 type wireguard" "link add $2 type wireguard"
-	defer ip_batch "link del $1" "link del $2"
-	near=$(wg genkey)
-	far=$(wg genkey)
-	must wg set "$1" listen-port 7001 private-key <(echo "$near") \
-		peer "$(wg pubkey <<<"$far")" endpoint 127.0.0.1:7002 allowed-ips 0.0.0.0/0,::/0
-	must wg set "$2" listen-port 7002 private-key <(echo "$far") \
-		peer "$(wg pubkey <<<"$near")"
-	must ip_batch "link set lo up" "link set $1 up" "link set $2 up"
-
-	burst watch lo
-	send first: via="$1" ip udp
-	wait_for 30 has_left 3 || die "no handshake"
 }
 
 on_wireguard()

@@ -38,6 +38,17 @@ static bool admit(u32 flow, u32 len)
 	return rig.express_packets != before;
 }
 
+static bool admit_fragment(u32 flow, u32 datagram, bool is_later)
+{
+	struct choke_arrival arrival = rig_arrival(&rig, flow, 0, SMALL);
+	u64 before = rig.express_packets;
+
+	arrival.skb->datagram = datagram;
+	arrival.skb->is_later_fragment = is_later;
+	rig_admit(&rig, &arrival);
+	return rig.express_packets != before;
+}
+
 static void admit_bulk(u32 count)
 {
 	while (count--)
@@ -150,6 +161,32 @@ static void a_flow_returns_after_a_burst(void)
 	while (choke_head(&rig.queue)->skb->flow == CALL)
 		send();
 	expect_equal(next_serial[CALL], rig.serial);
+}
+
+static void a_stray_holds_its_hosts_back_until_it_leaves(void)
+{
+	congest(20);
+	expect(admit_fragment(CALL, 1, false));
+	expect(admit_fragment(CALL, 1, true));
+	expect(!admit_fragment(CALL, 2, true));
+	expect(!admit(CALL + 1, SMALL));
+	run_bulk(23);
+	expect(admit(CALL + 2, SMALL));
+}
+
+/* The second datagram's first fragment finds the queue empty, and is never read. */
+static void an_id_is_not_trusted_past_an_unread_packet(void)
+{
+	congest(20);
+	admit_fragment(CALL + 1, 7, false);
+	while (rig_len(&rig))
+		send();
+	admit_fragment(CALL, 7, false);
+	send();
+
+	admit_bulk(3);
+	expect(!admit_fragment(CALL, 7, true));
+	expect(!admit(CALL, SMALL));
 }
 
 /* Every packet of the flood is a new flow's first. */
@@ -282,6 +319,21 @@ static void arrive_at_random(u32 flows, bool judged)
 	}
 }
 
+/* The first fragment may come late, or never. */
+static void fragment_at_random(u32 flows)
+{
+	static u32 datagram;
+	u32 flow = roll(min(flows, 8U)), count = 2 + roll(3), first = roll(count + 2), i;
+
+	/* In the shim, the next secret would turn one id into the next. */
+	datagram += 1 << 12;
+	for (i = 0; i < count && rig_len(&rig) < rig.config.limit; i++) {
+		admit_fragment(flow, datagram, i != first % (count + 1));
+		while (rig_len(&rig) && roll(2))
+			send();
+	}
+}
+
 static void run_phase(void)
 {
 	u32 arrivals = 1 + roll(4), departures = roll(9), evictions = roll(2) * roll(6);
@@ -293,6 +345,8 @@ static void run_phase(void)
 
 		if (!roll(400)) {
 			change_at_random();
+		} else if (!roll(30)) {
+			fragment_at_random(flows);
 		} else if (choice < arrivals || !rig_len(&rig)) {
 			arrive_at_random(flows, judged);
 		} else if (choice < arrivals + departures) {
@@ -335,6 +389,8 @@ int main(void)
 		KTAP_TEST(an_idle_link_reads_no_header),
 		KTAP_TEST(long_packets_must_be_rarer),
 		KTAP_TEST(a_flow_returns_after_a_burst),
+		KTAP_TEST(a_stray_holds_its_hosts_back_until_it_leaves),
+		KTAP_TEST(an_id_is_not_trusted_past_an_unread_packet),
 		KTAP_TEST(the_rest_keeps_half_of_the_link),
 		KTAP_TEST(a_flood_gains_no_bandwidth),
 		KTAP_TEST(no_flow_is_ever_reordered),

@@ -2,7 +2,7 @@
 #
 # Every selftests/unit/NAME_test.c is a test of the shipped headers.
 
-# The shim comes first: it replaces two of the headers.
+# The shim comes first: it replaces some of the headers.
 SHIM_FLAGS := -Iselftests/unit/shim -Iselftests/lib -Iinclude -Iinclude/uapi \
 	-Wno-missing-field-initializers
 SHIM_HEADERS := selftests/lib/ktap.h $(shell find include selftests/unit -name '*.h')

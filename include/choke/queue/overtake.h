@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Moving a packet to the front of the ring without reordering its flow.
+/* Moving a packet to the front of the ring without reordering its stream.
  *
  * Packets that have been moved form a lane at the head, in the order of their
- * moves. The rest bear rising serial numbers, so the number of a flow's last
- * packet tells whether the flow can have any among them. If so they are looked
- * for, and move too. Otherwise a flow that had once joined the queue would stay
+ * moves. The rest bear rising serial numbers, so the number of a stream's last
+ * packet tells whether the stream can have any among them. If so they are looked
+ * for, and move too. Otherwise a stream that had once joined the queue would stay
  * in it for as long as its packets came closer together than the queue's delay.
  */
 #ifndef _CHOKE_QUEUE_OVERTAKE_H
@@ -58,7 +58,7 @@ static inline u32 choke_lane_end(const struct choke_ring *ring)
 	return position;
 }
 
-/* Might the newest packet's flow have others behind the lane, where the first has
+/* Might the newest packet's stream have others behind the lane, where the first has
  * @oldest_serial? @last_serial is that of its last one to stay there, or of any
  * later packet.
  */
@@ -68,18 +68,18 @@ static inline bool choke_order_may_wait(const struct choke_order *order, u32 old
 	return last_serial - oldest_serial < order->serial - oldest_serial;
 }
 
-/* Lists in order->passing the packets of the newest one's flow that are behind
+/* Lists in order->passing the packets of the newest one's stream that are behind
  * the lane, itself last. Returns their number, or 0 if they are too many.
  */
 static inline u32 choke_find_passing(struct choke_order *order, struct choke_queue *queue)
 {
-	u32 tag = choke_tail(queue)->tag, count = 0, position;
+	u32 stream = choke_skb_cb(choke_tail(queue)->skb)->stream, count = 0, position;
 	struct choke_ring *ring = &queue->ring;
 
 	for (position = choke_lane_end(ring); position != ring->tail; position++) {
 		struct choke_slot *slot = choke_ring_at(ring, position);
 
-		if (!slot->skb || choke_slot_tag(queue, slot) != tag)
+		if (!slot->skb || choke_skb_cb(slot->skb)->stream != stream)
 			continue;
 		if (count == CHOKE_MAX_PASSING)
 			return 0;

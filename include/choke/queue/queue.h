@@ -41,7 +41,8 @@ struct choke_skb_cb {
 	u32 truesize;	/* as charged: it can change while the skb waits */
 	u32 tag;	/* these two are set only where they are needed */
 	u32 class;
-	u32 serial;	/* only with the express lane: see overtake.h */
+	u32 serial;	/* these two only with the express lane: see overtake.h */
+	u32 stream;	/* 0 until it has been read */
 };
 
 static inline struct choke_skb_cb *choke_skb_cb(const struct sk_buff *skb)

@@ -6,13 +6,15 @@
  * Documentation/express.rst gives the reason for each constant.
  *
  * Two kinds of meter decide, both the virtual scheduling form of a leaky bucket
- * on the link's clock: one for each flow, and one for the lane as a whole.
+ * on the link's clock: one for each flow, and one for the lane as a whole. Here
+ * a flow is a stream of flow/stream.h, whatever the key.
  */
 #ifndef _CHOKE_MODES_AUTO_EXPRESS_H
 #define _CHOKE_MODES_AUTO_EXPRESS_H
 
 #include <choke/kernel.h>
 #include <choke/modes/auto/state.h>
+#include <choke/queue/fragments.h>
 #include <choke/queue/overtake.h>
 
 #define CHOKE_EXPRESS_FLOW_BITS	12
@@ -55,6 +57,7 @@ struct choke_express {
 	u32 search_due;
 	struct choke_express_pace paces[TC_CHOKE_FAMILY_MAX_CLASSES];
 	struct choke_order order;
+	struct choke_fragments fragments;
 	struct choke_express_flow flows[1 << CHOKE_EXPRESS_FLOW_BITS];
 };
 
@@ -92,8 +95,10 @@ static inline struct choke_express_flow *choke_express_flow(struct choke_express
 static noinline void choke_express_note(struct choke_express *lane, struct choke_queue *queue,
 					struct choke_slot *slot)
 {
-	choke_express_flow(lane, choke_slot_tag(queue, slot))->serial =
-		choke_skb_cb(slot->skb)->serial;
+	u32 stream = choke_find_stream(&lane->fragments, queue, slot->skb);
+
+	if (stream != CHOKE_STRAY)
+		choke_express_flow(lane, stream)->serial = choke_skb_cb(slot->skb)->serial;
 }
 
 static inline void choke_express_adopt_queue(struct choke_express *lane,
@@ -184,6 +189,8 @@ static inline u32 choke_express_enter(struct choke_express *lane, struct choke_q
 	first = choke_serial_at(ring, ring->head);
 	oldest = likely(first != CHOKE_IN_LANE) ? first :
 						  choke_serial_at(ring, choke_lane_end(ring));
+	if (choke_stray_may_wait(&lane->fragments, &lane->order, queue, oldest))
+		return 0;
 	if (choke_order_may_wait(&lane->order, oldest, last_serial))
 		return cost <= 2 * CHOKE_EXPRESS_SMALL ? choke_express_search(lane, queue, now) : 0;
 
@@ -202,20 +209,24 @@ static inline u32 choke_express_admitted(const struct choke_auto *a, struct chok
 	struct choke_express *lane = a->express;
 	const struct choke_express_pace *pace = &lane->paces[arrival->class];
 	u32 serial = choke_order_number(&lane->order, arrival->skb);
-	u32 tag = arrival->tag, now, debt, cost, count;
+	u32 stream, now, debt, cost, count;
 	struct choke_express_flow *flow;
 
 	/* A lone packet's headers are left unread until another joins it. */
 	if (choke_queue_len(queue) <= 2) {
-		if (choke_queue_len(queue) == 1)
+		if (choke_queue_len(queue) == 1) {
+			choke_leave_unread(&lane->fragments, arrival->skb);
 			return 0;
-		choke_express_note(lane, queue, choke_head(queue));
+		}
+		if (!choke_skb_cb(choke_head(queue)->skb)->stream)
+			choke_express_note(lane, queue, choke_head(queue));
 	}
 
-	if (unlikely(!tag))
-		tag = choke_tag_slot(queue, choke_tail(queue));
+	stream = choke_find_stream(&lane->fragments, queue, arrival->skb);
+	if (unlikely(stream == CHOKE_STRAY))
+		return 0;
 
-	flow = choke_express_flow(lane, tag);
+	flow = choke_express_flow(lane, stream);
 	now = a->link.time;
 	cost = choke_express_cost(arrival->skb);
 	debt = choke_express_debt(flow->due, now, 2 * pace->max_debt);

@@ -60,6 +60,8 @@ struct sk_buff {
 	unsigned int truesize;
 	u32 flow;	/* stands for the headers; under 2^31 */
 	u32 src, dst;	/* and these for its hosts */
+	u32 datagram;	/* the id of a fragment, or 0 */
+	bool is_later_fragment;
 	bool ect;
 	const u8 *ip;	/* headers, if any but the flow's number matter */
 	u32 ip_len;
