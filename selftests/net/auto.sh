@@ -14,10 +14,10 @@ source "${0%/*}/lib/testnic.sh"
 ALL_TESTS="flood swarm slow_link lone_flow rivals ecn weights capacity_falls changing_port
 	batches slow_upload both_ways key_frames rehashing_crowd"
 
-# run_auto STATEMENTS [OPTION]...
+# run_auto STATEMENTS [OPTION]...: in the lane, the probe would not measure the queue.
 run_auto()
 {
-	experiment -e "$1; qdisc auto: choke_family mode auto ${*:2}"
+	experiment -e "$1; qdisc auto: choke_family mode auto noexpress ${*:2}"
 }
 
 short_queue()

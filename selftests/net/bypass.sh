@@ -48,7 +48,7 @@ leaves_as()
 
 open_bypass()
 {
-	at_root mode auto nosignatures
+	at_root mode auto nosignatures noexpress
 	quiet_second
 	leaves_as 1
 }

@@ -67,12 +67,12 @@ to_every_mode()
 
 	for mode in $ALL_MODES; do
 		context="$1 and $mode"
-		stalled mode "$1" limit 100
+		stalled mode "$1" "${IN_ORDER[$1]-}" limit 100
 		congest
-		keeps_state change mode "$mode"
+		keeps_state change mode "$mode" "${IN_ORDER[$mode]-}"
 		check_eq mode "${stat[mode]}" "$mode"
 		congest
-		keeps_state replace mode "$1" limit 100
+		keeps_state replace mode "$1" "${IN_ORDER[$1]-}" limit 100
 		check_eq mode "${stat[mode]}" "$1"
 		drain
 		check_accounts
@@ -136,7 +136,7 @@ refusal_changes_nothing()
 {
 	local options before
 
-	stalled limit 100
+	stalled mode choke limit 100
 	congest
 	read_options
 	before=$options
@@ -182,7 +182,7 @@ lower_limit()
 	for mode in $ALL_MODES; do
 		for limit in 20 1; do
 			context="$mode, limit $limit"
-			stalled mode "$mode"
+			stalled mode "$mode" "${IN_ORDER[$mode]-}"
 			send all: count=50 ip udp sport=1..50
 			change limit $limit
 			HANDLE=1: read_stats
@@ -203,7 +203,7 @@ for_each_mode_change()
 	for from in $ALL_MODES; do
 		for to in ${ALL_MODES#*"$from"}; do
 			for mode in "$from" "$to"; do
-				change mode "$mode"
+				change mode "$mode" "${IN_ORDER[$mode]-}"
 				"$@"
 			done
 		done
@@ -213,7 +213,7 @@ for_each_mode_change()
 
 while_draining()
 {
-	shaped 2mbit limit 60
+	shaped 2mbit mode choke limit 60
 	for_each_mode_change send rounds=10 gap=1000 flood: count=2 ip udp light: ip tcp sport=1..50
 	settle
 	check_accounts
@@ -230,7 +230,7 @@ makes_progress()
 during_a_transfer()
 {
 	add_tcp_server
-	shaped 4mbit limit 200
+	shaped 4mbit mode choke limit 200
 	start_tcp --time 3600 --parallel 4
 	for_each_mode_change makes_progress
 	check "TCP ended: $(<"$TMP_DIR/iperf3")" kill -0 "$tcp_client"

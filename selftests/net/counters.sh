@@ -132,7 +132,7 @@ delay_of_a_stalled_link()
 {
 	local start waited
 
-	stalled
+	stalled mode choke
 	start=${EPOCHREALTIME/./}
 	send one: ip udp
 	pause 0.5

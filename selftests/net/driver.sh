@@ -70,7 +70,8 @@ choose()
 	qdisc=(choke_family mode "$1" limit 100 seed 1)
 	case $1 in
 	choker | chokew) qdisc+=(min 5 low 10 high 15 increment 0.05) ;;
-	ward | auto) ;;
+	ward) ;;
+	auto) qdisc+=(noexpress) ;;
 	*) qdisc+=(min 5 max 90) ;;
 	esac
 }

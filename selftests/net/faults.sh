@@ -138,7 +138,7 @@ each_in_init()
 # This ring comes from vmalloc().
 each_in_largest_init()
 {
-	sweep_init 2 limit 262144
+	sweep_init 2 mode choke limit 262144
 }
 
 each_in_change()
@@ -248,7 +248,7 @@ packets_allocate_nothing()
 
 	find_process burst
 	for mode in $ALL_MODES; do
-		stalled mode "$mode" limit 20 offenders
+		stalled mode "$mode" "${IN_ORDER[$mode]-}" limit 20 offenders
 		failing 1 send rounds=30 flood: count=3 ip udp others: ip6 tcp sport=1..9 &&
 			fail "mode $mode made an allocation"
 		drain

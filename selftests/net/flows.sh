@@ -318,7 +318,7 @@ not_ip()
 
 	for mode in $ALL_MODES; do
 		context=$mode
-		stalled mode "$mode" limit 40 offenders
+		stalled mode "$mode" "${IN_ORDER[$mode]-}" limit 40 offenders
 		send "$streams"
 		drain
 		expect "got[received] == 4"

@@ -7,16 +7,17 @@
 # shellcheck source=selftests/net/lib/link.sh
 source "${0%/*}/lib/link.sh"
 
-ALL_TESTS="garbled:back garbled:signatures garbled:hosts"
-MEMORY_TESTS="garbled:hosts"
+ALL_TESTS="garbled:back garbled:signatures garbled:hosts garbled:express"
+MEMORY_TESTS="garbled:hosts garbled:express"
 
 FUZZ_ROUNDS=${FUZZ_ROUNDS:-200}
 export BURST_SEED=${FUZZ_SEED:-1}
 
 declare -A OPTIONS=(
 	[back]="back min 0 max 1 burst 1 key hosts nat"
-	[signatures]="auto"
-	[hosts]="auto per_host src weights 1 2 dscp EF:2 pppoe-ptm"
+	[signatures]="auto noexpress"
+	[hosts]="auto noexpress per_host src weights 1 2 dscp EF:2 pppoe-ptm"
+	[express]="auto express"
 )
 
 # Each has 12 bytes after its headers, so most wrong lengths point past its end.
@@ -47,7 +48,8 @@ garbled()
 
 	send rounds="$FUZZ_ROUNDS" gap=2000 "$STREAMS"
 	settle
-	check_accounts
+	check_losses
+	[[ $1 == express ]] || expect "got[reordered] == 0"
 	expect "got[sent] >= 7 * FUZZ_ROUNDS" "stat[drops] > 0" "stat[other] == 0"
 }
 

@@ -40,7 +40,7 @@ split()
 
 	for mode in $ALL_MODES; do
 		context=$mode
-		stalled mode "$mode" split_gso
+		stalled mode "$mode" "${IN_ORDER[$mode]-}" split_gso
 		send before: "$1" udp big: segments=43 size=1500 "$1" tcp after: "$1" udp
 		read_stats
 		expect "stat[qlen] == 45" "stat[backlog] == 43 * 1500 + 400"
@@ -58,7 +58,7 @@ split_in_part()
 
 	for mode in $ALL_MODES; do
 		context=$mode
-		stalled mode "$mode" limit 30 split_gso
+		stalled mode "$mode" "${IN_ORDER[$mode]-}" limit 30 split_gso
 		send big: count=4 segments=43 size=1500 ip tcp
 		read_stats
 		expect "stat[qlen] <= 30" "stat[qlen] + stat[drops] == 4 * 43"
@@ -101,7 +101,7 @@ merged_on_reception()
 	run_tc qdisc add dev "${port}1" ingress
 	run_tc filter add dev "${port}1" ingress matchall action mirred egress redirect dev $DEV
 
-	stalled "$1"
+	stalled mode choke "$1"
 	send big: via="${port}0" segments=20 size=1500 ip tcp
 	release
 	burst report 20

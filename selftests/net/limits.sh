@@ -56,9 +56,9 @@ ring_is_charged()
 
 	new_cgroup $((64 * MIB))
 	link_reset
-	must confined_tc "qdisc add dev $DEV root handle 10: choke_family limit 262144"
+	must confined_tc "qdisc add dev $DEV root handle 10: choke_family mode choke limit 262144"
 	held=$(<"$cgroup/memory.current")
-	run_tc qdisc change dev $DEV handle 10: choke_family limit 10
+	run_tc qdisc change dev $DEV handle 10: choke_family mode choke limit 10
 	freed=$((held - $(<"$cgroup/memory.current")))
 	log "the largest ring takes $((freed / 1024)) KiB"
 	expect "freed >= 262144 * 8" "freed <= 9 * MIB"
@@ -69,9 +69,9 @@ small_cgroup_refuses()
 	local cap=$((4 * MIB)) requests=() band used
 
 	new_cgroup $cap
-	stalled limit 100
+	stalled mode choke limit 100
 	send five: count=5 ip udp sport=1..5
-	confined_tc "qdisc change dev $DEV handle 10: choke_family limit 262144" &&
+	confined_tc "qdisc change dev $DEV handle 10: choke_family mode choke limit 262144" &&
 		fail "a ring larger than the cgroup was granted"
 	check_match "the refusal" "$tc_output" "no memory for limit 262144"
 	drain
@@ -81,7 +81,7 @@ small_cgroup_refuses()
 	link_reset
 	run_tc qdisc add dev $DEV root handle 1: ets bands 16
 	for band in {1..9} {a..f}; do
-		requests+=("qdisc add dev $DEV parent 1:$band choke_family limit 40000")
+		requests+=("qdisc add dev $DEV parent 1:$band choke_family mode choke limit 40000")
 	done
 	confined_tc "${requests[@]}" && fail "15 rings were granted"
 	check_match "the refusals" "$tc_output" "no memory for limit 40000"
@@ -137,7 +137,7 @@ extremes_together()
 	for options in "mode "{choke,front,"multidrop draws 256"}" $largest $eager" \
 		"mode "{"selfadjust regions 128","back history 64"}" $largest "{"$eager","$inert"} \
 		"mode choke"{r,w}" $largest $steep $weights" \
-		"mode auto $largest $weights target "{1us,10s}" interval "{1us,10s} \
+		"mode auto noexpress $largest $weights target "{1us,10s}" interval "{1us,10s} \
 		"mode "{ward,auto,choker}" limit 1 memory_limit 4096"; do
 		context=$options
 		stalled "$options"
@@ -232,7 +232,7 @@ longest_queue()
 	expect "stat[qlen] == 262144"
 	run_tc qdisc change dev $DEV handle 10: choke_family mode ward key srchost
 	send rounds=1000 gso: segments=60 size=100 ip tcp
-	run_tc qdisc replace dev $DEV handle 10: choke_family limit 100
+	run_tc qdisc replace dev $DEV handle 10: choke_family mode choke limit 100
 	drain
 	check_accounts
 	expect "got[received] == 100" "stat[victims] > 10000"

@@ -43,7 +43,7 @@ random()
 {
 	local seed=${NETLINK_SEED:-1} round all_accepted=0 all_refused=0
 
-	stalled
+	stalled mode choke
 	for ((round = 0; round < ${NETLINK_ROUNDS:-8}; round++)); do
 		run_tc qdisc replace dev "$DEV" parent 1:2 handle 10: choke_family \
 			mode ward limit 100 offenders

@@ -91,9 +91,9 @@ typed_values()
 		min 0|"min":0,"max":250
 		max 0 burst 0|"min":83,"max":250
 		limit 10 max 10|"limit":10,"min":3,"max":10
-		bandwidth 400gbit|"bandwidth":50000000000
-		bandwidth 64kbit|"bandwidth":8000
-		limit 130000|"limit":130000,"min":10833,"max":32500
+		mode choke bandwidth 400gbit|"bandwidth":50000000000
+		limit 9 bandwidth 64kbit|"bandwidth":8000
+		mode choke limit 130000|"limit":130000,"min":10833,"max":32500
 		limit 262144|"limit":262144
 		limit 1000p min 30p max 60p|"limit":1000,"min":30,"max":60
 		limit 5 limit 2000|"limit":2000

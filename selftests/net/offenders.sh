@@ -145,7 +145,7 @@ five_floods_among_tcp()
 	local mode rank
 
 	add_tcp_server
-	shaped 5mbit
+	shaped 5mbit mode choke
 	start_tcp --time 3600 --parallel 100
 	for mode in choke auto; do
 		context=$mode

@@ -263,8 +263,8 @@ change_keeps_class_active()
 		stalled_under "$chain"
 		change limit 500
 		send few: count=3 ip udp sport=1..3
-		change mode auto
-		run_tc qdisc replace dev $DEV handle 10: choke_family limit 100
+		change mode auto noexpress
+		run_tc qdisc replace dev $DEV handle 10: choke_family mode choke limit 100
 		check_drains_and_forwards
 		expect "stat[drops] == 0"
 	done

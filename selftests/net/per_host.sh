@@ -37,7 +37,7 @@ many_get()
 queue_at()
 {
 	DEV=$1
-	at_root mode auto rate 4mbit nosignatures "${@:2}"
+	at_root mode auto rate 4mbit nosignatures noexpress "${@:2}"
 }
 
 follows_changes()

@@ -165,8 +165,9 @@ default_qdisc()
 	send all: count=10 ip udp
 	settle
 	check_match $DEV "$tc_output" '"kind":"choke_family"'
-	check_eq mode "${stat[mode]}" choke
-	expect "stat[limit] == 1000 && stat[min] == 83 && stat[max] == 250" "stat[packets] == 10"
+	check_eq mode "${stat[mode]}" auto
+	check_eq express "${stat[express]}" true
+	expect "stat[limit] == 10240" "stat[packets] == 10"
 
 	run_tc qdisc show dev multi1
 	check_match multi1 "$tc_output" '"kind":"mq".*"kind":"choke_family".*"kind":"choke_family"'

@@ -26,7 +26,7 @@ tiny_limit()
 
 	for mode in $ALL_MODES; do
 		context=$mode
-		stalled mode "$mode" limit "$1"
+		stalled mode "$mode" "${IN_ORDER[$mode]-}" limit "$1"
 		send distinct: count=10 ip udp sport=1..10
 		read_stats
 		expect "stat[qlen] == $1"
@@ -50,7 +50,7 @@ memory_limit()
 
 	for mode in $ALL_MODES; do
 		context=$mode
-		stalled mode "$mode" memory_limit 50000
+		stalled mode "$mode" "${IN_ORDER[$mode]-}" memory_limit 50000
 		send all: size=1500 ip udp
 		read_stats
 		truesize=${stat[memory_used]}
@@ -91,7 +91,7 @@ memory_limit_with_gso()
 # Queued packets stay, and none joins them.
 lower_memory_limit()
 {
-	stalled
+	stalled mode choke
 	send all: count=50 size=1500 ip udp sport=1..50
 	change memory_limit 20000
 	read_stats

@@ -101,7 +101,7 @@ every_mode()
 
 	for mode in $ALL_MODES; do
 		context=$mode
-		at_root mode "$mode" rate 1mbit
+		at_root mode "$mode" "${IN_ORDER[$mode]-}" rate 1mbit
 		departures
 		send data: count=10 size=500 ip udp sport=1..10
 		timed
@@ -187,7 +187,8 @@ beside_stab()
 	while IFS='|' read -r words bytes; do
 		context=$words
 		link_reset
-		run_tc qdisc add dev "$DEV" root handle 10: stab overhead 100 choke_family rate 1mbit "$words"
+		run_tc qdisc add dev "$DEV" root handle 10: stab overhead 100 \
+			choke_family mode choke rate 1mbit "$words"
 		departures
 		send data: count=11 size=200 ip udp
 		timed
@@ -223,7 +224,7 @@ ingress_under_a_flood()
 	expect "2 * left[span] <= 3 * 40 * 2000000" "left[span] > 50 * 2000000"
 
 	# Ten times the rate, beside a flow that asks for a tenth of it.
-	at_root mode auto rate 2mbit ingress
+	at_root mode auto noexpress rate 2mbit ingress
 	send rounds=1000 gap=4000 flood: count=10 size=1000 ip udp sport=1 \
 		honest: size=100 ip udp sport=2
 	settle
@@ -237,7 +238,7 @@ change_is_immediate()
 
 	for rate in "rate 10mbit" unlimited; do
 		context=$rate
-		at_root rate 1kbit
+		at_root mode choke rate 1kbit
 		hold
 		send data: count=50 size=1000 ip udp
 		change "$rate"
@@ -247,7 +248,7 @@ change_is_immediate()
 	done
 
 	context="slower"
-	at_root rate 1gbit
+	at_root mode choke rate 1gbit
 	send data: count=50 size=1000 ip udp
 	change rate 1mbit
 	departures
@@ -414,7 +415,7 @@ no_timer_is_left()
 	for end in "link set $DEV down" "qdisc del dev $DEV root" \
 		"qdisc replace dev $DEV root handle 2: pfifo"; do
 		context=$end
-		at_root rate 1kbit
+		at_root mode choke rate 1kbit
 		hold
 		send data: count=5 ip udp
 		timers 1

@@ -22,7 +22,8 @@ slow_shaper()
 
 	case $1 in
 	choker | chokew) options+=(min 5 low 10 high 15 increment 0.05) ;;
-	ward | auto) ;;
+	ward) ;;
+	auto) options+=(noexpress) ;;
 	*) options+=(min 5 max 90) ;;
 	esac
 

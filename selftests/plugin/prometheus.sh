@@ -31,7 +31,7 @@ in_guest()
 	EOF
 	for name in $'c\001d' "it's" $'\376' $'\377'; do
 		ip link add "$name" up type dummy
-		tc qdisc add dev "$name" root handle 1: choke_family limit 7
+		tc qdisc add dev "$name" root handle 1: choke_family mode choke limit 7
 	done
 	"$BUILD/selftests/net/burst" >/dev/null <<-'EOF'
 		watch link0

@@ -51,7 +51,7 @@ in_guest()
 	ip link add v0 type veth peer name v1
 	TC_LIB_DIR=$tree/plugin/tc "$tree/tc/tc" -batch - <<-EOF
 		qdisc add dev v0 root choke_family mode auto weights 1 2 dscp EF:2,63:1 offenders
-		qdisc add dev v1 root choke_family ecn
+		qdisc add dev v1 root choke_family mode choke ecn
 	EOF
 	ip link set v1 up
 	TC_LIB_DIR=$tree/plugin/tc "$tree/tc/tc" qdisc change dev v1 root choke_family bandwidth 10%

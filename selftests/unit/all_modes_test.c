@@ -20,7 +20,7 @@ static void start(u32 mode, u32 limit)
 
 	rig_destroy(&rig);
 	rig_set_weights(&rig, weights, ARRAY_SIZE(weights));
-	rig_configure(&rig, RIG(MODE, mode), RIG(LIMIT, limit), RIG_END);
+	rig_configure(&rig, RIG(MODE, mode), RIG(LIMIT, limit), RIG(EXPRESS, 0), RIG_END);
 	sent = 0;
 	next_serial = 0;
 }

@@ -143,7 +143,7 @@ static void idle_period_starts_when_the_last_packet_leaves(void)
 {
 	static struct rig rig;
 
-	rig_configure(&rig, RIG_END);
+	rig_configure(&rig, RIG_MODE(CHOKE), RIG_END);
 	rig_fill(&rig, 1, 0, 2);
 	rig.aqm.average.value = choke_average_of(500);
 
@@ -161,7 +161,7 @@ static void a_drop_does_not_end_the_idle_period(void)
 {
 	static struct rig rig;
 
-	rig_configure(&rig, RIG_END);
+	rig_configure(&rig, RIG_MODE(CHOKE), RIG_END);
 	rig_fill(&rig, 1, 0, 1);
 	rig.aqm.average.value = choke_average_of(500);
 	rig_send(&rig);

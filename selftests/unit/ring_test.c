@@ -21,7 +21,7 @@ static u32 roll(u32 bound)
 static void start(u32 limit, u32 position)
 {
 	rig_destroy(&rig);
-	rig_configure(&rig, RIG(LIMIT, limit), RIG_END);
+	rig_configure(&rig, RIG_MODE(CHOKE), RIG(LIMIT, limit), RIG_END);
 	rig.queue.ring.head = position;
 	rig.queue.ring.tail = position;
 	model_len = 0;

@@ -73,6 +73,9 @@ attribute-sets:
         name: mode
         type: u32
         enum: mode
+        doc: >-
+          Without it a new qdisc is auto, or choke if the request has an option
+          that auto lacks. Bandwidth counts for that only beside limit.
       -
         name: limit
         type: u32
@@ -222,7 +225,7 @@ attribute-sets:
         name: express
         type: u32
         checks: { max: 1 }
-        doc: Sparse flows pass the queue, in mode auto.
+        doc: Sparse flows pass the queue, in mode auto. On by default.
       -
         name: signatures
         type: u32

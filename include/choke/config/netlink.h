@@ -138,18 +138,38 @@ static int choke_read_overhead(struct choke_config *config, s32 overhead,
 	return 0;
 }
 
+/* The option that shows a request to be written for the kernel's own choke, or
+ * 0. That always has both a limit and a bandwidth; a bandwidth alone is cake's.
+ */
+static int choke_sign_of_choke(struct nlattr **tb)
+{
+	int type;
+
+	for (type = TCA_CHOKE_FAMILY_MODE; type <= TCA_CHOKE_FAMILY_MAX; type++)
+		if (tb[type] && !(choke_options[type].modes & CHOKE_MODE(AUTO)) &&
+		    (type != TCA_CHOKE_FAMILY_BANDWIDTH || tb[TCA_CHOKE_FAMILY_LIMIT]))
+			return type;
+	return 0;
+}
+
+/* @implied_by is the option that chose the mode, or 0. */
+static int choke_refuse_for_mode(const struct choke_config *config, int type, int implied_by,
+				 struct choke_message *message)
+{
+	const char *name = choke_options[type].name, *mode = choke_mode_names[config->mode];
+
+	if (implied_by && implied_by != type)
+		return choke_refuse(message, "%s is not an option of mode %s, which %s implies",
+				    name, mode, choke_options[implied_by].name);
+	return choke_refuse(message, "%s is not an option of mode %s%s", name, mode,
+			    type == TCA_CHOKE_FAMILY_BANDWIDTH ? "; to shape, use rate" : "");
+}
+
 static int choke_read_option(struct choke_config *config,
 			     const struct nlattr *attr,
 			     struct choke_message *message)
 {
 	int type = nla_type(attr);
-
-	if (!choke_mode_uses(config, type))
-		return choke_refuse(message, "%s is not an option of mode %s%s",
-				    choke_options[type].name,
-				    choke_mode_names[config->mode],
-				    type == TCA_CHOKE_FAMILY_BANDWIDTH ?
-				    "; to shape, use rate" : "");
 
 	config->named |= BIT_ULL(type);
 	switch (type) {
@@ -186,7 +206,7 @@ static int choke_read_options(struct choke_config *config, bool *seeded,
 			      struct netlink_ext_ack *extack)
 {
 	struct nlattr *tb[TCA_CHOKE_FAMILY_MAX + 1];
-	int type, err;
+	int implied_by = 0, type, err;
 
 	BUILD_BUG_ON(ARRAY_SIZE(tb) > BITS_PER_TYPE(config->named));
 
@@ -197,9 +217,20 @@ static int choke_read_options(struct choke_config *config, bool *seeded,
 	if (tb[TCA_CHOKE_FAMILY_REPLACE])
 		memset(config, 0, sizeof(*config));
 
+	if (!choke_is_named(config, TCA_CHOKE_FAMILY_MODE) && !tb[TCA_CHOKE_FAMILY_MODE]) {
+		implied_by = choke_sign_of_choke(tb);
+		choke_option_set(config, TCA_CHOKE_FAMILY_MODE,
+				 implied_by ? TC_CHOKE_FAMILY_MODE_CHOKE :
+					      choke_options[TCA_CHOKE_FAMILY_MODE].fallback);
+	}
+
 	/* The mode comes first, since it decides what else is allowed. */
 	for (type = TCA_CHOKE_FAMILY_MODE; type <= TCA_CHOKE_FAMILY_MAX; type++) {
-		err = tb[type] ? choke_read_option(config, tb[type], message) : 0;
+		if (!tb[type])
+			continue;
+		err = choke_mode_uses(config, type) ?
+		      choke_read_option(config, tb[type], message) :
+		      choke_refuse_for_mode(config, type, implied_by, message);
 		if (err) {
 			NL_SET_BAD_ATTR(extack, tb[type]);
 			return err;

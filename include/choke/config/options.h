@@ -45,7 +45,8 @@ struct choke_option {
 
 static const struct choke_option choke_options[TCA_CHOKE_FAMILY_MAX + 1] = {
 	[TCA_CHOKE_FAMILY_MODE] =
-		CHOKE_U32(mode, CHOKE_ALL_MODES, 0, TC_CHOKE_FAMILY_MODE_MAX),
+		CHOKE_U32(mode, CHOKE_ALL_MODES, 0, TC_CHOKE_FAMILY_MODE_MAX,
+			  .fallback = TC_CHOKE_FAMILY_MODE_AUTO),
 	[TCA_CHOKE_FAMILY_LIMIT] =
 		CHOKE_U32(limit, CHOKE_ALL_MODES, 1, TC_CHOKE_FAMILY_MAX_LIMIT,
 			  .fallback = 1000),
@@ -115,7 +116,8 @@ static const struct choke_option choke_options[TCA_CHOKE_FAMILY_MAX + 1] = {
 	[TCA_CHOKE_FAMILY_MPU] = CHOKE_U32(mpu, CHOKE_ALL_MODES, 0, 256),
 	[TCA_CHOKE_FAMILY_ATM] = CHOKE_U32(atm, CHOKE_ALL_MODES, 0, TC_CHOKE_FAMILY_ATM_MAX),
 	[TCA_CHOKE_FAMILY_INGRESS] = CHOKE_U32(ingress, CHOKE_ALL_MODES, 0, 1),
-	[TCA_CHOKE_FAMILY_EXPRESS] = CHOKE_U32(express, CHOKE_MODE(AUTO), 0, 1),
+	[TCA_CHOKE_FAMILY_EXPRESS] =
+		CHOKE_U32(express, CHOKE_MODE(AUTO), 0, 1, .fallback = 1),
 	[TCA_CHOKE_FAMILY_SIGNATURES] =
 		CHOKE_U32(signatures, CHOKE_MODE(AUTO), 0, 1, .fallback = 1),
 	[TCA_CHOKE_FAMILY_PER_HOST] =
@@ -264,6 +266,8 @@ static inline void choke_apply_defaults(struct choke_config *config)
 	for (type = 0; type <= TCA_CHOKE_FAMILY_MAX; type++)
 		if (choke_option_is_u32(type))
 			choke_default(config, type, choke_options[type].fallback);
+	/* Unlike the rest, the mode is chosen once: no later change implies another. */
+	config->named |= BIT_ULL(TCA_CHOKE_FAMILY_MODE);
 
 	if (!choke_is_named(config, TCA_CHOKE_FAMILY_BANDWIDTH))
 		config->bandwidth = config->rate ?: CHOKE_DEFAULT_BANDWIDTH;

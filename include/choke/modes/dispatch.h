@@ -116,7 +116,7 @@ static inline enum choke_verdict
 choke_decide(struct choke_aqm *aqm, u32 mode, struct choke_queue *queue,
 	     struct choke_arrival *arrival)
 {
-	/* The default, apart from its variants so that it tests the mode once. */
+	/* Plain CHOKe, apart from its variants so that it tests the mode once. */
 	if (mode == TC_CHOKE_FAMILY_MODE_CHOKE)
 		return choke_red_family_decide(mode, &aqm->red, &aqm->average, queue, arrival);
 	if (mode == TC_CHOKE_FAMILY_MODE_AUTO)
@@ -137,7 +137,7 @@ choke_decide(struct choke_aqm *aqm, u32 mode, struct choke_queue *queue,
 	}
 }
 
-/* Spares the default mode's other verdicts the look for victims. */
+/* Spares mode choke's other verdicts the look for victims. */
 static inline bool choke_may_have_evicted(u32 mode, enum choke_verdict verdict)
 {
 	return mode != TC_CHOKE_FAMILY_MODE_CHOKE || verdict == CHOKE_DROP_MATCH;

@@ -64,6 +64,9 @@ enum tc_choke_family_per_host {
  * Of a repeated option the last counts. A dump holds the value in force of
  * every option that the mode uses; SEED and DSCP appear only when set. Without
  * a rate, RATE to INGRESS appear only where they differ from their defaults.
+ *
+ * A new or replaced qdisc without MODE is AUTO. It is CHOKE if the request has
+ * an option that AUTO lacks, where BANDWIDTH counts only beside LIMIT.
  */
 enum {
 	TCA_CHOKE_FAMILY_UNSPEC,

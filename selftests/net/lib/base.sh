@@ -29,6 +29,9 @@ source "${BASH_SOURCE[0]%/*}/../../lib/ktap.sh"
 
 # shellcheck disable=SC2034 # for the test programs
 ALL_MODES="choke multidrop selfadjust front back choker chokew ward auto"
+# What a mode needs for all packets to leave in the order they came.
+# shellcheck disable=SC2034
+declare -A IN_ORDER=([auto]=noexpress)
 
 TEST_DIR=${BASH_SOURCE[0]%/*}/..
 [[ $TEST_DIR == /* ]] || TEST_DIR=$PWD/$TEST_DIR

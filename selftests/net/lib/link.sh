@@ -225,14 +225,21 @@ drain()
 	settle
 }
 
-# After settle or drain: every packet left in order or has one cause of loss.
+# After settle or drain: every packet left or has one cause of loss.
 # A GSO packet that is dropped whole counts as one drop, so this is not for it.
-check_accounts()
+check_losses()
 {
 	local causes="stat[matched] + stat[victims] + stat[early] + stat[pdrop] + stat[other]"
 
-	expect "got[reordered] == 0" "stat[backlog] == 0" "stat[memory_used] == 0" \
+	expect "stat[backlog] == 0" "stat[memory_used] == 0" \
 		"got[sent] == got[received] + stat[drops]" "stat[drops] == $causes"
+}
+
+# The same, and they left in the order they came.
+check_accounts()
+{
+	expect "got[reordered] == 0"
+	check_losses
 }
 
 # at_root OPTION...: a new qdisc 10: on a link that never queues.

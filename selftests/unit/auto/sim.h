@@ -439,10 +439,9 @@ static void set_up_queue(struct sim *sim, struct rig *rig)
 	rig->queue.key.secret = choke_random(&sim->random);
 	rig_configure(rig, RIG_MODE(AUTO), RIG(SEED, choke_random(&sim->random)),
 		      RIG(ECN, !scenario->noecn), RIG(SIGNATURES, !scenario->nosignatures),
-		      RIG_END);
+		      RIG(EXPRESS, scenario->express), RIG_END);
 	set_option(rig, RIG(LIMIT, scenario->limit));
 	set_option(rig, RIG(PER_HOST, scenario->per_host ? TC_CHOKE_FAMILY_PER_HOST_SRC : 0));
-	set_option(rig, RIG(EXPRESS, scenario->express));
 	set_option(rig, RIG(MEMORY_LIMIT, scenario->memory_limit));
 	set_option(rig, RIG(TARGET, scenario->target_us));
 	set_option(rig, RIG(INTERVAL, scenario->interval_us));
