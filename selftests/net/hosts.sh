@@ -183,7 +183,7 @@ port_forward()
 # Conntrack could find the inside host of a first fragment, but of no other.
 fragments_at_ingress()
 {
-	local back="ip src=203.0.113.9 dst=203.0.113.1" key
+	local inward="ip src=203.0.113.9 dst=203.0.113.1" key
 
 	add_router
 	burst watch wan1
@@ -193,8 +193,8 @@ fragments_at_ingress()
 	DEV=ifb9 ROUTE=via=wan0
 	for key in dsthost hosts flow; do
 		comparing key $key nat
-		apart "$back udp sport=9 dport=4000" "$back udp sport=9 dport=4001"
-		same "$back more=1 udp sport=9 dport=4000" "$back offset=100 udp"
+		apart "$inward udp sport=9 dport=4000" "$inward udp sport=9 dport=4001"
+		same "$inward more=1 udp sport=9 dport=4000" "$inward offset=100 udp"
 	done
 	link_reset
 }

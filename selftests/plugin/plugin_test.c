@@ -179,15 +179,19 @@ static const struct {
 	{ "bandwidth 95MBps", "" },
 	{ "bandwidth 95mbit", "" },
 	{ "rate 9500",
-	  "Warning: \"rate 9500\" has no unit, so it means 9500 bits a second; add one such as kbit, mbit or gbit\n" },
+	  "Warning: \"rate 9500\" has no unit, so it means 9500 bits a second; "
+	  "add one such as kbit, mbit or gbit\n" },
 	{ "target 5",
-	  "Warning: \"target 5\" has no unit, so it means 5 microseconds; add one such as us, ms or s\n" },
+	  "Warning: \"target 5\" has no unit, so it means 5 microseconds; "
+	  "add one such as us, ms or s\n" },
 	{ "rate 9500bit target 5us avpkt 1000 limit 5", "" },
 	{ "rate 5", "Illegal \"rate\" value \"5\": expected a unit such as kbit, mbit or gbit\n" },
 	{ "rate 10M",
-	  "Illegal \"rate\" value \"10M\": expected a unit such as kbit, mbit or gbit, not \"M\"; for bits write \"10Mbit\"\n" },
+	  "Illegal \"rate\" value \"10M\": expected a unit such as kbit, mbit or gbit, "
+	  "not \"M\"; for bits write \"10Mbit\"\n" },
 	{ "bandwidth 1.5gb/s",
-	  "Illegal \"bandwidth\" value \"1.5gb/s\": expected a unit such as kbit, mbit or gbit, not \"gb/s\"; for bits write \"1.5gbit\"\n" },
+	  "Illegal \"bandwidth\" value \"1.5gb/s\": expected a unit such as kbit, mbit or gbit, "
+	  "not \"gb/s\"; for bits write \"1.5gbit\"\n" },
 	{ "interval 5m",
 	  "Illegal \"interval\" value \"5m\": expected a unit such as us, ms or s, not \"m\"\n" },
 	{ "rtt 50ms nat wash KEY hosts key port ack-filter",

@@ -161,5 +161,6 @@ static void next(bool simulated)
 
 int main(int argc, char **argv)
 {
-	return generate(argc, argv, "qdisc auto: choke_family mode auto noexpress\nqdisc fq_codel", next);
+	return generate(argc, argv,
+			"qdisc auto: choke_family mode auto noexpress\nqdisc fq_codel", next);
 }

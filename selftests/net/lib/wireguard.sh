@@ -6,6 +6,7 @@
 has_left()
 {
 	burst report
+	# shellcheck disable=SC2154 # from link.sh
 	((got[foreign] >= $1))
 }
 
