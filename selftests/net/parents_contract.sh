@@ -111,7 +111,7 @@ arrival_evicts_all()
 	local chain
 
 	for chain in htb hfsc drr ets prio hfsc/{htb,hfsc,drr,ets,prio} hfsc/prio/prio; do
-		stalled_under "$chain"
+		stalled_under "$chain" mode choke
 		send pair: count=2 ip udp sport=1
 		change mode ward limit 3
 		send third: size=100 ip udp sport=2
@@ -166,7 +166,7 @@ segments_evict_older_packets()
 
 	for chain in {hfsc,htb,drr,qfq,ets}/tbf hfsc/tbf/prio hfsc/prio/tbf; do
 		for older in 1 2; do
-			stalled_under "$chain"
+			stalled_under "$chain" mode choke
 			send older: count=$older ip tcp sport=1
 			change "${HEAD_MATCH[@]}"
 			send gso: segments=$((older + 1)) ip tcp sport=1
@@ -225,7 +225,7 @@ netem_comes_up_empty()
 	local chain
 
 	for chain in drr/netem drr/netem/prio drr/prio/netem; do
-		stalled_under "$chain"
+		stalled_under "$chain" mode choke
 		run_tc class add dev $DEV parent 3: classid 3:2 drr
 		run_tc filter add dev $DEV parent 10: matchall action drop
 		send pair: count=2 ip udp  neighbour: priority=0x30002 ip udp
@@ -243,7 +243,7 @@ limit_falls()
 	local chain
 
 	for chain in $PARENTS hfsc/tbf hfsc_rt/prio; do
-		stalled_under "$chain"
+		stalled_under "$chain" mode choke
 		send many: count=20 ip udp sport=1..20
 		change limit 1
 		HANDLE=3: read_stats
@@ -260,7 +260,7 @@ change_keeps_class_active()
 	local chain
 
 	for chain in $PARENTS netem; do
-		stalled_under "$chain"
+		stalled_under "$chain" mode choke
 		change limit 500
 		send few: count=3 ip udp sport=1..3
 		change mode auto noexpress

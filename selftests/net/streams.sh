@@ -39,7 +39,7 @@ setup()
 	add_port
 }
 
-# behind_bulk STREAM...: 20 packets wait, and then come these.
+# behind_bulk BULK STREAM...: 20 packets wait, and then come these.
 behind_bulk()
 {
 	context="$OPTIONS $*"
@@ -58,11 +58,19 @@ stays_behind()
 	expect "got[reordered] == 0"
 }
 
+# leaves_first SERIAL BULK STREAM...: under one secret in thousands two streams
+# share a meter, as they may. A new qdisc has a new secret.
+leaves_first()
+{
+	behind_bulk "${@:2}"
+	((got[first] == $1)) || behind_bulk "${@:2}"
+	expect "got[first] == $1"
+}
+
 # passes BULK SMALL
 passes()
 {
-	behind_bulk "$1" small: "$2"
-	expect "got[first] == 21"
+	leaves_first 21 "$1" small: "$2"
 }
 
 what_tells_streams_apart()
@@ -150,12 +158,10 @@ fragments()
 	# The first fragment has left unread, or is still to come.
 	behind_bulk "$1 tcp" later: "$later $payload" small: "$1 $socket"
 	expect "got[reordered] == 0"
-	behind_bulk "$1 tcp" later: "$later $payload" call: "$1 src=$other udp"
-	expect "got[first] == 22"
+	leaves_first 22 "$1 tcp" later: "$later $payload" call: "$1 src=$other udp"
 
 	# A download in fragments holds no other socket back.
-	behind_bulk "$first $socket" later: count=3 "$later $payload" call: "$1 udp sport=3"
-	expect "got[first] == 24"
+	leaves_first 24 "$first $socket" later: count=3 "$later $payload" call: "$1 udp sport=3"
 }
 
 fragments_in_and_of_a_tunnel()

@@ -6,6 +6,7 @@
 #include "check.h"
 
 #define TYPE_BACK_ROUNDS 20000
+#define RATE_UNITS "kbit, mbit or gbit"
 
 /* A request is printed as if the kernel had echoed it. */
 static const struct {
@@ -187,11 +188,11 @@ static const struct {
 	{ "rate 9500bit target 5us avpkt 1000 limit 5", "" },
 	{ "rate 5", "Illegal \"rate\" value \"5\": expected a unit such as kbit, mbit or gbit\n" },
 	{ "rate 10M",
-	  "Illegal \"rate\" value \"10M\": expected a unit such as kbit, mbit or gbit, "
-	  "not \"M\"; for bits write \"10Mbit\"\n" },
+	  "Illegal \"rate\" value \"10M\": expected a unit such as " RATE_UNITS
+	  ", not \"M\"; for bits write \"10Mbit\"\n" },
 	{ "bandwidth 1.5gb/s",
-	  "Illegal \"bandwidth\" value \"1.5gb/s\": expected a unit such as kbit, mbit or gbit, "
-	  "not \"gb/s\"; for bits write \"1.5gbit\"\n" },
+	  "Illegal \"bandwidth\" value \"1.5gb/s\": expected a unit such as " RATE_UNITS
+	  ", not \"gb/s\"; for bits write \"1.5gbit\"\n" },
 	{ "interval 5m",
 	  "Illegal \"interval\" value \"5m\": expected a unit such as us, ms or s, not \"m\"\n" },
 	{ "rtt 50ms nat wash KEY hosts key port ack-filter",
