@@ -225,14 +225,21 @@ drain()
 	settle
 }
 
-# After settle or drain: every packet left in order or has one cause of loss.
+# After settle or drain: every packet left or has one cause of loss.
 # A GSO packet that is dropped whole counts as one drop, so this is not for it.
-check_accounts()
+check_losses()
 {
 	local causes="stat[matched] + stat[victims] + stat[early] + stat[pdrop] + stat[other]"
 
-	expect "got[reordered] == 0" "stat[backlog] == 0" "stat[memory_used] == 0" \
+	expect "stat[backlog] == 0" "stat[memory_used] == 0" \
 		"got[sent] == got[received] + stat[drops]" "stat[drops] == $causes"
+}
+
+# The same, and they left in the order they came.
+check_accounts()
+{
+	expect "got[reordered] == 0"
+	check_losses
 }
 
 # at_root OPTION...: a new qdisc 10: on a link that never queues.
@@ -251,6 +258,15 @@ add_port()
 	try_tc qdisc add dev port1 ingress || missing "sch_ingress: $tc_output"
 	try_tc filter add dev port1 ingress matchall action mirred egress redirect dev $DEV ||
 		missing "cls_matchall and act_mirred: $tc_output"
+}
+
+# hash_at_port: until the test ends, fq_codel leaves a hash in what is sent
+# "via=port0", as a NIC or RPS would. As the root, it would be bypassed.
+hash_at_port()
+{
+	run_tc qdisc add dev port0 root handle 1: ets bands 1
+	defer run_tc qdisc del dev port0 root
+	run_tc qdisc add dev port0 parent 1:1 fq_codel
 }
 
 # ip_batch COMMAND...: one ip for all, as in ip_batch "link set a up" "link set b up".
