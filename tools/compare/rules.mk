@@ -2,14 +2,16 @@
 
 SIM_HEADERS := $(wildcard selftests/unit/auto/*.h)
 
-PROGRAMS += $(BUILD)/compare-sweep $(BUILD)/compare-flood_sweep
+SWEEP_SOURCES := $(addprefix tools/compare/,sweep.c fairness.c attacks.c mixes.c)
+
+PROGRAMS += $(BUILD)/compare-sweep
 
 $(BUILD)/selftests/unit/auto_sim_test: $(SIM_HEADERS)
 
-$(BUILD)/compare-%: tools/compare/%.c tools/compare/dice.h $(SHIM_SOURCES) $(SHIM_HEADERS) $(SIM_HEADERS)
+$(BUILD)/compare-sweep: $(SWEEP_SOURCES) tools/compare/sweep.h $(SHIM_SOURCES) $(SHIM_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(WARNINGS) $(SHIM_FLAGS) -Iselftests/unit $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) \
-		-o $@ $< $(SHIM_SOURCES) -lm
+		-o $@ $(SWEEP_SOURCES) $(SHIM_SOURCES) -lm
 
 .PHONY: compare
 

@@ -3,7 +3,9 @@
  * goes to one host, and the senders that do not adapt ask for up to 1.1 times the link.
  */
 
-#include "dice.h"
+#include <auto/scenario.h>
+
+#include "sweep.h"
 
 #define MAX_INELASTIC	1.1
 #define MAX_FLOWS	1000	/* of one kind */
@@ -115,8 +117,10 @@ static void next_mix(bool simulated)
 			write_part(&mix, &kinds[i], &mix.parts[i]);
 }
 
-int main(int argc, char **argv)
-{
-	return generate(argc, argv, "dst server; probe off\nqdisc auto: choke_family mode auto\n"
-			"qdisc cake: cake besteffort", next_mix);
-}
+const struct sweep mixes_sweep = {
+	.name = "mixes",
+	.heading = "dst server; probe off\nqdisc auto: choke_family mode auto\n"
+		   "qdisc cake: cake besteffort",
+	.next = next_mix,
+	.real_only = true,
+};

@@ -3,7 +3,9 @@
  * them, or write them out for choke-experiment.
  */
 
-#include "dice.h"
+#include <auto/sim.h>
+
+#include "sweep.h"
 
 #define MAX_VECTORS	4
 #define START		3	/* of the flood, in seconds */
@@ -69,7 +71,7 @@ static void draw_attack(struct attack *attack)
 	*attack = (struct attack) {};
 	attack->vectors = 1 + choke_random_below(&dice, MAX_VECTORS);
 	attack->flows = log_uniform(2, 100001);
-	attack->load = log_uniform(1, 20);
+	attack->load = log_uniform(1.5, 20);
 	scenario->seed = choke_random(&dice);
 	scenario->ipv6 = chance() < 0.5;
 	scenario->rate = round(log_uniform(1e3, 1e6)) * KBIT;
@@ -149,9 +151,9 @@ static void next_attack(bool simulated)
 		write_attack(&attack);
 }
 
-int main(int argc, char **argv)
-{
-	return generate(argc, argv,
-			"rtt 30ms; warmup 3s; dst server; qdisc auto: choke_family mode auto\n"
-			"tcp bulk flows 4; udp call rate 64kbit size 200", next_attack);
-}
+const struct sweep attacks_sweep = {
+	.name = "attacks",
+	.heading = "rtt 30ms; warmup 3s; dst server; qdisc auto: choke_family mode auto\n"
+		   "tcp bulk flows 4; udp call rate 64kbit size 200",
+	.next = next_attack,
+};
