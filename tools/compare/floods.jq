@@ -3,7 +3,8 @@
 
 include "tables";
 
-def flood_names: "ports", "hosts", "reflected", "random", "two-vectors", "pulses", "slight", "syn";
+def flood_names: "ports", "hosts", "reflected", "random", "two-vectors", "pulses", "syn",
+	"series", "mimic";
 def shape_names: "swarm", "icmp", "fragments", "ack", "ect", "prefix", "changing";
 def calm_name: if . == "syn" or . == "ack" then "calm-slow" else "calm" end;
 def ms_after_onset: if . then 1000 * (. - 3) else null end;
@@ -22,13 +23,6 @@ def floods:
 	 | (.floods | run($name; "auto", "fq_codel", "cake") | [$name, .qdisc, flood_cells]),
 	   (.floods6 | run($name; "auto") | [$name, "auto, IPv6", flood_cells]));
 
-def series:
-	["Flood", "Qdisc", flood_heading, "Found ms"],
-	(("series", "series-slight") as $name
-	 | (.floods | run($name; "auto", "fq_codel", "cake")),
-	   (.floods6 | run($name; "auto") | .qdisc = "auto, IPv6")
-	 | [$name, .qdisc, flood_cells, (latest_detection_ms | fixed(0))]);
-
 def shapes:
 	["Flood", "IP", flood_heading],
 	(shape_names as $name | (["4", .shapes], ["6", .shapes6]) as [$version, $runs]
@@ -40,16 +34,18 @@ def detection:
 	 | [$name, (.floods + .shapes, .floods6 + .shapes6 | run($name; "auto")
 		    | latest_detection_ms | fixed(0))]);
 
-def crowd_names: .crowds | map(.scenario) | unique[] | select(. != "mimic");
+def moving_names: .moving | map(select(.qdisc == "auto").scenario)[];
+def both_versions($suite; $name):
+	(.[$suite] | run($name; "auto")), (.[$suite + "6"] | run($name; "auto") | .qdisc = "auto, IPv6");
 
-def crowds:
-	["Traffic", "Qdisc", "Its goodput %", "Its Jain index", "Downloads %", "Signatures"],
-	(crowd_names as $name | .crowds | run($name; "auto", "nosignatures")
-	 | [$name, .qdisc, (mean("crowd"; "goodput") | fixed(1)), (mean("crowd"; "jain") | fixed(3)),
-	    (mean("bulk"; "goodput") | fixed(1)), (mean("link"; "signatures_max") | fixed(0))]);
+def moving:
+	["Flood", "Load", "Qdisc", "TCP goodput %", "Floods %", "Calls lost %", "Unfinished"],
+	(moving_names as $name | both_versions("moving"; $name), (.moving | run($name; "cake"))
+	 | ($name / "_") + [.qdisc, (mean("tcp"; "goodput"), mean("floods"; "share") | fixed(0)),
+			    (mean("udp"; "loss") | fixed(1)), (mean("web"; "unfinished") | fixed(0))]);
 
-def mimic:
-	["Qdisc", flood_heading], (.crowds | run("mimic"; "auto", "nosignatures") | [.qdisc, flood_cells]);
+def band_data($qdisc):
+	.band[] | select(.qdisc == $qdisc) | [(.scenario / "_")[1], mean("bulk"; "share")];
 
 # A random flood's name holds its parameters.
 def attack:
@@ -77,8 +73,17 @@ def arrival_data($qdisc):
 	| [($bin + 0.5) * .bulk.share.step,
 	   (.bulk.share.values[$bin] + .web.share.values[$bin]), .ntp.share.values[$bin]];
 
+def moving_targets:
+	moving_names as $name | (["", .moving], [", IPv6", .moving6]) as [$version, $runs] | $runs
+	| (select($name | test("^(late-calls|ended)") | not)
+	   | target($name; "TCP goodput %"; "tcp"; "goodput";
+		    if $name | startswith("rotating") then 55 else 60 end; null; 1)),
+	  target($name; "calls lost %"; "udp"; "loss"; null; 1; 2),
+	  target($name; "unfinished transfers"; "web"; "unfinished"; null; 0; 0)
+	| .[0] += $version;
+
 def flood_targets:
-	target_heading,
+	target_heading, moving_targets,
 	((["IPv4", .floods + .shapes], ["IPv6", .floods6 + .shapes6]) as [$version, $runs] | $runs
 	 | (((flood_names, shape_names) as $name | ($name | calm_name) as $calm
 	     | target($name; "TCP goodput %"; "bulk"; "goodput";
@@ -88,12 +93,7 @@ def flood_targets:
 	       target($name; "unfinished transfers"; "web"; "unfinished"; null; 0; 0),
 	       target($name; "transfers, ms"; "web"; "completion_p90";
 		      null; 2 * (run($calm; "auto") | mean("web"; "completion_p90")); 0),
-	       (select($calm == "calm")
+	       (select($calm == "calm" and $name != "series")
 		| target($name; "found at, s"; "link"; "first_signature"; 3; 3.301; 1))),
 	    target("ended"; "gone at, s"; "link"; "last_signature"; 5; 13; 1))
-	 | .[0] += ", \($version)"),
-	(crowd_names as $name | .crowds | run($name; "nosignatures") as $without
-	 | (("crowd", "bulk") as $group | ($without | mean($group; "goodput")) as $goodput
-	    | target($name; "\($group) goodput %"; $group; "goodput"; $goodput - 2; $goodput + 2; 1)),
-	   target($name; "Jain index"; "crowd"; "jain";
-		  ($without | mean("crowd"; "jain")) - 0.02; null; 3));
+	 | .[0] += ", \($version)");

@@ -3,7 +3,7 @@
  * goes to one host, and the senders that do not adapt ask for up to 1.1 times the link.
  */
 
-#include <auto/scenario.h>
+#include <auto/sim.h>
 
 #include "sweep.h"
 
