@@ -37,7 +37,6 @@
 
 #define MAX_SILENCE		(60 * HZ)
 #define SILENT_LOAD		(WHOLE / 16)
-#define LINGER_NS		(5 * NSEC_PER_SEC)	/* so that the next pulse meets it */
 
 /* With ingress the line upstream clips a flood to little over the rate. */
 #define INGRESS_THRESHOLD	(WHOLE * 7 / 8)
@@ -69,37 +68,35 @@ static bool has_many_flows(const struct choke_search *search, u64 set)
 	return set;
 }
 
-/* Returns the samples left that are of the @seed's class and IP version. Sets in @agree,
- * for each field, those of them that have its value.
- */
-static u64 compare_samples(const struct choke_search *search, const struct choke_sample *seed,
-			   u64 *agree)
+/* Find the samples that have each field in common with the next seed. */
+static void compare_with_seed(struct choke_search *search)
 {
-	u64 peers = 0, set;
+	const struct choke_sample *seed = &search->samples[__ffs64(search->seeds)];
+	u64 set;
 
+	memset(search->agree, 0, sizeof(search->agree));
 	for (set = search->rest; set; set &= set - 1) {
 		const struct choke_sample *sample = &search->samples[__ffs64(set)];
 
 		if (sample->class == seed->class &&
-		    choke_fields_compare(&seed->fields, &sample->fields, agree, set & -set))
-			peers |= set & -set;
+		    choke_fields_compare(&seed->fields, &sample->fields, search->agree, set & -set))
+			search->peers |= set & -set;
 	}
-	return peers;
 }
 
 /* Take on the fields of the next seed, the commonest first. A field may split the
  * cluster only until that is specific, or a flood would fall apart into its details.
  * An address must cover most of it in any case.
  */
-static void try_seed(struct choke_search *search)
+static void grow_cluster(struct choke_search *search)
 {
 	const struct choke_sample *seed = &search->samples[__ffs64(search->seeds)];
-	struct choke_cluster cluster = {};
+	struct choke_cluster cluster = { .members = search->peers };
+	u64 *agree = search->agree;
 	u32 field, best, i;
-	u64 agree[CHOKE_FIELDS] = {};
 
 	search->seeds &= search->seeds - 1;
-	cluster.members = compare_samples(search, seed, agree);
+	search->peers = 0;
 
 	for (i = 0; i < CHOKE_FIELDS; i++) {
 		u32 size = hweight64(cluster.members), most = 0;
@@ -123,40 +120,56 @@ static void try_seed(struct choke_search *search)
 		agree[best] = 0;
 	}
 
+	/* Its other members would lead to the same. */
+	if (choke_pattern_is_specific(&cluster.pattern))
+		search->seeds &= ~cluster.members;
 	/* The narrower the pattern, the fewer bystanders it has. */
 	if (cluster.pattern.mask.protocol && cluster.field_count > search->best.field_count)
 		search->best = cluster;
 }
 
-/* The age of the cluster's oldest flow, with a margin for those that were not sampled.
- * A few far older flows are bystanders, unless the cluster's flows came of age one by
- * one and its pattern tells them apart anyway.
+/* Returns the age of the oldest flow among @members, and takes that flow out. */
+static u32 take_oldest(const struct choke_search *search, u64 *members)
+{
+	u32 oldest = __ffs64(*members), now = jiffies;
+	u64 set;
+
+	for (set = *members; set; set &= set - 1)
+		if (now - search->samples[__ffs64(set)].born > now - search->samples[oldest].born)
+			oldest = __ffs64(set);
+	*members &= ~search->samples[oldest].flow;
+	return now - search->samples[oldest].born;
+}
+
+/* The age of the cluster's flows, with a margin for those that were not sampled.
+ * Established ones came of age one by one. Under a broad pattern, though, a few that
+ * are far older than the rest are bystanders.
  */
 static u32 cluster_age(const struct choke_floods *floods, const struct choke_cluster *cluster)
 {
-	bool gradual = !floods->search.sudden && choke_pattern_is_specific(&cluster->pattern);
-	const struct choke_sample *samples = floods->search.samples;
-	u32 size = hweight64(cluster->members), now = jiffies, found = 0, last = 0;
-	u64 members = cluster->members, set;
+	const struct choke_search *search = &floods->search;
+	u64 members = cluster->members, age = take_oldest(search, &members);
+	u32 last = age, next, i;
 
-	while (hweight64(members) >= (gradual ? size : size - size / 8)) {
-		u32 oldest = __ffs64(members), age = 0;
-
-		for (set = members; set; set &= set - 1) {
-			if (now - samples[__ffs64(set)].born > age) {
-				oldest = __ffs64(set);
-				age = now - samples[oldest].born;
-			}
+	if (!search->sudden && choke_pattern_is_specific(&cluster->pattern)) {
+		age += age / 4;
+	} else if (!search->sudden) {
+		for (i = 1; i < FEW_FLOWS && members; i++, last = next) {
+			next = take_oldest(search, &members);
+			if (last - next > floods->young)
+				age = next;
 		}
-		if (!found || last - age > floods->young)
-			found = age;
-		last = age;
-		members &= ~samples[oldest].flow;
 	}
-	return min_t(u64, (u64)found + floods->young / 2 + (gradual ? found / 4 : 0), S32_MAX / 2);
+	return min_t(u64, age + floods->young / 2, S32_MAX / 2);
 }
 
 /* Signatures */
+
+/* A signature outlasts its flood, so that the next pulse meets it. */
+static u64 linger_ns(const struct choke_floods *floods)
+{
+	return 5ULL * max_t(u32, floods->young, HZ) * (NSEC_PER_SEC / HZ);
+}
 
 /* The order stays, since an earlier signature is the narrower. */
 static void remove_signature(struct choke_floods *floods, struct choke_signature *signature)
@@ -210,7 +223,7 @@ static void add_signature(struct choke_floods *floods)
 		.found = jiffies,
 		.seen = jiffies,
 		.resumed = jiffies - (search->sudden ? 0 : floods->young),
-		.expiry_ns = floods->window_start_ns + LINGER_NS,
+		.expiry_ns = floods->window_start_ns + linger_ns(floods),
 	};
 	u64 set;
 
@@ -239,18 +252,29 @@ static void start_cluster(struct choke_search *search)
 
 	search->best.field_count = 0;
 	search->seeds = 0;
+	search->peers = 0;
 	for (set = search->rest; set; set &= set - 1)
 		if (i++ % spacing == 0)
 			search->seeds |= BIT_ULL(__ffs64(set));
 }
 
-/* A search takes a step with each arrival, so that none of them takes long. */
-static noinline void continue_search(struct choke_floods *floods)
+/* A search takes a step with each arrival, so that none of them takes long. The
+ * segments of a GSO packet are one arrival.
+ */
+static noinline void continue_search(struct choke_floods *floods,
+				     const struct choke_screening *arrival)
 {
 	struct choke_search *search = &floods->search;
 
+	if (search->last_step == arrival->tag + arrival->link_time)
+		return;
+	search->last_step = arrival->tag + arrival->link_time;
+
 	if (search->seeds) {
-		try_seed(search);
+		if (search->peers)
+			grow_cluster(search);
+		else
+			compare_with_seed(search);
 		return;
 	}
 	if (search->best.field_count) {
@@ -405,7 +429,6 @@ void choke_floods_screen(struct choke_floods *floods, struct choke_random *rando
 		history = choke_history(floods, arrival->cell);
 		if (quiet >= floods->table->absence)
 			history->born = jiffies;
-		arrival->cell->link_time = arrival->link_time;
 		is_new = choke_age(history) <= floods->young;
 		losing = history->losing || quiet >= floods->period;
 		history->losing -= !!history->losing;
@@ -415,7 +438,7 @@ void choke_floods_screen(struct choke_floods *floods, struct choke_random *rando
 	}
 
 	if (unlikely(floods->search.due && floods->search.count == CHOKE_SAMPLES))
-		continue_search(floods);
+		continue_search(floods, arrival);
 
 	signature = match(floods, arrival, history);
 	if (signature) {
@@ -450,7 +473,7 @@ void choke_floods_screen(struct choke_floods *floods, struct choke_random *rando
 	if (history) {
 		history->seen = jiffies;
 		history->dropped = false;
-		history->held = hold;
+		history->held = hold > 0;
 	}
 }
 
@@ -743,7 +766,7 @@ static u32 review_signatures(struct choke_floods *floods, u64 now_ns)
 		/* One that is partly held for the load of others might stay so for ever. */
 		if ((!signature->leftover && meter->slow >= least) ||
 		    (meter->hold == WHOLE && meter->fast >= SILENT_LOAD))
-			signature->expiry_ns = now_ns + LINGER_NS;
+			signature->expiry_ns = now_ns + linger_ns(floods);
 		if (load >= floods->threshold && !signature->in_force) {
 			signature->in_force = true;
 			signature->since_ns = now_ns;

@@ -82,10 +82,12 @@ bool choke_pattern_absorb(struct choke_pattern *pattern, const struct choke_patt
 	return true;
 }
 
-static bool same_prefix(const u8 *address, const u8 *other, bool ipv6)
+static bool has_prefix(const u8 *difference, bool ipv6)
 {
-	return ipv6 ? !memcmp(address, other, CHOKE_IPV6_PREFIX) :
-		      !memcmp(address, other, CHOKE_IPV4_PREFIX);
+	static_assert(CHOKE_IPV4_PREFIX == 3 && CHOKE_IPV6_PREFIX == 6);
+
+	return !(difference[0] | difference[1] | difference[2]) &&
+	       !(ipv6 && difference[3] | difference[4] | difference[5]);
 }
 
 /* Set @bit in the word of @agree for each field that the two have in common. Returns
@@ -95,30 +97,33 @@ bool choke_fields_compare(const struct choke_fields *ours, const struct choke_fi
 			  u64 *agree, u64 bit)
 {
 	bool ipv6 = ours->flags & CHOKE_IS_IPV6;
-	u8 flags = ours->flags ^ theirs->flags;
+	struct choke_fields differ;
+	u32 i;
 
-	if (flags & CHOKE_IS_IPV6)
+	for (i = 0; i < ARRAY_SIZE(differ.words); i++)
+		differ.words[i] = ours->words[i] ^ theirs->words[i];
+	if (differ.flags & CHOKE_IS_IPV6)
 		return false;
 
-	if (ours->protocol == theirs->protocol)
+	if (!differ.protocol)
 		agree[CHOKE_FIELD_PROTOCOL] |= bit;
-	if (!(flags & CHOKE_IS_FRAGMENT))
+	if (!(differ.flags & CHOKE_IS_FRAGMENT))
 		agree[CHOKE_FIELD_FRAGMENT] |= bit;
-	if (!(flags & (CHOKE_HAS_TCP_FLAGS | CHOKE_TCP_FLAGS)))
+	if (!(differ.flags & (CHOKE_HAS_TCP_FLAGS | CHOKE_TCP_FLAGS)))
 		agree[CHOKE_FIELD_TCP_FLAGS] |= bit;
-	if (!(flags & CHOKE_HAS_PORTS) && !memcmp(ours->ports, theirs->ports, 2))
+	if (!(differ.flags & CHOKE_HAS_PORTS) && !(differ.ports[0] | differ.ports[1]))
 		agree[CHOKE_FIELD_SPORT] |= bit;
-	if (!(flags & CHOKE_HAS_PORTS) && !memcmp(ours->ports + 2, theirs->ports + 2, 2))
+	if (!(differ.flags & CHOKE_HAS_PORTS) && !(differ.ports[2] | differ.ports[3]))
 		agree[CHOKE_FIELD_DPORT] |= bit;
-	if (!memcmp(ours->length, theirs->length, sizeof(ours->length)))
+	if (!(differ.length[0] | differ.length[1]))
 		agree[CHOKE_FIELD_LENGTH] |= bit;
-	if (same_prefix(ours->src, theirs->src, ipv6))
+	if (has_prefix(differ.src, ipv6))
 		agree[CHOKE_FIELD_SRC_PREFIX] |= bit;
-	if (!memcmp(ours->src, theirs->src, sizeof(ours->src)))
+	if (!(differ.words[1] | differ.words[2]))
 		agree[CHOKE_FIELD_SRC] |= bit;
-	if (same_prefix(ours->dst, theirs->dst, ipv6))
+	if (has_prefix(differ.dst, ipv6))
 		agree[CHOKE_FIELD_DST_PREFIX] |= bit;
-	if (!memcmp(ours->dst, theirs->dst, sizeof(ours->dst)))
+	if (!(differ.words[3] | differ.words[4]))
 		agree[CHOKE_FIELD_DST] |= bit;
 	return true;
 }

@@ -107,6 +107,44 @@ static void calls_that_suffered_in_a_ramp_are_no_part_of_it(void)
 	expect(group[CALL].loss < 0.01);
 }
 
+/* The meters run in packets or in intervals, and a signature must outlast them. */
+static void ramps_on_a_slow_link_or_a_long_path(void)
+{
+	seen = sim_run(SCENARIO(256 * KBIT, 30 * MS, 80, 160, .groups = {
+		STREAMS(2), FLOOD(600 * KBIT, 20, FROM_PORT(123), .ramp = 40) }));
+	expect(group[BULK].share >= 0.6);
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 60, 80, .interval_us = USEC_PER_SEC, .groups = {
+		STREAMS(4), FLOOD(20 * MBIT, 100, FROM_PORT(123), .ramp = 40) }));
+	expect(group[BULK].share >= 0.6);
+}
+
+/* Established flows are spared at a flood's onset, but not without bound. */
+static void an_established_flow_cannot_ride_on_an_onset(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, START + 0.1, START + 0.5, .groups = {
+		UDP(1, 50 * MBIT, .headers = { IPPROTO_UDP }, .trickle = START + 0.05),
+		CALLS(10), FLOOD(30 * MBIT, 500, FROM_PORT(123)), STREAMS(4) }));
+	expect(group[CALL].loss < 0.01);
+}
+
+/* They are more than the table holds, and old enough to pass for established. */
+static void held_flows_leave_new_ones_a_cell(void)
+{
+	seen = sim_run(SCENARIO(50 * MBIT, 30 * MS, 15, 20, .groups = {
+		STREAMS(4), CALLS(100, .start = 15),
+		FLOOD(150 * MBIT, 12000, FROM_PORT(123), .len = 468) }));
+	expect(group[CALL].loss < 0.001);
+}
+
+/* Each host loses its place now and then, and its flow's bucket must still drain. */
+static void screening_does_not_stop_a_bucket_under_per_host(void)
+{
+	seen = sim_run(SCENARIO(200 * MBIT, 30 * MS, 3, 6, .per_host = true, .groups = {
+		STREAMS(150, .hosts = 150),
+		UDP(2500, 50 * KBIT, .host = 150, .hosts = 2500, .headers = { IPPROTO_UDP }) }));
+	expect(group[1].loss < 0.001);
+}
+
 static void a_syn_buys_no_standing(void)
 {
 	expect_held(SCENARIO(10 * MBIT, 30 * MS, START + 1, 14, .groups = {
@@ -475,6 +513,10 @@ int main(void)
 		KTAP_TEST(flood_load_takes_hold_of_a_running_flood),
 		KTAP_TEST(ramps),
 		KTAP_TEST(calls_that_suffered_in_a_ramp_are_no_part_of_it),
+		KTAP_TEST(ramps_on_a_slow_link_or_a_long_path),
+		KTAP_TEST(an_established_flow_cannot_ride_on_an_onset),
+		KTAP_TEST(held_flows_leave_new_ones_a_cell),
+		KTAP_TEST(screening_does_not_stop_a_bucket_under_per_host),
 		KTAP_TEST(a_syn_buys_no_standing),
 		KTAP_TEST(two_dozen_vectors),
 		KTAP_TEST(a_new_vector_every_400_ms),

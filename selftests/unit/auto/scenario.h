@@ -47,6 +47,7 @@ struct sim_group {
 	double start, stop;
 	double on, off;
 	double ramp;		/* the time in which an unresponsive flow reaches its rate */
+	double trickle;		/* until then it sends a 250th of its rate */
 	u32 vectors;		/* each with its own ports and length */
 	double rotate;		/* the vectors take turns, for so long each */
 	bool opened;		/* each key's first packet is a SYN */

@@ -225,7 +225,7 @@ static void run_unresponsive(struct sim *sim, struct flow *flow)
 	if (!group->ramp || sim->now - group->start >= group->ramp * uniform(sim))
 		send_packet(sim, flow);
 	gap *= group->kind == SIM_POISSON ? -log(uniform(sim)) : 0.5 + uniform(sim);
-	next = sim->now + gap;
+	next = sim->now + (sim->now < group->trickle ? 250 * gap : gap);
 	if (group->off) {
 		phase = fmod(next - group->start, group->on + group->off);
 		if (phase > group->on)

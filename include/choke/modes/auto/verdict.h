@@ -126,6 +126,18 @@ choke_auto_judge_known(struct choke_auto *a, struct choke_queue *queue,
 				 CHOKE_AUTO_ONE, fair_time, fair_time - cell->fair_time);
 }
 
+/* Admit a packet that would be dropped for a new flood's queue, up to an interval's worth. */
+static inline bool choke_auto_spare(struct choke_auto *a, const struct choke_arrival *arrival,
+				    struct choke_auto_bucket *cell)
+{
+	if (!choke_floods_spare(a->floods, cell) || cell->level > a->interval)
+		return false;
+
+	cell->level += min(qdisc_pkt_len(arrival->skb), CHOKE_AUTO_MAX_LEN);
+	a->drop_cache.tag = 0;
+	return true;
+}
+
 static inline enum choke_verdict
 choke_auto_judge_flow(struct choke_auto *a, struct choke_queue *queue,
 		      struct choke_arrival *arrival, u32 tag, u32 fair_time)
@@ -153,16 +165,20 @@ choke_auto_judge_flow(struct choke_auto *a, struct choke_queue *queue,
 		return choke_auto_judge_unknown(a, queue, arrival, cell, tag, fair_time);
 	verdict = choke_auto_judge_known(a, queue, arrival, cell, fair_time);
 judged:
-	if (!choke_auto_admits(arrival, verdict) && known && a->screening) {
-		if (verdict != CHOKE_DROP_SIGNATURE && choke_floods_spare(a->floods, cell)) {
-			a->drop_cache.tag = 0;
-			return CHOKE_ADMIT;
-		}
-		choke_floods_note_drop(a->floods, cell);
-		/* The cache would hide the flow's load. */
-		if (counted)
-			a->drop_cache.tag = 0;
-	}
+	if (!known || likely(!a->screening))
+		return verdict;
+
+	/* A flow is there, and keeps its age, even while none of its packets is charged. */
+	cell->link_time = a->link.time;
+	if (choke_auto_admits(arrival, verdict))
+		return verdict;
+	if (verdict != CHOKE_DROP_SIGNATURE && choke_auto_spare(a, arrival, cell))
+		return CHOKE_ADMIT;
+
+	choke_floods_note_drop(a->floods, cell);
+	/* The cache would hide the flow's load. */
+	if (counted)
+		a->drop_cache.tag = 0;
 	return verdict;
 }
 
