@@ -216,6 +216,7 @@ static void add_signature(struct choke_floods *floods)
 		.born = jiffies - cluster_age(floods, &search->best),
 		.class = search->samples[__ffs64(search->best.members)].class,
 		.sudden = search->sudden,
+		.initial = (u32)jiffies - floods->started < floods->young * 3 / 4,
 		.leftover = search->found && !choke_pattern_is_specific(&search->best.pattern),
 		.weight = WHOLE,
 		.present_weight = WHOLE,
@@ -733,12 +734,14 @@ static u32 early(u32 threshold)
 	return threshold - threshold / 8;
 }
 
-/* Returns the joint load of the signatures of new flows. */
+/* Returns the load of the flood among new flows. When the qdisc starts, every flow looks
+ * new, and the loads of unlike senders add up only once they have had time to answer.
+ */
 static u32 review_signatures(struct choke_floods *floods, u64 now_ns)
 {
 	struct choke_signature *signature;
 	u64 ns = now_ns - floods->window_start_ns, span = floods->window_span, offered[2] = {};
-	u32 joint[2], i;
+	u32 joint[2], flood = 0, i;
 
 	for_each_signature(signature, floods)
 		offered[signature->sudden] += signature->offered;
@@ -762,17 +765,22 @@ static u32 review_signatures(struct choke_floods *floods, u64 now_ns)
 			    weighted(signature, early(floods->threshold));
 		struct choke_meter *meter = &signature->meter;
 
-		meter->hold = max(meter->hold, hold_at(floods, load));
 		/* One that is partly held for the load of others might stay so for ever. */
 		if ((!signature->leftover && meter->slow >= least) ||
-		    (meter->hold == WHOLE && meter->fast >= SILENT_LOAD))
+		    (max(meter->hold, hold_at(floods, load)) == WHOLE && meter->fast >= SILENT_LOAD))
 			signature->expiry_ns = now_ns + linger_ns(floods);
+		if (signature->initial && (u32)jiffies - signature->found < 3 * floods->young)
+			load = own_load(signature);
+
+		meter->hold = max(meter->hold, hold_at(floods, load));
 		if (load >= floods->threshold && !signature->in_force) {
 			signature->in_force = true;
 			signature->since_ns = now_ns;
 		}
+		if (signature->sudden)
+			flood = max(flood, load);
 	}
-	return joint[true];
+	return flood;
 }
 
 /* What began with a flood, and is about as large as one of its vectors, is another. */
@@ -862,6 +870,8 @@ bool choke_floods_end_round(struct choke_floods *floods, const struct choke_floo
 {
 	struct choke_signature *signature;
 
+	if (!floods->window_start_ns)
+		floods->started = jiffies;
 	follow_onset(floods);
 	floods->window_span = min_t(u64, floods->window_span + round->span, CHOKE_AUTO_MAX_SPAN);
 	/* Until packets have had to wait, the link's rate is only a guess. So time counts too. */

@@ -42,6 +42,7 @@ struct choke_signature {
 	u32 born;	/* older flows do not match */
 	u8 class;
 	bool sudden;	/* found among new flows */
+	bool initial;	/* found just after the first packets */
 	bool leftover;	/* a broad pattern, for what the others of its search left */
 	bool spares_opened;
 	bool in_force;
@@ -115,6 +116,7 @@ struct choke_floods {
 	u32 young;	/* jiffies for which a flow is new */
 	u32 interval;	/* in jiffies */
 	u32 silence;	/* the period, in jiffies */
+	u32 started;	/* the jiffy of the first window */
 	u32 overloaded;	/* the last jiffy in which new flows were over the knee */
 	u32 calm;	/* and the last in which they had not been for a while */
 	u32 oldest;	/* the greatest age that a signature matches, or young */

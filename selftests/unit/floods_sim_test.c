@@ -130,18 +130,20 @@ static void an_established_flow_cannot_ride_on_an_onset(void)
 /* They are more than the table holds, and old enough to pass for established. */
 static void held_flows_leave_new_ones_a_cell(void)
 {
-	seen = sim_run(SCENARIO(50 * MBIT, 30 * MS, 15, 20, .groups = {
-		STREAMS(4), CALLS(100, .start = 15),
-		FLOOD(150 * MBIT, 12000, FROM_PORT(123), .len = 468) }));
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 10, 20, .groups = {
+		STREAMS(4, .start = 8), CALLS(10, .start = 8),
+		{ .kind = SIM_POISSON, .flows = 1, .rate = 30 * MBIT, .keys = 12000, .len = 468,
+		  FROM_PORT(123) } }));
 	expect(group[CALL].loss < 0.001);
 }
 
 /* Each host loses its place now and then, and its flow's bucket must still drain. */
 static void screening_does_not_stop_a_bucket_under_per_host(void)
 {
-	seen = sim_run(SCENARIO(200 * MBIT, 30 * MS, 3, 6, .per_host = true, .groups = {
+	seen = sim_run(SCENARIO(200 * MBIT, 30 * MS, 6, 10, .per_host = true, .groups = {
 		STREAMS(150, .hosts = 150),
-		UDP(2500, 50 * KBIT, .host = 150, .hosts = 2500, .headers = { IPPROTO_UDP }) }));
+		UDP(2500, 50 * KBIT, .len = 1000, .host = 150, .hosts = 2500,
+		    .headers = { IPPROTO_UDP }) }));
 	expect(group[1].loss < 0.001);
 }
 
@@ -459,6 +461,20 @@ static void a_crowd_and_a_full_room_do_not_add_up(void)
 			       UDP(30, 220 * KBIT, .len = 200, FROM_PORT(3478))));
 }
 
+/* As when the qdisc is put on a busy link. */
+static void unlike_senders_that_start_with_the_qdisc_get_time_to_answer(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 0.5, 2, .groups = {
+		STREAMS(4), UDP(20, 450 * KBIT, FROM_PORT(3478), .len = 300),
+		UDP(20, 450 * KBIT, FROM_PORT(1935), .stop = 2) }));
+	expect(group[1].share + group[2].share >= 0.9 * 40 / 44);
+
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 6, 12, .groups = {
+		STREAMS(4), UDP(20, 450 * KBIT, FROM_PORT(3478), .len = 300),
+		UDP(20, 450 * KBIT, FROM_PORT(1935)) }));
+	expect(group[BULK].share >= 0.6);
+}
+
 static void a_few_heavy_flows_are_no_flood(void)
 {
 	expect_unharmed(BESIDE(10 * MBIT, UDP(4, 8 * MBIT, FROM_PORT(53), .start = START)));
@@ -549,6 +565,7 @@ int main(void)
 		KTAP_TEST(a_full_room_of_calls_is_no_flood),
 		KTAP_TEST(streams_that_fill_the_link_are_no_flood),
 		KTAP_TEST(a_crowd_and_a_full_room_do_not_add_up),
+		KTAP_TEST(unlike_senders_that_start_with_the_qdisc_get_time_to_answer),
 		KTAP_TEST(a_few_heavy_flows_are_no_flood),
 		KTAP_TEST(a_heavy_flow_casts_no_suspicion_on_its_like),
 		KTAP_TEST(a_series_of_downloads_is_no_flood),

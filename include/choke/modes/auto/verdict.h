@@ -158,7 +158,9 @@ choke_auto_judge_flow(struct choke_auto *a, struct choke_queue *queue,
 		counted = screening.counted;
 		if (screening.held) {
 			verdict = choke_auto_hold(a, queue, arrival, &screening, cell);
-			goto judged;
+			/* Being held must not give a flow more than its share. */
+			if (verdict != CHOKE_ADMIT || !known)
+				goto judged;
 		}
 	}
 	if (!known)
