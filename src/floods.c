@@ -848,7 +848,7 @@ static void follow_onset(struct choke_floods *floods)
 	if (now - floods->overloaded > 2 * floods->silence)
 		floods->calm = now;
 	floods->onset = floods->calm != now && now - floods->calm < floods->young / 2;
-	floods->may_displace = floods->calm == now && !choke_floods_hold_any(floods);
+	floods->may_displace = !floods->onset && !choke_floods_hold_any(floods);
 }
 
 static void set_times(struct choke_floods *floods, const struct choke_floods_round *round)
