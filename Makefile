@@ -8,7 +8,7 @@ BUILD		?= build
 CFLAGS		?= -O2 -g
 
 # A newer compiler's new warning must not stop a user's build, so only
-# 'make lint' and 'make matrix' set WERROR.
+# the suites lint and matrix set WERROR.
 WARNINGS	:= -Wall -Wextra -Wshadow -Wundef -Wvla -Wstrict-prototypes \
 		   -Wmissing-prototypes -Wno-unused-parameter $(if $(WERROR),-Werror)
 
@@ -21,7 +21,8 @@ HOST_TESTS	:=
 VM_TESTS	:=
 VM_REALTIME_TESTS :=
 DEBUG_TESTS	:=
-SOAK_TARGETS	:=
+SUITES		:=
+SOAK_PARTS	:=
 TEST_PACKAGES	:= gcc libc6-dev libmnl-dev iproute2
 
 export BUILD
@@ -29,13 +30,11 @@ export BUILD
 MAKEFLAGS	+= --no-print-directory
 .DEFAULT_GOAL	:= all
 .DELETE_ON_ERROR:
-.PHONY: all module plugin tools soak clean help $(MODULE)
+.PHONY: all plugin tools clean help $(MODULE)
 
 include $(filter-out $(BUILD)/% build/% debian/%,$(sort $(wildcard */rules.mk */*/rules.mk)))
 
-all: module plugin ## Build the module (KDIR=... picks the kernel) and the tc plugin
-
-module: $(MODULE) ## Build the module alone
+all: $(MODULE) plugin ## Build the module (KDIR=... picks the kernel) and the tc plugin
 
 $(MODULE):
 	@tools/dev/check-headers '$(KDIR)'
@@ -45,9 +44,21 @@ plugin: $(PLUGIN) ## Build the tc plugin alone
 
 tools: $(PROGRAMS) ## Build the tools and test programs
 
-soak: ## Run the long forms of the tests
+# Not "?=": the environment may have a SUITE of its own.
+SUITE		:= all
+
+# $(call chosen,VARIABLE,WORDS,KNOWN): the words, or an error if one is not known.
+chosen = $(if $(filter-out $(3),$(or $(2),-)), \
+	 $(error Unknown $(1) '$(filter-out $(3),$(2))'; choose from: $(sort $(3))),$(2))
+
+.PHONY: test soak $(SUITES:%=suite-%) $(SOAK_PARTS:%=soak-%)
+
+test: ## Run the tests (SUITE=... for other checks; TESTS='name ...' picks some, KERNEL=... the kernel)
+	@$(MAKE) $(addprefix suite-,$(call chosen,SUITE,$(SUITE),$(SUITES)))
+
+soak: ## Run the long forms of the tests (PARTS='name ...' picks some)
 	tools/dev/need $(sort $(TEST_PACKAGES))
-	$(MAKE) -j1 -k $(SOAK_TARGETS)
+	$(MAKE) -j1 -k $(addprefix soak-,$(call chosen,PARTS,$(or $(PARTS),$(SOAK_PARTS)),$(SOAK_PARTS)))
 
 clean: ## Remove what was built; cached kernels stay
 	$(RM) -r $(BUILD) $(PLUGIN) $(MODULE) *.o .*.o *.mod *.mod.c .*.cmd .*.d .tmp_* \
@@ -55,4 +66,5 @@ clean: ## Remove what was built; cached kernels stay
 
 help: ## List the targets
 	@sed -n 's/^\([a-z][a-z0-9_-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | \
-		awk -F '\t' '{ printf "  %-18s %s\n", $$1, $$2 }'
+		awk -F '\t' '{ printf "  %-10s %s\n", $$1, $$2 }'
+	@printf '\n%s\n%s\n' 'make test SUITE=: $(sort $(SUITES))' 'make soak PARTS=: $(sort $(SOAK_PARTS))'

@@ -10,9 +10,6 @@ tc/q_choke_family.so: $(PLUGIN_SOURCES) $(PLUGIN_HEADERS) tc/q_choke_family.map
 		-Wl,--version-script=tc/q_choke_family.map $(LDFLAGS) \
 		-o $@ $(PLUGIN_SOURCES)
 
-.PHONY: iproute2-patch
-iproute2-patch: $(BUILD)/iproute2-choke_family.patch ## Make the patch that builds choke_family into tc
-
 $(BUILD)/iproute2-choke_family.patch: tc/make-patch tc/tc-choke_family.8 $(PLUGIN_SOURCES) \
 		$(PLUGIN_HEADERS)
 	@mkdir -p $(@D)

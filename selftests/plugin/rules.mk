@@ -13,7 +13,8 @@ PLUGIN_FUZZERS := $(addprefix $(BUILD)/selftests/plugin/fuzz_,arguments replies)
 
 PROGRAMS += $(PLUGIN_TESTS) $(PLUGIN_FUZZERS)
 HOST_TESTS += $(PLUGIN_TESTS) $(addprefix selftests/plugin/,fuzz.sh completion.sh prometheus.sh)
-SOAK_TARGETS += soak-plugin
+SUITES += plugin
+SOAK_PARTS += plugin
 TEST_PACKAGES += clang libclang-rt-dev bash-completion jq libmnl-dev
 
 $(PLUGIN_TESTS): $(BUILD)/%: %.c $(FAKE_TC) $(FAKE_TC_HEADERS)
@@ -26,9 +27,8 @@ $(PLUGIN_FUZZERS): $(BUILD)/%: %.c $(FAKE_TC) $(FAKE_TC_HEADERS)
 	$(FUZZ_CC) $(PLUGIN_FLAGS) -O1 -g -fsanitize=fuzzer,address,undefined \
 		-fno-sanitize-recover=all -o $@ $< $(FAKE_TC) $(MNL_LIBS)
 
-.PHONY: plugin-test soak-plugin
-
-plugin-test: $(PLUGIN_TESTS) ## Test the plugin alone (CC=... EMULATOR=... for another CPU)
+# CC and EMULATOR may name another CPU.
+suite-plugin: $(PLUGIN_TESTS)
 	set -e; for test in $^; do $(EMULATOR) $$test; done
 
 soak-plugin: $(PLUGIN_FUZZERS)

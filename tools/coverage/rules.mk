@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 
-SOAK_TARGETS += coverage
+SOAK_PARTS += coverage
 
-.PHONY: coverage
-
-coverage: tools ## Measure with gcov which of the module's lines the selftests run
+soak-coverage: tools
 	tools/coverage/run

@@ -4,6 +4,7 @@ JOBS	?= $(shell nproc)
 KERNEL	?= 6.12
 
 HOST_TESTS += $(wildcard tools/dev/tests/*.sh)
+SUITES += all host vm debug lint
 
 RUN_TESTS = tools/dev/run-tests --jobs $(JOBS) $(addprefix --only ,$(TESTS)) \
 	    $(if $(ALLOW_SKIPS),--allow-skips)
@@ -16,24 +17,24 @@ DEBUG_WHOLE = --env ON_DEBUG_KERNEL=1 $(call debug_lists,$(DEBUG_TESTS) $(DEBUG_
 	      --host tools/vm/tests/debug.sh
 VM_LISTS = --vm $(VM_TESTS) --realtime $(VM_REALTIME_TESTS)
 
-.PHONY: test test-host test-vm test-debug test-programs lint
+.PHONY: test-programs
 
 test-programs:
 	@tools/dev/need $(sort $(TEST_PACKAGES))
 	@echo "Building the test programs"
 	@$(MAKE) -s $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) tools plugin
 
-test: test-programs ## Run the tests (TESTS='name ...' picks some, KERNEL=... the kernel)
+suite-all: test-programs
 	@$(RUN_TESTS) --kernel $(KERNEL) $(VM_LISTS) --host $(HOST_TESTS)
 
-test-host: test-programs ## Run only the tests that need no VM
+suite-host: test-programs
 	@$(RUN_TESTS) --host $(HOST_TESTS)
 
-test-vm: test-programs ## Run only the tests that need a VM
+suite-vm: test-programs
 	@$(RUN_TESTS) --kernel $(KERNEL) $(VM_LISTS)
 
-test-debug: test-programs ## Test memory and locking on a kernel with KASAN, lockdep and kmemleak
+suite-debug: test-programs
 	@$(RUN_TESTS) $(if $(TESTS),$(DEBUG_WHOLE),$(DEBUG_SHORT))
 
-lint: ## Run checkpatch, shellcheck, sparse and the compiler's warnings
+suite-lint:
 	@JOBS=$(JOBS) tools/dev/lint

@@ -20,7 +20,7 @@ PROGRAMS	+= $(EXPERIMENT) $(BUILD)/experiment-parser-test $(BUILD)/experiment-fu
 HOST_TESTS	+= $(BUILD)/experiment-parser-test tools/experiment/tests/command.sh \
 		   tools/experiment/tests/fuzz.sh
 VM_TESTS	+= tools/experiment/tests/traffic.sh
-SOAK_TARGETS	+= experiment-fuzz experiment-iperf3
+SOAK_PARTS	+= scenarios iperf3
 TEST_PACKAGES	+= clang libclang-rt-dev jq
 
 $(EXPERIMENT): $(wildcard tools/experiment/*.c) $(UNITS) $(EXPERIMENT_HEADERS)
@@ -40,11 +40,9 @@ $(BUILD)/experiment-fuzzer: tools/experiment/tests/fuzz.c $(EXPERIMENT_PARSER) $
 	clang $(EXPERIMENT_FLAGS) $(EXPERIMENT_SANITIZE) -fsanitize=fuzzer -o $@ \
 		$(filter tools/%.c,$^) $@.o -lm
 
-.PHONY: experiment-fuzz experiment-iperf3
-
-experiment-fuzz: $(BUILD)/experiment-fuzzer ## Fuzz the scenario parser for ten minutes
+soak-scenarios: $(BUILD)/experiment-fuzzer
 	BUILD='$(BUILD)' tools/experiment/tests/fuzz.sh 600
 
-experiment-iperf3: $(EXPERIMENT) ## Check the experiment tool's traffic against iperf3
+soak-iperf3: $(EXPERIMENT)
 	tools/dev/need iperf3 jq
 	tools/vm/run tools/experiment/tests/iperf3.sh

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 
-.PHONY: matrix
+SUITES += matrix
 
-matrix: ## Test on other kernels, tc versions, CPUs and compilers (PARTS='name ...' picks some)
+suite-matrix:
 	@JOBS=$(JOBS) TESTS='$(TESTS)' tools/matrix/run $(PARTS)

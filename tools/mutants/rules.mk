@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 
-SOAK_TARGETS += mutants
+SOAK_PARTS += mutants
 
-.PHONY: mutants
-
-mutants: $(NET_BUILD)/burst ## Break the module in many ways, and see a test fail for each
+soak-mutants: $(NET_BUILD)/burst
 	tools/mutants/run

@@ -4,8 +4,8 @@ DEBUG_TESTS += selftests/net/driver.sh
 
 .PHONY: testnic testnic-debug
 
-test test-vm: testnic
-test-debug: testnic-debug
+suite-all suite-vm: testnic
+suite-debug: testnic-debug
 
 testnic:
 	@tools/testnic/build $(KERNEL)

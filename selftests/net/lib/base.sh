@@ -13,7 +13,7 @@
 # "name a b", and the argument "name" selects all of its forms.
 #
 # MEMORY_TESTS, if set, names the few that exercise memory and locking. With
-# ONLY_MEMORY_TESTS=1, which "make test-debug" sets, they are the default.
+# ONLY_MEMORY_TESTS=1, which "make test SUITE=debug" sets, they are the default.
 # STOCK_KERNEL_TESTS names those that need the speed or the modules of a
 # distribution's kernel. With ON_DEBUG_KERNEL=1, they run only if named.
 #

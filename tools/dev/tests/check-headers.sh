@@ -19,7 +19,7 @@ set_version()
 }
 
 expect "missing headers come with the cure" 2 'apt-get install linux-headers-' \
-	make module KDIR="$kdir"
+	make KDIR="$kdir"
 : >"$kdir/Makefile"
 expect "an unprepared tree is refused" 1 'not prepared' tools/dev/check-headers "$kdir"
 set_version 5 10

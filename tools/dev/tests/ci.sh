@@ -15,6 +15,7 @@ cp .ci/run "$tree/.ci"
 cat >"$tree/make" <<'END'
 #!/bin/bash
 step="${0##*/} $1"
+[[ $2 != SUITE=* ]] || step+=" $2"
 [[ $step != "$FAILS" ]] || { echo "$step broke"; exit 9; }
 [[ $step != "$HANGS" ]] || flock lock sh -c ': >hanging; sleep 600'
 until [[ -z $HANGS || $step != "make html" || -e hanging ]]; do sleep 0.05; done
@@ -35,8 +36,8 @@ leaves_nothing_running()
 	flock -w 60 "$tree/lock" true
 }
 
-expect "every step runs" 0 'make lint.*make html.*make matrix.*make test .*make test-debug' ci
-for step in "make "{lint,html,matrix,test,test-debug} "kernel debug"; do
+expect "every step runs" 0 'SUITE=lint.*make html.*SUITE=matrix.*make test \(.*SUITE=debug' ci
+for step in "make "{html,test,"test SUITE="{lint,matrix,debug}} "kernel debug"; do
 	expect "'$step' can fail it" 9 "$step broke" ci "$step"
 done
 check "a failure stops the kernel's build" leaves_nothing_running
