@@ -364,20 +364,6 @@ static int parse_words(int argc, char **argv, const char *dev,
 	return status;
 }
 
-/* A module that is older than this tc refuses the attribute in these words. */
-static void put_label(struct nlmsghdr *n,
-		      const struct choke_family_option *option, __u64 value)
-{
-	char label[TC_CHOKE_FAMILY_LABEL_SIZE];
-
-	if (option->syntax == CHOKE_FAMILY_CHOICE)
-		snprintf(label, sizeof(label), "%s %s", option->name,
-			 option->choices[value]);
-	else
-		snprintf(label, sizeof(label), "%s", option->name);
-	addattr_l(n, MAX_MSG, TCA_CHOKE_FAMILY_LABEL, label, strlen(label) + 1);
-}
-
 static void put_option(struct nlmsghdr *n,
 		       const struct choke_family_option *option,
 		       const struct request *request)
@@ -385,7 +371,6 @@ static void put_option(struct nlmsghdr *n,
 	__u64 value = request->value[option->type];
 	__u32 narrow = value;
 
-	put_label(n, option, value);
 	if (option->syntax == CHOKE_FAMILY_WEIGHTS)
 		addattr_l(n, MAX_MSG, option->type, request->weights,
 			  value * sizeof(*request->weights));

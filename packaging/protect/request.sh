@@ -117,8 +117,8 @@ refuse_options()
 	explain_missing_parts
 	refusal=${refusal#Error: }
 	case $refusal in
-	*"older than the plugin"*)
-		die "${refusal%%: it is older*}: $OLDER_MODULE" ;;
+	"Unknown attribute type"*)
+		die "$OLDER_MODULE" ;;
 	*\"*\"*)
 		word=${refusal#*\"}
 		word=${word%%\"*}

@@ -9,7 +9,6 @@
 static_assert(TC_CHOKE_FAMILY_MAX_LIMIT >= 262144, "limit");
 static_assert(TC_CHOKE_FAMILY_MAX_CLASSES >= 8, "classes");
 static_assert(TC_CHOKE_FAMILY_MAX_WEIGHT >= 65535, "weight");
-static_assert(TC_CHOKE_FAMILY_LABEL_SIZE == 32, "label size");
 static_assert(TCA_CHOKE_FAMILY_PAD == 1, "pad");
 static_assert(TCA_CHOKE_FAMILY_REPLACE == 2, "replace");
 static_assert(TCA_CHOKE_FAMILY_LABEL == 3, "label");
@@ -170,7 +169,7 @@ static bool is_sent(const struct released *option)
 
 	if (!request)
 		return false;
-	attr = mnl_attr_next(mnl_attr_get_payload(request));	/* after the label */
+	attr = mnl_attr_get_payload(request);
 	return attr->nla_type == option->type &&
 	       mnl_attr_get_payload_len(attr) == option->payload.size &&
 	       !memcmp(mnl_attr_get_payload(attr), option->payload.data,

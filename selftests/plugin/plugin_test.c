@@ -3,6 +3,7 @@
 #include <arpa/inet.h>
 #include <net/ethernet.h>
 
+#include "../lib/netlink.h"
 #include "check.h"
 
 #define TYPE_BACK_ROUNDS 20000
@@ -244,25 +245,15 @@ static void test_arguments(void)
 	}
 }
 
-static const struct nlattr *find(const struct nlattr *nest, unsigned int type)
-{
-	const struct nlattr *attr;
-
-	mnl_attr_for_each_nested(attr, nest)
-		if (mnl_attr_get_type(attr) == type)
-			return attr;
-	return NULL;
-}
-
 static bool resets(const char *line, unsigned int verb)
 {
-	return find(fake_parse(line, verb), TCA_CHOKE_FAMILY_REPLACE);
+	return find_in_nest(fake_parse(line, verb), TCA_CHOKE_FAMILY_REPLACE);
 }
 
 static void test_request(void)
 {
 	const struct nlattr *request, *attr;
-	char labels[128] = "";
+	unsigned int count = 0;
 
 	check(resets("", VERB_REPLACE) && resets("ecn", VERB_REPLACE) &&
 	      !resets("ecn", VERB_CHANGE) && !resets("ecn", VERB_ADD),
@@ -272,15 +263,9 @@ static void test_request(void)
 	check(request->nla_type == (TCA_OPTIONS | NLA_F_NESTED),
 	      "request", "the options are marked as a nest");
 
-	mnl_attr_for_each_nested(attr, request) {
-		size_t used = strlen(labels);
-
-		snprintf(labels + used, sizeof(labels) - used, "%s",
-			 mnl_attr_get_type(attr) == TCA_CHOKE_FAMILY_LABEL ?
-			 mnl_attr_get_str(attr) : "=;");
-	}
-	check_text(labels, "mode back=;history=;ecn=;key hosts=;",
-		   "request", "a label stands before each option");
+	mnl_attr_for_each_nested(attr, request)
+		count++;
+	check(count == 4, "request", "each option is one attribute");
 }
 
 static __u64 next_random(void)
@@ -325,7 +310,7 @@ static bool survives_typing(const struct choke_family_option *option)
 
 	text = fake_print_options(reply_end(reply), false);
 	request = fake_parse(text, VERB_ADD);
-	if (request && !memcmp(find(request, option->type), sent, sent->nla_len))
+	if (request && !memcmp(find_in_nest(request, option->type), sent, sent->nla_len))
 		return true;
 	printf("# '%s' changed\n", text);
 	return false;

@@ -37,6 +37,10 @@ build()
 	mkdir "$tree/plugin"
 	cp -r "$TOP"/{Makefile,include,tc} "$tree/plugin"
 	env -u MAKEFLAGS make -s -B -C "$tree/plugin" WERROR=1 plugin
+	# The fallback depends on how the C library buffers.
+	${CC:-cc} -I"$TOP/tc/iproute2" -o "$tree/fallback_test" "$TOP/tc/iproute2/fallback.c" \
+		"$TOP/selftests/plugin/fallback_test.c"
+	"$tree/fallback_test"
 }
 
 # same_output FILTER ARGUMENT...

@@ -9,8 +9,8 @@
  */
 #include <limits.h>
 #include <stdarg.h>
+#include <stdio_ext.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "tc_util.h"
 
@@ -31,28 +31,25 @@ void fallback_start(bool after_keys)
 	json = (struct json_writer){ .need_comma = after_keys };
 }
 
-/* tc's print_nl() prints nothing while the output is JSON. The command line
- * would not tell: some versions print classes as text in spite of -j.
+/* tc's print_nl() prints nothing while the output is JSON, and such a tc gives
+ * no other sign. The command line would not tell: some versions print classes
+ * as text in spite of -j. The trial's newline must stay in stdout's buffer until
+ * it is taken back, even on a terminal.
  */
 static bool newline_is_silent(void)
 {
-	int ends[2], saved;
-	bool silent;
-	char byte;
+	static char buffer[BUFSIZ];
+	bool eager, silent;
 
 	fflush(stdout);
-	saved = dup(STDOUT_FILENO);
-	if (saved < 0 || pipe(ends) || dup2(ends[1], STDOUT_FILENO) < 0) {
-		perror("choke_family: cannot tell whether to print JSON");
-		exit(EXIT_FAILURE);
-	}
+	eager = __flbf(stdout) || __fbufsize(stdout) <= 1;
+	if (eager)
+		setvbuf(stdout, buffer, _IOFBF, sizeof(buffer));
 	print_nl();
-	fflush(stdout);
-	dup2(saved, STDOUT_FILENO);
-	close(saved);
-	close(ends[1]);
-	silent = !read(ends[0], &byte, 1);
-	close(ends[0]);
+	silent = !__fpending(stdout);
+	__fpurge(stdout);
+	if (eager)
+		setvbuf(stdout, buffer, _IOLBF, sizeof(buffer));
 	return silent;
 }
 

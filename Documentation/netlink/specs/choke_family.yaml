@@ -68,7 +68,7 @@ attribute-sets:
         type: string
         multi-attr: true
         checks: { max-len: 31 }
-        doc: In a request, the user's words for the next attribute, for error messages.
+        doc: Ignored. A request may have it, and a dump never does.
       -
         name: mode
         type: u32

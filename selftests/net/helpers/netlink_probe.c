@@ -350,9 +350,6 @@ static void probe_framing(void)
 	refuse_attr(OPT(SEED) | NLA_F_NESTED, 4, 0);
 	refuse_attr(OPT(REPLACE), 4, 0);
 	refuse_attr(OPT(PAD), 4, 0);
-	refuse_attr(OPT(LABEL), 0, 0);
-	refuse_attr(OPT(LABEL), 8, 'x');
-	refuse_attr(OPT(LABEL), MESSAGE_SIZE / 2, 'x');
 	refuse_attr(OPT(WEIGHTS), MESSAGE_SIZE / 2, 0);
 	refuse_length(0);
 	refuse_length(MNL_ATTR_HDRLEN - 1);
@@ -364,6 +361,12 @@ static void probe_framing(void)
 	ask(REFUSE);
 
 	begin(&standing);
+	ask(ACCEPT);
+
+	/* Released plugins send this before each option. */
+	begin(&standing);
+	mnl_attr_put_strz(request, OPT(LABEL), "limit");
+	mnl_attr_put_u32(request, OPT(LIMIT), 100);
 	ask(ACCEPT);
 
 	begin_mode(&standing, TC_CHOKE_FAMILY_MODE_WARD);
@@ -378,29 +381,28 @@ static void probe_framing(void)
 	ask_raw(ACCEPT);
 }
 
-/* What a plugin would send that knows more than the module. */
+/* What a plugin would send that knows more than the module. The man page and
+ * choke-protect go by the words for an unknown option.
+ */
 static void probe_newer(void)
 {
 	static const struct {
-		const char *label;
+		const char *message;
 		int type;
 		__u32 value;
 	} requests[] = {
-		{ "future_option", TCA_CHOKE_FAMILY_MAX + 1, 1 },
-		{ "thirty_one_characters_long_name", 1000, 1 },
-		{ "mode future", OPT(MODE), TC_CHOKE_FAMILY_MODE_MAX + 1 },
-		{ "key future", OPT(KEY), TC_CHOKE_FAMILY_KEY_MAX + 1 },
+		{ "Unknown attribute type", TCA_CHOKE_FAMILY_MAX + 1, 1 },
+		{ "Unknown attribute type", 1000, 1 },
+		{ "mode", OPT(MODE), TC_CHOKE_FAMILY_MODE_MAX + 1 },
+		{ "key", OPT(KEY), TC_CHOKE_FAMILY_KEY_MAX + 1 },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(requests); i++) {
 		begin(&standing);
-		mnl_attr_put_strz(request, OPT(LABEL), "limit");
 		mnl_attr_put_u32(request, OPT(LIMIT), 1);
-		mnl_attr_put_strz(request, OPT(LABEL), requests[i].label);
 		mnl_attr_put_u32(request, requests[i].type, requests[i].value);
 		ask(REFUSE);
-		require_named(requests[i].label);
-		require(error == EOPNOTSUPP, "expected EOPNOTSUPP");
+		require_named(requests[i].message);
 	}
 }
 
@@ -526,8 +528,6 @@ static void probe_random(unsigned long count)
 		for (int tries = random_below(10); tries; tries--) {
 			int type = random_option();
 
-			if (!random_below(4))
-				mnl_attr_put_strz(request, OPT(LABEL), rules[type].name);
 			if ((rules[type].modes >> mode & 1) || !random_below(32))
 				put_random_value(type);
 		}
