@@ -36,7 +36,7 @@ struct protocol {
 	size_t next_at;
 	/* a 16-bit length, which leaves out the first length_skips bytes */
 	size_t length_at, length_skips;
-	struct field fields[9];
+	struct field fields[10];
 };
 
 #define VLAN(_name, _ethertype)							\
@@ -51,8 +51,8 @@ struct protocol {
 	  .ethertype = ETH_P_IP, .ipproto = IPPROTO_IPIP,			\
 	  .numbering = BY_IPPROTO, .next_at = 9, .length_at = 2,		\
 	  .fields = { { "ihl", 4, 4 }, { "dscp", 8, 6 }, { "ecn", 14, 2 },	\
-		      { "id", 32, 16 }, { "more", 50, 1 }, { "offset", 51, 13 },	\
-		      { "src", 96, 32 }, { "dst", 128, 32 } } }
+		      { "id", 32, 16 }, { "df", 49, 1 }, { "more", 50, 1 },	\
+		      { "offset", 51, 13 }, { "src", 96, 32 }, { "dst", 128, 32 } } }
 
 #define EXTENSION(_name, _ipproto, ...)						\
 	{ .name = _name, .size = 8, .ipproto = _ipproto, .numbering = BY_IPPROTO,	\
@@ -61,7 +61,8 @@ struct protocol {
 static const struct protocol protocols[] = {
 	{ .name = "eth", .size = ETH_HLEN,
 	  .header = { 2, 0, 0, 0, 0, 2, 2, 0, 0, 0, 0, 1 }, .ethertype = ETH_P_TEB,
-	  .numbering = BY_ETHERTYPE, .next_at = 12, .fields = { { "type", 96, 16 } } },
+	  .numbering = BY_ETHERTYPE, .next_at = 12,
+	  .fields = { { "dst", 0, 48 }, { "src", 48, 48 }, { "type", 96, 16 } } },
 	VLAN("vlan", ETH_P_8021Q),
 	VLAN("svlan", ETH_P_8021AD),
 	{ .name = "pppoe", .size = 8, .header = { 0x11, 0, 0, 1 },
@@ -103,11 +104,12 @@ static const struct protocol protocols[] = {
 	  .fields = { { "type", 0, 8 }, { "id", 32, 16 }, { "seq", 48, 16 } } },
 	{ .name = "udp", .size = 8, .header = { 1000 >> 8, 1000 & 255, 0, 9 },
 	  .ipproto = IPPROTO_UDP, .length_at = 4,
-	  .fields = { { "sport", 0, 16 }, { "dport", 16, 16 } } },
+	  .fields = { { "sport", 0, 16 }, { "dport", 16, 16 }, { "length", 32, 16 } } },
 	{ .name = "tcp", .size = 20,
 	  .header = { 1000 >> 8, 1000 & 255, 0, 9, [12] = 0x50, 0x10, 0xff, 0xff },
 	  .ipproto = IPPROTO_TCP,
-	  .fields = { { "sport", 0, 16 }, { "dport", 16, 16 }, { "seq", 32, 32 } } },
+	  .fields = { { "sport", 0, 16 }, { "dport", 16, 16 }, { "seq", 32, 32 },
+		      { "ack", 64, 32 }, { "doff", 96, 4 }, { "flags", 104, 8 } } },
 };
 
 static __u16 get16(const __u8 *at)
@@ -121,17 +123,6 @@ static void put16(__u8 *at, __u16 value)
 	at[1] = value;
 }
 
-static void put_field(__u8 *header, const struct field *field, __u32 value)
-{
-	unsigned int bit = field->bit + field->width;
-
-	for (; bit-- > field->bit; value >>= 1) {
-		__u8 mask = 0x80 >> bit % 8;
-
-		header[bit / 8] = (header[bit / 8] & ~mask) | (value & 1 ? mask : 0);
-	}
-}
-
 static __u16 ones_complement_sum(const __u8 *data, size_t size, __u32 sum)
 {
 	for (size_t at = 0; at < size; at += 2)
@@ -139,6 +130,11 @@ static __u16 ones_complement_sum(const __u8 *data, size_t size, __u32 sum)
 	while (sum >> 16)
 		sum = (sum & 0xffff) + (sum >> 16);
 	return sum;
+}
+
+static bool is_ip(const struct protocol *protocol)
+{
+	return protocol->ethertype == ETH_P_IP || protocol->ethertype == ETH_P_IPV6;
 }
 
 static void announce(struct frame *frame, const struct layer *outer, const struct protocol *inner)
@@ -172,6 +168,11 @@ void frame_add_layer(struct frame *frame, const char *name)
 	if (frame->depth)
 		announce(frame, &frame->layers[frame->depth - 1], protocol);
 
+	if (protocol->length_at)
+		frame->lengths[frame->length_count++] = (struct frame_length){
+			.offset = frame->header_size + protocol->length_at,
+			.start = frame->header_size + protocol->length_skips,
+		};
 	frame->layers[frame->depth++] = (struct layer){ protocol, frame->header_size };
 	memcpy(frame->data + frame->header_size, protocol->header, protocol->size);
 	frame->header_size += protocol->size;
@@ -185,61 +186,73 @@ static const struct field *find_field(const struct protocol *protocol, const cha
 	errx(1, "%s has no field \"%s\"", protocol->name, name);
 }
 
-/* Layers count from 0, the outermost. */
+/* Layers count from 0, the outermost. Of a longer field, this is the first 32 bits. */
+struct location frame_locate(const struct frame *frame, unsigned int layer, const char *name)
+{
+	const struct field *field = find_field(frame->layers[layer].protocol, name);
+	unsigned int width = field->width < 32 ? field->width : 32;
+	unsigned int shift = 32 - width - field->bit % 8;
+
+	return (struct location){
+		.offset = frame->layers[layer].offset + field->bit / 8,
+		.shift = shift,
+		.others = ~htonl(UINT32_MAX >> (32 - width) << shift),
+	};
+}
+
 void frame_put(struct frame *frame, unsigned int layer, const char *name, __u32 value)
 {
-	const struct layer *at = &frame->layers[layer];
-
-	put_field(frame->data + at->offset, find_field(at->protocol, name), value);
+	frame_write(frame, frame_locate(frame, layer, name), value);
 }
 
 /* Reads a field from data that has the frame's layout. */
 __u32 frame_get(const struct frame *frame, const __u8 *data, unsigned int layer, const char *name)
 {
-	const struct field *field = find_field(frame->layers[layer].protocol, name);
-	__u32 value = 0;
+	struct location field = frame_locate(frame, layer, name);
+	__u32 word;
 
-	data += frame->layers[layer].offset;
-	for (unsigned int bit = field->bit; bit < field->bit + field->width; bit++)
-		value = value << 1 | !!(data[bit / 8] & 0x80 >> bit % 8);
-	return value;
+	memcpy(&word, data + field.offset, sizeof(word));
+	return ntohl(word & ~field.others) >> field.shift;
 }
 
 /* Sets a field of the header that was added last. */
 void frame_set_field(struct frame *frame, const char *name, char *value)
 {
-	const struct field *field;
-	const struct layer *layer;
-	__u8 *header;
+	const struct protocol *protocol;
+	struct location field;
+	unsigned int width;
 	char *dots;
 	__u32 max;
 
 	if (!frame->depth)
 		errx(1, "\"%s\" comes before any header", name);
-	layer = &frame->layers[frame->depth - 1];
-	field = find_field(layer->protocol, name);
-	header = frame->data + layer->offset;
-
-	if ((!strcmp(name, "src") || !strcmp(name, "dst")) && !strstr(value, "..")) {
-		int family = field->width == 32 ? AF_INET : AF_INET6;
-
-		if (inet_pton(family, value, header + field->bit / 8) != 1)
-			errx(1, "\"%s\" is not an address for %s", value, layer->protocol->name);
-		return;
-	}
-
-	max = field->width < 32 ? UINT32_MAX >> (32 - field->width) : UINT32_MAX;
+	protocol = frame->layers[frame->depth - 1].protocol;
+	width = find_field(protocol, name)->width;
+	field = frame_locate(frame, frame->depth - 1, name);
 	dots = strstr(value, "..");
-	if (!dots) {
-		put_field(header, field, parse_number(value, max));
+
+	if (is_ip(protocol) && !dots && (!strcmp(name, "src") || !strcmp(name, "dst"))) {
+		int family = width == 32 ? AF_INET : AF_INET6;
+
+		if (inet_pton(family, value, frame->data + field.offset) != 1)
+			errx(1, "\"%s\" is not an address for %s", value, protocol->name);
 		return;
 	}
 
-	if (frame->range.field)
+	/* A number goes into the end of a longer field. */
+	for (; width > 32; width -= 8)
+		frame->data[field.offset++] = 0;
+	max = UINT32_MAX >> (32 - width);
+	if (!dots) {
+		frame_write(frame, field, parse_number(value, max));
+		return;
+	}
+
+	if (frame->range.given)
 		errx(1, "only one field may be a range");
 	*dots = '\0';
+	frame->range.given = true;
 	frame->range.field = field;
-	frame->range.offset = layer->offset;
 	frame->range.first = parse_number(value, max);
 	frame->range.last = parse_number(dots + 2, max);
 	frame->range.next = frame->range.first;
@@ -250,24 +263,16 @@ void frame_set_field(struct frame *frame, const char *name, char *value)
 /* Readies the next frame: steps the range, sets lengths and IPv4 checksums. */
 static void finish(struct frame *frame, size_t size)
 {
-	if (frame->range.field) {
-		put_field(frame->data + frame->range.offset, frame->range.field, frame->range.next);
+	if (frame->range.given) {
+		frame_write(frame, frame->range.field, frame->range.next);
 		if (frame->range.next++ == frame->range.last)
 			frame->range.next = frame->range.first;
 	}
 
-	for (unsigned int i = 0; i < frame->depth; i++) {
-		const struct protocol *protocol = frame->layers[i].protocol;
-		size_t offset = frame->layers[i].offset;
-		__u8 *header = frame->data + offset;
-
-		if (protocol->length_at)
-			put16(header + protocol->length_at, size - offset - protocol->length_skips);
-		if (protocol->ethertype == ETH_P_IP) {
-			put16(header + 10, 0);
-			put16(header + 10, ~ones_complement_sum(header, protocol->size, 0));
-		}
-	}
+	frame_set_lengths(frame, size);
+	for (const struct layer *at = frame->layers; at < frame->layers + frame->depth; at++)
+		if (at->protocol->ethertype == ETH_P_IP)
+			frame_sum_ipv4(frame, at->offset, at->protocol->size);
 }
 
 /* Leaves the TCP checksum for the kernel to complete, as segmentation needs. */
@@ -282,8 +287,7 @@ static struct virtio_net_hdr offload_tcp(struct frame *frame, size_t size, size_
 	tcp = &frame->layers[frame->depth - 1];
 	ip = tcp - 1;
 	ipv6 = ip->protocol->ethertype == ETH_P_IPV6;
-	if (tcp->protocol->ipproto != IPPROTO_TCP ||
-	    !(ipv6 || ip->protocol->ethertype == ETH_P_IP))
+	if (tcp->protocol->ipproto != IPPROTO_TCP || !is_ip(ip->protocol))
 		errx(1, "segments needs tcp right after ip or ip6");
 
 	sum = ones_complement_sum(frame->data + ip->offset + (ipv6 ? 8 : 12), ipv6 ? 32 : 8,

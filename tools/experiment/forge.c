@@ -5,8 +5,6 @@
 #include <errno.h>
 #include <limits.h>
 #include <net/ethernet.h>
-#include <netinet/ip.h>
-#include <string.h>
 #include <unistd.h>
 
 #include <linux/if_packet.h>
@@ -25,9 +23,7 @@ struct forger {
 	uint64_t datagrams;	/* sent so far */
 	bool *opened;		/* for each flow: its SYN has been sent */
 	struct sockaddr_ll device;
-	uint16_t alignment;
-	struct ether_header ethernet;
-	char ip[MAX_PACKET];
+	struct mould mould;
 };
 
 void forge_open(struct run *run, struct traffic *traffic)
@@ -35,6 +31,7 @@ void forge_open(struct run *run, struct traffic *traffic)
 	const struct group *group = traffic->group;
 	struct forger *forger = allocate(1, sizeof(*forger));
 	uint16_t protocol = htons(group->ipv6 ? ETHERTYPE_IPV6 : ETHERTYPE_IP);
+	char receiver[] = DEVICE_ADDRESS;
 
 	traffic->socket = node_socket(&run->network.routers[group->first_link], AF_PACKET,
 				      SOCK_RAW);
@@ -44,17 +41,11 @@ void forge_open(struct run *run, struct traffic *traffic)
 	forger->device = (struct sockaddr_ll){
 		AF_PACKET, protocol, run->network.links[group->first_link].input
 	};
-	memcpy(forger->ethernet.ether_shost, DEVICE_ADDRESS, ETH_ALEN);
-	memcpy(forger->ethernet.ether_dhost, DEVICE_ADDRESS, ETH_ALEN);
 	/* With no further to go, a frame for another host is the cheapest to drop. */
 	if (group->first_link == group->last_link)
-		forger->ethernet.ether_dhost[ETH_ALEN - 1]++;
-	forger->ethernet.ether_type = protocol;
-	forger->packet = (struct packet){
-		.type = group->type,
-		.tos = group->dscp << 2 | (group->ecn ? IPTOS_ECN_ECT0 : 0),
-		.stamp.group = traffic->index,
-	};
+		receiver[ETH_ALEN - 1]++;
+	mould_init(&forger->mould, group, DEVICE_ADDRESS, receiver);
+	forger->packet = (struct packet){ .type = group->type, .stamp.group = traffic->index };
 	if (group->type == TYPE_OPENED)
 		forger->opened = allocate(group->flows, sizeof(*forger->opened));
 	for (int i = 0; group->adapt && i < group->flows; i++)
@@ -233,10 +224,10 @@ void forge_send(struct run *run, struct traffic *traffic)
 	packet->stamp.earlier = flow->sent;
 	packet->stamp.serial = flow->adaptation.sent;
 	packet->stamp.sent = run_now(run);
-	packet_write(forger->ip, packet);
+	packet_write(&forger->mould, packet);
 
 	/* ENOBUFS is the qdisc's drop. */
-	if (sendto(traffic->socket, &forger->ethernet, packet->size + LINK_HEADER, 0,
+	if (sendto(traffic->socket, forger->mould.frame.data, packet->size + LINK_HEADER, 0,
 		   (const struct sockaddr *)&forger->device, sizeof(forger->device)) < 0 &&
 	    errno != ENOBUFS)
 		err(1, "cannot send for group \"%s\"", traffic->group->name);

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* No forged packet is meant for a socket, so only IPv4's header has a checksum. */
-#include <netinet/icmp6.h>
+#include <net/ethernet.h>
 #include <netinet/ip.h>
 #include <netinet/ip6.h>
-#include <netinet/ip_icmp.h>
 #include <netinet/tcp.h>
 #include <netinet/udp.h>
-#include <string.h>
 
 #include "packet.h"
 
@@ -22,10 +20,7 @@ struct forged_tcp {
 
 /* Later fragments keep the stamp in the same place as the first. */
 struct forged_datagram {
-	union {
-		struct udphdr udp;
-		struct icmphdr icmp;
-	};
+	struct udphdr udp;	/* or an echo request, which is as long */
 	struct stamp stamp;
 };
 
@@ -34,117 +29,142 @@ struct tunnelled {
 	uint32_t flags, vni;
 };
 
-static int protocol_of(const struct packet *packet)
+static unsigned int add_layer(struct frame *frame, const char *name)
 {
-	if (packet->type == TYPE_ICMP)
-		return packet->sink.family == AF_INET6 ? IPPROTO_ICMPV6 : IPPROTO_ICMP;
-	return type_is_tcp(packet->type) ? IPPROTO_TCP : IPPROTO_UDP;
+	frame_add_layer(frame, name);
+	return frame->depth - 1;
 }
 
-static uint16_t checksum(const struct iphdr *ip)
+static void add_ip(struct mould *mould, const struct group *group)
 {
-	uint16_t words[sizeof(*ip) / 2];
-	uint32_t sum = 0;
+	struct frame *frame = &mould->frame;
+	unsigned int layer = add_layer(frame, group->ipv6 ? "ip6" : "ip");
 
-	memcpy(words, ip, sizeof(words));
-	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
-		sum += words[i];
-	sum = (sum & 0xffff) + (sum >> 16);
-	return ~(sum + (sum >> 16));
-}
-
-/* This and the next return where the payload starts. */
-static void *write_ipv4(struct iphdr *ip, const struct packet *packet)
-{
-	*ip = (struct iphdr){
-		.version = IPVERSION,
-		.ihl = sizeof(*ip) / 4,
-		.tos = packet->tos,
-		.tot_len = htons(packet->size),
-		.frag_off = htons(IP_DF),
-		.ttl = IPDEFTTL,
-		.protocol = protocol_of(packet),
-		.saddr = packet->source.words[0],
-		.daddr = packet->sink.words[0],
-	};
-	if (packet->type == TYPE_FRAGMENTS) {
-		ip->id = htons(packet->sequence);
-		ip->frag_off = htons(packet->fragment * (packet->size - sizeof(*ip)) / 8 |
-				     (packet->fragment < FRAGMENTS - 1 ? IP_MF : 0));
+	frame_put(frame, layer, "dscp", group->dscp);
+	frame_put(frame, layer, "ecn", group->ecn ? IPTOS_ECN_ECT0 : 0);
+	mould->source = frame_locate(frame, layer, "src");
+	mould->sink = frame_locate(frame, layer, "dst");
+	if (group->type == TYPE_FRAGMENTS) {
+		if (group->ipv6)
+			layer = add_layer(frame, "fragment");
+		mould->sequence = frame_locate(frame, layer, "id");
+		mould->more = frame_locate(frame, layer, "more");
+		mould->offset = frame_locate(frame, layer, "offset");
+	} else if (!group->ipv6) {
+		frame_put(frame, layer, "df", 1);
 	}
-	ip->check = checksum(ip);
-	return ip + 1;
 }
 
-static void *write_ipv6(struct ip6_hdr *ip, const struct packet *packet)
+static void add_tcp(struct mould *mould)
 {
-	struct ip6_frag *fragment = (void *)(ip + 1);
+	struct frame *frame = &mould->frame;
+	struct forged_tcp *tcp = (void *)(frame->data + frame->header_size);
+	unsigned int layer = add_layer(frame, "tcp");
 
-	ip->ip6_flow = htonl(6 << 28 | packet->tos << 20);
-	ip->ip6_plen = htons(packet->size - sizeof(*ip));
-	ip->ip6_nxt = protocol_of(packet);
-	ip->ip6_hlim = IPDEFTTL;
-	memcpy(&ip->ip6_src, packet->source.words, sizeof(ip->ip6_src));
-	memcpy(&ip->ip6_dst, packet->sink.words, sizeof(ip->ip6_dst));
-	if (packet->type != TYPE_FRAGMENTS)
-		return ip + 1;
-
-	*fragment = (struct ip6_frag){
-		.ip6f_nxt = ip->ip6_nxt,
-		.ip6f_offlg = htons(packet->fragment *
-				    (packet->size - sizeof(*ip) - sizeof(*fragment)) |
-				    (packet->fragment < FRAGMENTS - 1)),
-		.ip6f_ident = htonl(packet->sequence),
-	};
-	ip->ip6_nxt = IPPROTO_FRAGMENT;
-	return fragment + 1;
-}
-
-static struct stamp *write_tcp(struct forged_tcp *tcp, const struct packet *packet)
-{
-	tcp->header = (struct tcphdr){
-		.th_sport = htons(packet->source_port),
-		.th_dport = htons(packet->sink_port),
-		.th_seq = htonl(packet->sequence),
-		.th_ack = packet->type == TYPE_ACK ? htonl(~packet->sequence) : 0,
-		.th_off = sizeof(*tcp) / 4,
-		.th_flags = packet->type == TYPE_ACK ? TH_ACK : TH_SYN,
-		.th_win = htons(UINT16_MAX),
-	};
+	frame_put(frame, layer, "doff", sizeof(*tcp) / 4);
 	tcp->kind = TCP_EXPERIMENT;
 	tcp->length = sizeof(*tcp) - sizeof(tcp->header);
-	return &tcp->stamp;
+	mould->source_port = frame_locate(frame, layer, "sport");
+	mould->sink_port = frame_locate(frame, layer, "dport");
+	mould->sequence = frame_locate(frame, layer, "seq");
+	mould->ack = frame_locate(frame, layer, "ack");
+	mould->flags = frame_locate(frame, layer, "flags");
+	mould->stamp = &tcp->stamp;
 }
 
-static struct stamp *write_datagram(struct forged_datagram *datagram, const struct packet *packet,
-				    int length)
+static void add_datagram(struct mould *mould, enum packet_type type)
 {
-	if (packet->type == TYPE_ICMP)
-		datagram->icmp = (struct icmphdr){
-			.type = packet->sink.family == AF_INET6 ? ICMP6_ECHO_REQUEST : ICMP_ECHO,
-			.un.echo = { htons(packet->source_port), htons(packet->sequence) },
-		};
-	else if (packet->fragment)
-		datagram->udp = (struct udphdr){};
+	struct frame *frame = &mould->frame;
+	unsigned int layer;
+
+	if (type == TYPE_ICMP) {
+		layer = add_layer(frame, mould->ipv6 ? "icmp6" : "icmp");
+		mould->source_port = frame_locate(frame, layer, "id");
+		mould->sequence = frame_locate(frame, layer, "seq");
+	} else {
+		layer = add_layer(frame, "udp");
+		mould->source_port = frame_locate(frame, layer, "sport");
+		mould->sink_port = frame_locate(frame, layer, "dport");
+		mould->length = frame_locate(frame, layer, "length");
+	}
+	mould->stamp = (void *)(frame->data + frame->header_size);
+}
+
+/* The mould starts as zeros. @from and @to are Ethernet addresses. */
+void mould_init(struct mould *mould, const struct group *group, const void *from, const void *to)
+{
+	struct frame *frame = &mould->frame;
+	unsigned int layer = add_layer(frame, "eth");
+
+	mould->ipv6 = group->ipv6;
+	frame_write_bytes(frame, frame_locate(frame, layer, "src"), from, ETH_ALEN);
+	frame_write_bytes(frame, frame_locate(frame, layer, "dst"), to, ETH_ALEN);
+	add_ip(mould, group);
+	mould->transport = frame->header_size;
+	if (type_is_tcp(group->type))
+		add_tcp(mould);
 	else
-		datagram->udp = (struct udphdr){
-			.source = htons(packet->source_port),
-			.dest = htons(packet->sink_port),
-			.len = htons(packet->type == TYPE_FRAGMENTS ? FRAGMENTS * length : length),
-		};
-	return &datagram->stamp;
+		add_datagram(mould, group->type);
 }
 
-void packet_write(void *ip, const struct packet *packet)
+static void write_fragment(struct mould *mould, const struct packet *packet)
 {
-	void *payload = packet->sink.family == AF_INET6 ? write_ipv6(ip, packet) :
-							  write_ipv4(ip, packet);
-	int length = packet->size - ((char *)payload - (char *)ip);
-	struct stamp *stamp = protocol_of(packet) == IPPROTO_TCP ?
-			      write_tcp(payload, packet) : write_datagram(payload, packet, length);
+	struct frame *frame = &mould->frame;
+	int length = LINK_HEADER + packet->size - mould->transport;
+	bool first = !packet->fragment;
 
-	*stamp = packet->stamp;
-	stamp->marker = STAMP_MARKER;
+	if (mould->ipv6)
+		frame_write32(frame, mould->sequence, packet->sequence);
+	else
+		frame_write16(frame, mould->sequence, packet->sequence);
+	frame_write(frame, mould->more, packet->fragment < FRAGMENTS - 1);
+	frame_write(frame, mould->offset, packet->fragment * length / 8);
+	frame_write16(frame, mould->source_port, first ? packet->source_port : 0);
+	frame_write16(frame, mould->sink_port, first ? packet->sink_port : 0);
+	frame_write16(frame, mould->length, first ? FRAGMENTS * length : 0);
+}
+
+static void write_transport(struct mould *mould, const struct packet *packet)
+{
+	struct frame *frame = &mould->frame;
+	bool ack = packet->type == TYPE_ACK;
+
+	if (packet->type == TYPE_FRAGMENTS) {
+		write_fragment(mould, packet);
+		return;
+	}
+	frame_write16(frame, mould->source_port, packet->source_port);
+	if (packet->type == TYPE_ICMP) {
+		frame_write16(frame, mould->sequence, packet->sequence);
+		return;
+	}
+	frame_write16(frame, mould->sink_port, packet->sink_port);
+	if (packet->type == TYPE_UDP)
+		return;
+	frame_write32(frame, mould->sequence, packet->sequence);
+	frame_write32(frame, mould->ack, ack ? ~packet->sequence : 0);
+	frame_write_bytes(frame, mould->flags, &(uint8_t){ ack ? TH_ACK : TH_SYN }, 1);
+}
+
+static void write_addresses(struct mould *mould, const struct packet *packet, size_t size)
+{
+	frame_write_bytes(&mould->frame, mould->source, packet->source.words, size);
+	frame_write_bytes(&mould->frame, mould->sink, packet->sink.words, size);
+}
+
+/* This runs for every packet, and in an emulator. */
+void packet_write(struct mould *mould, const struct packet *packet)
+{
+	frame_set_lengths(&mould->frame, LINK_HEADER + packet->size);
+	*mould->stamp = packet->stamp;
+	mould->stamp->marker = STAMP_MARKER;
+	write_transport(mould, packet);
+	if (mould->ipv6) {
+		write_addresses(mould, packet, sizeof(struct in6_addr));
+	} else {
+		write_addresses(mould, packet, sizeof(struct in_addr));
+		frame_sum_ipv4(&mould->frame, LINK_HEADER, sizeof(struct iphdr));
+	}
 }
 
 static void read_payload(struct origin *origin, int protocol, const void *payload)

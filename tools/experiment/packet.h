@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The layout of forged packets, and how to tell whose any packet is. */
+/* What forged packets hold, and how to tell whose any packet is. */
 #ifndef EXPERIMENT_PACKET_H
 #define EXPERIMENT_PACKET_H
 
+#include "../../selftests/lib/frame.h"
 #include "address.h"
 #include "scenario.h"
 
@@ -23,8 +24,18 @@ struct packet {
 	struct address source, sink;
 	uint16_t source_port, sink_port;	/* the first is an echo's identifier */
 	uint32_t sequence;	/* of an echo, a TCP segment or a fragmented datagram */
-	int flow, size, tos, fragment;
+	int flow, size, fragment;
 	struct stamp stamp;
+};
+
+/* A group's frame, and where the fields lie that differ between its packets. */
+struct mould {
+	bool ipv6;
+	int transport;		/* where the last header starts */
+	struct location source, sink, source_port, sink_port;
+	struct location sequence, ack, flags, more, offset, length;
+	struct stamp *stamp;
+	struct frame frame;
 };
 
 /* Groups may share addresses, so at most one of the first three tells the group. */
@@ -35,7 +46,8 @@ struct origin {
 	bool to_sink, marked;
 };
 
-void packet_write(void *ip, const struct packet *packet);
+void mould_init(struct mould *mould, const struct group *group, const void *from, const void *to);
+void packet_write(struct mould *mould, const struct packet *packet);
 struct origin packet_origin(const void *ip);
 
 #endif

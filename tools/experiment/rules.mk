@@ -21,9 +21,9 @@ HOST_TESTS	+= $(BUILD)/experiment-parser-test tools/experiment/tests/command.sh 
 		   tools/experiment/tests/fuzz.sh
 VM_TESTS	+= tools/experiment/tests/traffic.sh
 SOAK_PARTS	+= scenarios iperf3
-TEST_PACKAGES	+= clang libclang-rt-dev jq
+TEST_PACKAGES	+= clang libclang-rt-dev jq tcpdump
 
-$(EXPERIMENT): $(wildcard tools/experiment/*.c) $(UNITS) $(EXPERIMENT_HEADERS)
+$(EXPERIMENT): $(wildcard tools/experiment/*.c) selftests/lib/frame.c $(UNITS) $(EXPERIMENT_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(EXPERIMENT_FLAGS) -o $@ $(filter %.c,$^) -lmnl -lm
 
