@@ -179,18 +179,24 @@ static inline void device_delete(const struct device *device)
 	submit(device, link_request(RTM_DELLINK, 0, device->index, false), "delete a link");
 }
 
+/* For a kind of device that has no data of its own. */
+static inline void put_link_kind(struct nlmsghdr *message, const char *kind)
+{
+	struct nlattr *info = mnl_attr_nest_start(message, IFLA_LINKINFO);
+
+	mnl_attr_put_strz(message, IFLA_INFO_KIND, kind);
+	mnl_attr_nest_end(message, info);
+}
+
 static inline struct device dummy_add(struct mnl_socket *netlink, const char *name,
 				      __u32 queues)
 {
 	struct nlmsghdr *message = link_request(RTM_NEWLINK, CREATE, 0, true);
 	struct device device = { .netlink = netlink };
-	struct nlattr *info;
 
 	mnl_attr_put_strz(message, IFLA_IFNAME, name);
 	mnl_attr_put_u32(message, IFLA_NUM_TX_QUEUES, queues);
-	info = mnl_attr_nest_start(message, IFLA_LINKINFO);
-	mnl_attr_put_strz(message, IFLA_INFO_KIND, "dummy");
-	mnl_attr_nest_end(message, info);
+	put_link_kind(message, "dummy");
 	submit(&device, message, "add a dummy device");
 
 	device.index = if_nametoindex(name);
@@ -207,6 +213,15 @@ static inline struct nlmsghdr *tc_request(const struct device *device, int type,
 	if (kind)
 		mnl_attr_put_strz(message, TCA_KIND, kind);
 	return message;
+}
+
+/* TCA_OPTIONS, with just this in it. */
+static inline void put_option(struct nlmsghdr *message, int type, size_t size, const void *data)
+{
+	struct nlattr *options = mnl_attr_nest_start(message, TCA_OPTIONS);
+
+	mnl_attr_put(message, type, size, data);
+	mnl_attr_nest_end(message, options);
 }
 
 static inline void qdisc_delete(const struct device *device, __u32 parent)

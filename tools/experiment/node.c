@@ -110,13 +110,10 @@ void veth_create(const struct node *node, int device, const struct node *peer_no
 void testnic_create(const struct node *node, int device, int queues)
 {
 	struct nlmsghdr *message = link_request(RTM_NEWLINK, CREATE, device, false);
-	struct nlattr *link_info;
 
 	put_device(message, device, queues, true);
 	mnl_attr_put(message, IFLA_ADDRESS, ETH_ALEN, DEVICE_ADDRESS);
-	link_info = mnl_attr_nest_start(message, IFLA_LINKINFO);
-	mnl_attr_put_strz(message, IFLA_INFO_KIND, "testnic");
-	mnl_attr_nest_end(message, link_info);
+	put_link_kind(message, "testnic");
 	node_submit(node, message, "add a testnic (tools/experiment/run loads that driver)");
 }
 
@@ -233,11 +230,8 @@ void shaper_add(const struct node *node, int index)
 		.rate2quantum = 10,
 		.defcls = TC_H_MIN(SHAPER_LEAF),
 	};
-	struct nlattr *options;
 
-	options = mnl_attr_nest_start(message, TCA_OPTIONS);
-	mnl_attr_put(message, TCA_HTB_INIT, sizeof(htb), &htb);
-	mnl_attr_nest_end(message, options);
+	put_option(message, TCA_HTB_INIT, sizeof(htb), &htb);
 	node_submit(node, message, "add htb (is sch_htb there?)");
 }
 

@@ -50,11 +50,9 @@
 #include <sys/ioctl.h>
 #include <time.h>
 #include <unistd.h>
-#include <linux/if_packet.h>
 #include <linux/if_tun.h>
 
-#include "frame.h"
-#include "util.h"
+#include "capture.h"
 
 #define MAX_STREAMS	32
 #define LABEL_MAGIC	0xc40cefa3
@@ -189,31 +187,17 @@ static void count_frame(const __u8 *data, size_t size, bool ethernet)
 
 static void collect(void)
 {
-	static __u8 data[FRAME_MAX_SIZE];
+	const struct departure *frame;
 
-	for (;;) {
-		struct sockaddr_ll from;
-		socklen_t from_size = sizeof(from);
-		ssize_t size = recvfrom(capture, data, sizeof(data), MSG_DONTWAIT,
-					(struct sockaddr *)&from, &from_size);
-
-		if (size < 0 && errno == EAGAIN)
-			return;
-		if (size < 0 && errno != ENETDOWN)
-			err(1, "receive");
-		if (size >= 0 && from.sll_pkttype == PACKET_OUTGOING)
-			count_frame(data, size, is_ethernet(from.sll_hatype));
-	}
+	while ((frame = capture_next(capture)))
+		count_frame(frame->data, frame->size, is_ethernet(frame->device_type));
 }
 
 static void do_watch(void)
 {
-	struct sockaddr_ll at = { .sll_family = AF_PACKET, .sll_protocol = htons(ETH_P_ALL) };
 	const char *device = next_word();
 
-	at.sll_ifindex = ask_device(device, SIOCGIFINDEX).ifr_ifindex;
-	if (bind(capture, (struct sockaddr *)&at, sizeof(at)))
-		err(1, "watch %s", device);
+	capture_watch(capture, ask_device(device, SIOCGIFINDEX).ifr_ifindex, device);
 	collect();
 	memset(&watch, 0, sizeof(watch));
 	copy_name(watch.device, sizeof(watch.device), device);
@@ -408,17 +392,11 @@ static void do_report(void)
 	struct pollfd readable = { .fd = capture, .events = POLLIN };
 	const char *word = next_word();
 	__u32 wanted = word ? parse_number(word, UINT32_MAX) : 0;
-	struct tpacket_stats stats;
-	socklen_t size = sizeof(stats);
 
 	do
 		collect();
 	while (watch.all.received < wanted && poll(&readable, 1, PATIENCE_MS) > 0);
-
-	if (getsockopt(capture, SOL_PACKET, PACKET_STATISTICS, &stats, &size))
-		err(1, "capture statistics");
-	if (stats.tp_drops)
-		errx(1, "the capture lost %u packets", stats.tp_drops);
+	capture_check_losses(capture);
 
 	print_tally(&watch.all, "");
 	printf(" reordered=%u first=%u last=%u skbs=%u foreign=%u",
@@ -437,10 +415,7 @@ int main(int argc, char **argv)
 		errx(1, "\"%s\": commands come on standard input; see burst.c", argv[1]);
 	if (seed)
 		srand48(parse_number(seed, LONG_MAX));
-	capture = socket(AF_PACKET, SOCK_RAW, 0);
-	if (capture < 0)
-		err(1, "packet socket");
-	set_socket_option(capture, SOL_SOCKET, SO_RCVBUFFORCE, INT_MAX / 4);
+	capture = capture_open();
 
 	while (getline(&line, &line_size, stdin) > 0) {
 		const char *command = strtok(line, " \t\n");

@@ -9,17 +9,10 @@
  *   reordered  frames that left after a later one with the same source port;
  *              for plain IPv4 over Ethernet only
  */
-#include <arpa/inet.h>
-#include <err.h>
-#include <errno.h>
-#include <limits.h>
 #include <net/if.h>
 #include <stdio.h>
-#include <string.h>
-#include <sys/socket.h>
-#include <time.h>
-#include <linux/if_ether.h>
-#include <linux/if_packet.h>
+
+#include "capture.h"
 
 #define SOURCE_PORT_AT		(ETH_HLEN + 20)
 #define SERIAL_FROM_END		8	/* see struct label in burst.c */
@@ -49,56 +42,18 @@ static void count(const __u8 *data, size_t size, const struct timespec *when)
 		seen.reordered++;
 }
 
-static void collect(int capture)
-{
-	static __u8 data[1 << 17];
-	struct tpacket_stats stats;
-	socklen_t stats_size = sizeof(stats);
-
-	for (;;) {
-		union {
-			struct cmsghdr header;
-			char room[CMSG_SPACE(sizeof(struct timespec))];
-		} control;
-		struct iovec part = { data, sizeof(data) };
-		struct sockaddr_ll from;
-		struct msghdr message = {
-			.msg_name = &from, .msg_namelen = sizeof(from),
-			.msg_iov = &part, .msg_iovlen = 1,
-			.msg_control = &control, .msg_controllen = sizeof(control),
-		};
-		ssize_t size = recvmsg(capture, &message, MSG_DONTWAIT);
-
-		if (size < 0 && errno == EAGAIN)
-			break;
-		if (size < 0 && errno != ENETDOWN)
-			err(1, "receive");
-		if (size >= 0 && from.sll_pkttype == PACKET_OUTGOING)
-			count(data, size, (struct timespec *)CMSG_DATA(&control.header));
-	}
-
-	if (getsockopt(capture, SOL_PACKET, PACKET_STATISTICS, &stats, &stats_size))
-		err(1, "capture statistics");
-	if (stats.tp_drops)
-		errx(1, "the capture lost %u packets", stats.tp_drops);
-}
-
 int main(void)
 {
-	struct sockaddr_ll at = { .sll_family = AF_PACKET, .sll_protocol = htons(ETH_P_ALL) };
-	int capture = socket(AF_PACKET, SOCK_RAW, 0), room = INT_MAX / 4, on = 1;
+	int capture = capture_open();
+	const struct departure *frame;
 	char device[64];
 
-	if (capture < 0 ||
-	    setsockopt(capture, SOL_SOCKET, SO_RCVBUFFORCE, &room, sizeof(room)) ||
-	    setsockopt(capture, SOL_SOCKET, SO_TIMESTAMPNS, &on, sizeof(on)))
-		err(1, "packet socket");
-
+	set_socket_option(capture, SOL_SOCKET, SO_TIMESTAMPNS, 1);
 	while (scanf("%63s", device) == 1) {
-		collect(capture);
-		at.sll_ifindex = if_nametoindex(device);
-		if (!at.sll_ifindex || bind(capture, (struct sockaddr *)&at, sizeof(at)))
-			err(1, "watch %s", device);
+		while ((frame = capture_next(capture)))
+			count(frame->data, frame->size, &frame->time);
+		capture_check_losses(capture);
+		capture_watch(capture, if_nametoindex(device), device);
 
 		printf("frames=%u span=%lld reordered=%u\n", seen.frames,
 		       seen.last - seen.first, seen.reordered);

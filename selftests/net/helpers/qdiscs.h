@@ -54,14 +54,6 @@ static inline struct nlmsghdr *new_qdisc(const struct level *level, const char *
 			  kind);
 }
 
-static inline void put_option(struct nlmsghdr *message, int type, size_t size, const void *data)
-{
-	struct nlattr *options = mnl_attr_nest_start(message, TCA_OPTIONS);
-
-	mnl_attr_put(message, type, size, data);
-	mnl_attr_nest_end(message, options);
-}
-
 static inline void add_classes(const struct level *level, int type, size_t size,
 			       const void *data)
 {
