@@ -3,44 +3,54 @@
 #
 # Checks on the results of choke-experiment. Source base.sh first.
 
-declare -A figures
+# Of each figure, over the repeats.
+declare -A lowest highest
 
-# experiment ARGUMENT...: runs it, and keeps the means.
+# experiment ARGUMENT...: runs it, and keeps the figures.
 experiment()
 {
-	local qdisc subject metric mean
+	local qdisc subject metric min max
 
 	require_command choke-experiment
 	choke-experiment --quiet --format csv "$@" >"$TMP_DIR/figures" || die "the experiment failed"
-	while IFS=, read -r _ qdisc subject metric mean _; do
-		figures[$qdisc $subject $metric]=$mean
+	while IFS=, read -r _ qdisc subject metric _ _ min max _; do
+		lowest[$qdisc $subject $metric]=$min
+		highest[$qdisc $subject $metric]=$max
 	done <"$TMP_DIR/figures"
 }
 
 # thousandths VARIABLE NUMBER: the shell has only integers.
 thousandths()
 {
-	printf -v "$1" %.0f "$2e3" || die "'$2' is not a number"
+	local _plain
+
+	printf -v _plain %f "$2" || die "'$2' is not a number"
+	printf -v "$1" %.0f "${_plain}e3"
 }
 
-# figure VARIABLE QDISC SUBJECT METRIC: in thousandths.
+# figure VARIABLE QDISC SUBJECT METRIC: of a single run, in thousandths.
 figure()
 {
-	local _mean=${figures[${*:2}]:-}
+	local _name=${*:2}
 
-	[[ $_mean ]] || die "there is no figure '${*:2}'"
-	printf -v _mean %f "$_mean"
-	thousandths "$1" "$_mean"
+	[[ ${lowest[$_name]:-} ]] || die "there is no figure '$_name'"
+	[[ ${lowest[$_name]} == "${highest[$_name]}" ]] || die "'$_name' differs between repeats"
+	thousandths "$1" "${lowest[$_name]}"
 }
 
-# within QDISC SUBJECT METRIC LEAST GREATEST
+# within QDISC SUBJECT METRIC LEAST GREATEST: in every repeat, since a mean
+# could hide one that fails.
 within()
 {
-	local value least greatest
+	local name=${*:1:3} low high least greatest seen
 
-	figure value "${@:1:3}"
+	[[ ${lowest[$name]:-} ]] || die "there is no figure '$name'"
+	thousandths low "${lowest[$name]}"
+	thousandths high "${highest[$name]}"
 	thousandths least "$4"
 	thousandths greatest "$5"
-	log "${*:1:3} ${figures[${*:1:3}]} (from $4 to $5)"
-	check "${*:1:3} is out of range" test $((least <= value && value <= greatest)) = 1
+	seen=${lowest[$name]}
+	((low == high)) || seen+=" to ${highest[$name]}"
+	log "$name $seen (from $4 to $5)"
+	check "$name is out of range" test $((least <= low && high <= greatest)) = 1
 }
