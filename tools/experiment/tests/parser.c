@@ -76,6 +76,18 @@ static void test_floods(void)
 	EXPECT(parse(BASE "tcp dst; udp type rate 1mbit; tcp floods flows 2; tcp flood"));
 }
 
+static void test_changing_senders(void)
+{
+	const struct scenario *s = must_parse(BASE "udp b rate 1mbit ramp 2s adapt 100ms\n"
+		"flood c rate 1mbit hosts 9 vectors 3 rotate 1s vary source\n"
+		"flood d rate 1mbit flows 9 type opened ramp 1ms");
+	const struct group *b = &s->groups[1], *c = &s->groups[2], *d = &s->groups[3];
+
+	EXPECT(b->ramp == 2 * SEC && b->adapt == 100 * MSEC && b->vectors == 1);
+	EXPECT(c->vectors == 3 && c->rotate == SEC && !c->ramp && !c->adapt);
+	EXPECT(d->type == TYPE_OPENED && d->size == 60 && d->ramp == MSEC);
+}
+
 static void test_links(void)
 {
 	const struct scenario *s = must_parse(BASE "tcp b from up\n"
@@ -188,6 +200,18 @@ static void test_errors(void)
 		{ BASE "flood b rate 1mbit flows 2 sport 53", "needs a host for each flow" },
 		{ BASE "flood b rate 1mbit flows 64001", "more than 64000 flows for each host" },
 		{ BASE "flood b rate 1mbit type icmp dport 1", "is ICMP, which has no dport" },
+		{ BASE "tcp b ramp 1s", ":4: tcp has no option \"ramp\"" },
+		{ BASE "udp b rate 1mbit ramp 0", ":4: ramp 0 must be from 1ms to" },
+		{ BASE "udp b rate 1mbit adapt 1ms", ":4: adapt 1ms must be from 10ms to 1min" },
+		{ BASE "flood b rate 1mbit adapt 1s", ":4: flood has no option \"adapt\"" },
+		{ BASE "udp b rate 1mbit vectors 2", ":4: udp has no option \"vectors\"" },
+		{ BASE "flood b rate 1mbit vectors 101", ":4: vectors 101 must be from 1 to 100" },
+		{ BASE "flood b rate 1mbit vectors 2 sport 53", "has vectors, which set" },
+		{ BASE "flood b rate 1mbit vectors 2 vary size", "which set its ports and sizes" },
+		{ BASE "flood b rate 1mbit vectors 2 flows 2", "each flow to go with vectors" },
+		{ BASE "flood b rate 1mbit rotate 1s", "needs vectors to go with rotate" },
+		{ BASE "flood b rate 1mbit type opened vary port", "opens each flow once" },
+		{ BASE "flood b rate 1mbit type opened vectors 2 rotate 1s", "only its size can" },
 		{ BASE "flood floods rate 1mbit", ":4: the name \"floods\" is kept" },
 		{ BASE "tcp b dst a ecn", "share an address, so need the same first link, ecn" },
 		{ BASE "tcp b src a rtt 1ms", "share an address, so need the same rtt" },
@@ -251,6 +275,7 @@ int main(void)
 	test_defaults();
 	test_values();
 	test_floods();
+	test_changing_senders();
 	test_links();
 	test_common_statements();
 	test_spelling();

@@ -12,6 +12,7 @@ source "$TEST_DIR/lib/testnic.sh"
 
 ALL_TESTS="underload overload cascade rtt marks spray dscp refusals"
 ALL_TESTS+=" shapes:4 shapes:6 fields trains two_way own_shaper driver queues hashes formulas"
+ALL_TESTS+=" ramp adapt vectors rotate opened"
 
 setup()
 {
@@ -180,6 +181,80 @@ hashes()
 	scenario hash
 	within fq_codel light loss 0 0
 	within fq_codel light2 loss 55 85
+}
+
+ramp()
+{
+	scenario ramp
+	within pfifo rising share 35 40
+}
+
+adapt()
+{
+	scenario adapt
+	within pfifo roomy share 48 52
+	within pfifo cramped offered 85 130
+}
+
+# capture SCENARIO COUNT: packets[] gets tcpdump's line for each of the first ones.
+# Only tc is started in the link's namespace, so a stand-in for it starts tcpdump.
+capture()
+{
+	local dir=$TMP_DIR/$1 lines
+
+	require_command tcpdump
+	must mkdir "$dir"
+	must mkfifo "$dir"/{packets,messages}
+	cat >"$dir/tc" <<-EOF
+		#!/bin/sh
+		timeout 60 tcpdump -i any -Q out -Z root -nt -c $2 ip <&- \\
+			>"$dir/packets" 2>"$dir/messages" &
+		grep -q listening "$dir/messages" && exec $(type -P tc) "\$@"
+	EOF
+	must chmod +x "$dir/tc"
+	exec {lines}< <(cat "$dir/packets")
+	PATH=$dir:$PATH scenario "$1"
+	mapfile -t -u "$lines" packets
+	check_eq "the number of packets" ${#packets[@]} "$2"
+}
+
+# changes REGEX: seen lists what its groups match in packets[], whenever that changes.
+changes()
+{
+	local packet last=
+
+	seen=
+	for packet in "${packets[@]}"; do
+		[[ $packet =~ $1 ]] || die "an unexpected packet: $packet"
+		[[ ${BASH_REMATCH[*]:1} == "$last" ]] || seen+="${BASH_REMATCH[*]:1}, "
+		last=${BASH_REMATCH[*]:1}
+	done
+}
+
+SOURCE_PORT_AND_PAYLOAD='\.([0-9]+) > .* length ([0-9]+)'
+
+# The four hosts take turns, and so do their two vectors.
+vectors()
+{
+	capture vectors 4
+	changes "$SOURCE_PORT_AND_PAYLOAD"
+	check_eq "the vectors" "$seen" "100 215, 101 165, 100 215, 101 165, "
+	within pfifo mixed share 17 23
+}
+
+# A turn has nine to thirteen packets.
+rotate()
+{
+	capture rotate 28
+	changes "$SOURCE_PORT_AND_PAYLOAD"
+	check_eq "the vectors" "$seen" "100 215, 101 165, 100 215, "
+}
+
+opened()
+{
+	capture opened 6
+	changes '\.([0-9]+) > .* Flags \[(.)\]'
+	check_eq "the segments" "$seen" "10000 S, 10001 S, 10002 S, 10000 ., 10001 ., 10002 ., "
 }
 
 formulas()
