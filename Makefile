@@ -67,4 +67,4 @@ clean: ## Remove what was built; cached kernels stay
 help: ## List the targets
 	@sed -n 's/^\([a-z][a-z0-9_-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | \
 		awk -F '\t' '{ printf "  %-10s %s\n", $$1, $$2 }'
-	@printf '\n%s\n%s\n' 'make test SUITE=: $(sort $(SUITES))' 'make soak PARTS=: $(sort $(SOAK_PARTS))'
+	@printf '\n%s\n%s\n' 'SUITE for test: $(sort $(SUITES))' 'PARTS for soak: $(sort $(SOAK_PARTS))'

@@ -8,18 +8,19 @@
 
 plan()
 {
-	env -u MAKEFLAGS -u PARTS -u TESTS make -n "$@"
+	env -u MAKEFLAGS -u MAKELEVEL -u PARTS -u TESTS make -n "$@"
 }
 
 # A phony target that has no rule would succeed, and do nothing.
 each_has_a_rule()
 {
-	local names name
+	local names name commands
 
-	names=$(env -u MAKEFLAGS make help | sed -n "s/^make $1 $2=: //p")
+	names=$(env -u MAKEFLAGS make help | sed -n "s/^$2 for $1: //p")
 	[[ $names ]]
 	for name in $names; do
-		[[ $(plan "$1" "$2=$name") != *"Nothing to be done for '"@(suite|soak)-* ]]
+		commands=$(plan "$1" "$2=$name")
+		[[ $commands != *"Nothing to be done for '"@(suite|soak)-* ]]
 	done
 }
 
