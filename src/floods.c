@@ -468,7 +468,7 @@ void choke_floods_screen(struct choke_floods *floods, struct choke_random *rando
 
 	arrival->signature = signature;
 	arrival->counted = counted;
-	arrival->suspect = hold;
+	arrival->hold = hold;
 	arrival->held = hold == WHOLE ||
 			(hold && reciprocal_scale(choke_random(random), WHOLE) < hold);
 	if (history) {

@@ -156,8 +156,8 @@ struct choke_screening {
 	u32 link_time;
 	/* The results. */
 	struct choke_signature *signature;	/* that it matches, or NULL */
+	u32 hold;	/* of the packets like it, in thousandths */
 	bool counted;
-	bool suspect;	/* some packets like it are held */
 	bool held;
 };
 

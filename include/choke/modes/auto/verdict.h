@@ -55,8 +55,8 @@ static inline bool choke_auto_is_cached_drop(const struct choke_auto_drop_cache 
 	       (s32)(cache->fair_time - fair_time) > 0;
 }
 
-/* A flood fills an idle link whenever TCP backs off. Only under this share does
- * that show that the share has fallen too far.
+/* A flood fills an idle link whenever TCP backs off. That shows that the share has
+ * fallen too far only under this one, or while a part of the flood is not held.
  */
 #define CHOKE_AUTO_LOW_SHARE	(CHOKE_AUTO_WHOLE_LINK / 16)
 
@@ -77,7 +77,8 @@ choke_auto_hold(struct choke_auto *a, struct choke_queue *queue,
 	if (queue->bytes >= a->overload)
 		return CHOKE_DROP_OVERLOAD;
 
-	if (!queue->bytes && class->base < CHOKE_AUTO_LOW_SHARE)
+	if (!queue->bytes && (class->base < CHOKE_AUTO_LOW_SHARE ||
+			      screening->hold < TC_CHOKE_FAMILY_LOAD_ONE))
 		class->idle_admitted += min(qdisc_pkt_len(arrival->skb), a->mtu);
 	if (!screening->cell)
 		choke_auto_give_cell(a, arrival, cell, choke_auto_fair_time(class, &a->link));
@@ -154,7 +155,7 @@ choke_auto_judge_flow(struct choke_auto *a, struct choke_queue *queue,
 		};
 
 		choke_floods_screen(a->floods, &queue->random, &screening);
-		arrival->suspect = screening.suspect;
+		arrival->suspect = screening.hold;
 		counted = screening.counted;
 		if (screening.held) {
 			verdict = choke_auto_hold(a, queue, arrival, &screening, cell);
