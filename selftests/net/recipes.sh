@@ -84,8 +84,8 @@ hosts()
 	link_reset
 	recipe uplink
 	recipe hosts
-	# The twenty flows are a flood, and its test takes about a second.
-	send rounds=400 gap=5000 "$streams"
+	# At first both hosts count as one flood, whose peak takes four seconds to fade.
+	send rounds=800 gap=5000 "$streams"
 	measure 200 "$streams"
 	has_share one 50
 }
