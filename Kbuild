@@ -1,7 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0
 
 obj-m += sch_choke_family.o
-sch_choke_family-y := ops.o src/floods.o src/pattern.o
+
+# Documentation/design.rst says what each file does.
+choke_qdisc := accounting bypass change classes delay gso netlink options shaper stats tree
+choke_packets := dissect fields offenders packet queue ring stream tag
+choke_modes := average choker modes red ward
+choke_auto := auto burst control express floods hosts link pattern round
+
+sch_choke_family-y := ops.o \
+	$(patsubst %,src/%.o,$(choke_qdisc) $(choke_packets) $(choke_modes) $(choke_auto))
 
 # A module cannot be linked from an object of its own name.
 $(obj)/ops.o: $(src)/sch_choke_family.c FORCE

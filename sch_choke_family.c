@@ -6,8 +6,8 @@
  * flood. The modes differ in when they draw and in what they drop.
  *
  * enqueue: classify, split GSO if asked, and get the mode's verdict on each
- *   packet. The mode may also evict queued packets. qdisc/accounting.h carries
- *   out both, and the parents' counts are corrected once for the whole arrival.
+ *   packet. The mode may also evict queued packets. Both are carried out and
+ *   counted, and the parents' counts are corrected once for the whole arrival.
  *
  * dequeue: take the head, once the shaper allows it if there is a rate. Packets
  *   leave in the order in which they came, unless the express lane has moved some
@@ -19,27 +19,77 @@
 
 #include <linux/module.h>
 
-#include <choke/compat.h>
-#include <choke/config/netlink.h>
-#include <choke/modes/dispatch.h>
-#include <choke/qdisc/accounting.h>
-#include <choke/qdisc/bypass.h>
-#include <choke/qdisc/change.h>
-#include <choke/qdisc/classes.h>
-#include <choke/qdisc/gso.h>
-#include <choke/qdisc/parents.h>
-#include <choke/qdisc/sched.h>
-#include <choke/qdisc/stats.h>
-#include <choke/qdisc/throttle.h>
-#include <choke/qdisc/workarounds.h>
+#include <choke/accounting.h>
+#include <choke/bypass.h>
+#include <choke/change.h>
+#include <choke/classes.h>
+#include <choke/gso.h>
+#include <choke/modes.h>
+#include <choke/netlink.h>
+#include <choke/stats.h>
+#include <choke/tree.h>
 
-#define CREATE_TRACE_POINTS
-#include <choke/trace.h>
+/* A timer costs more than all else that a packet does here. On a fast link one
+ * serves all the packets that fall due within this time.
+ */
+#define CHOKE_MIN_SLEEP	(50 * NSEC_PER_USEC)
+
+/* Returns false, and drops nothing, if netem must have the packet. */
+static bool choke_drop_arrival(struct Qdisc *sch, const struct choke_arrival *arrival,
+			       enum choke_verdict verdict, struct sk_buff **to_free)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+
+	if (choke_netem_needs_packet(sch))
+		return false;
+
+	__qdisc_drop(arrival->skb, to_free);
+	choke_count_drop(sch, arrival->skb, verdict, arrival->tag, arrival->class);
+	choke_check_idle(&q->aqm, &q->queue);
+	return true;
+}
+
+/* Admit, mark or drop the arrival. Returns its NET_XMIT status. */
+static int choke_apply_verdict(struct Qdisc *sch, u32 mode, const struct choke_arrival *arrival,
+			       enum choke_verdict verdict, struct sk_buff **to_free)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	struct sk_buff *skb = arrival->skb;
+	u32 express;
+
+	if (verdict == CHOKE_ADMIT) {
+		if (unlikely(!choke_has_room(sch, skb)))
+			verdict = CHOKE_DROP_OVERLIMIT;
+	} else if (unlikely(arrival->may_mark)) {
+		verdict = choke_try_mark(sch, skb, verdict, arrival->class);
+	}
+
+	if (verdict == CHOKE_DROP_OVERLIMIT) {
+		if (choke_drop_arrival(sch, arrival, CHOKE_DROP_OVERLIMIT, to_free))
+			return NET_XMIT_DROP;
+		verdict = CHOKE_ADMIT;
+	} else if (choke_is_drop(verdict)) {
+		if (choke_drop_arrival(sch, arrival, verdict, to_free))
+			return NET_XMIT_CN;
+		verdict = CHOKE_ADMIT;
+	}
+
+	choke_queue_push(&q->queue, arrival);
+	qdisc_qlen_inc(sch);
+	qdisc_qstats_backlog_inc(sch, skb);
+	trace_choke_family_verdict(sch, skb, verdict, arrival->tag, arrival->class);
+	express = choke_admitted(&q->aqm, mode, &q->queue, arrival);
+	if (express)
+		q->express_packets += express;
+	else if (choke_delay_enqueued(&q->delay, skb))
+		choke_try_bypass(sch);
+	return NET_XMIT_SUCCESS;
+}
 
 /* Victims change the parents' counts too. The arrival's fields come in its cb. */
 static noinline int choke_apply_under_parent(struct sk_buff *skb, struct Qdisc *sch,
-					     struct sk_buff **to_free,
-					     enum choke_verdict verdict, bool may_mark)
+					     struct sk_buff **to_free, enum choke_verdict verdict,
+					     bool may_mark)
 {
 	const struct choke_skb_cb *cb = choke_skb_cb(skb);
 	const struct choke_arrival arrival = { skb, cb->tag, cb->class, may_mark };
@@ -74,8 +124,8 @@ static __flatten int choke_enqueue_packet(struct sk_buff *skb, struct Qdisc *sch
 	return choke_apply_verdict(sch, mode, &arrival, verdict, to_free);
 }
 
-static int choke_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
-				  struct sk_buff **to_free, u32 class)
+static int choke_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+				  u32 class)
 {
 	struct choke_backlog before = choke_backlog_of(sch);
 	bool must_admit = choke_netem_needs_packet(sch);
@@ -136,18 +186,28 @@ static __flatten int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch
 		return choke_enqueue_slow(skb, sch, to_free);
 
 	/* The compiler drops all other modes from these two copies. */
-	if (mode == TC_CHOKE_FAMILY_MODE_CHOKE)
+	if (likely(mode == TC_CHOKE_FAMILY_MODE_AUTO))
 		return choke_enqueue_packet(skb, sch, to_free, mode, 0, false);
-	if (mode == TC_CHOKE_FAMILY_MODE_AUTO)
+	if (mode == TC_CHOKE_FAMILY_MODE_CHOKE)
 		return choke_enqueue_packet(skb, sch, to_free, mode, 0, false);
 	if (unlikely(mode == CHOKE_SLOW_PATH))
 		return choke_enqueue_slow(skb, sch, to_free);
 	return choke_enqueue_packet(skb, sch, to_free, mode, 0, false);
 }
 
+/* A timer that is set for earlier will do, and setting it again is costly. */
+static noinline void choke_throttle(struct Qdisc *sch)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	const struct hrtimer *timer = &q->watchdog.timer;
+	u64 wake = max_t(u64, q->shaper.clock, q->shaper.now + CHOKE_MIN_SLEEP);
+
+	if (!hrtimer_is_queued(&q->watchdog.timer) || hrtimer_get_expires(timer) > wake)
+		qdisc_watchdog_schedule_ns(&q->watchdog, wake);
+}
+
 /* The mode is told of at most @max_len bytes. */
-static inline struct sk_buff *choke_dequeue_packet(struct Qdisc *sch, bool has_classes,
-						   u32 max_len)
+static struct sk_buff *choke_dequeue_packet(struct Qdisc *sch, bool has_classes, u32 max_len)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	struct choke_slot slot;
@@ -221,43 +281,7 @@ static void choke_family_reset(struct Qdisc *sch)
 	qdisc_watchdog_cancel(&q->watchdog);
 }
 
-static int choke_family_change(struct Qdisc *sch, struct nlattr *opt,
-			       struct netlink_ext_ack *extack)
-{
-	struct choke_sched *q = qdisc_priv(sch);
-	struct choke_config config = q->config;
-	struct choke_message message = {};
-	struct choke_buffers buffers = {};
-	bool seeded = false;
-	int err = 0;
-
-	if (opt)
-		err = choke_read_options(&config, &seeded, opt, &message, extack);
-	config.mtu = clamp_t(u32, psched_mtu(qdisc_dev(sch)), ETH_MIN_MTU,
-			     CHOKE_MAX_MTU);
-	err = err ?: choke_config_finish(&config, &message) ?:
-	      choke_check_ancestors(sch, &config, &message) ?:
-	      choke_alloc_buffers(q, &config, &buffers, &message);
-	if (err) {
-		if (message.text[0])
-			choke_set_extack(extack, &message);
-		goto out;
-	}
-
-	sch_tree_lock(sch);
-	if (seeded)
-		choke_random_seed(&q->queue.random, config.seed);
-	else if (!choke_is_named(&config, TCA_CHOKE_FAMILY_SEED))
-		choke_random_seed(&q->queue.random, get_random_u64());
-	choke_apply_config(sch, &config, &buffers);
-	sch_tree_unlock(sch);
-out:
-	choke_free_buffers(&buffers);
-	return err;
-}
-
-static int choke_family_init(struct Qdisc *sch, struct nlattr *opt,
-			     struct netlink_ext_ack *extack)
+static int choke_family_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
 	struct tcf_block_ext_info filters = {
 		.chain_head_change = choke_set_filters,
@@ -276,17 +300,10 @@ static int choke_family_init(struct Qdisc *sch, struct nlattr *opt,
 static void choke_family_destroy(struct Qdisc *sch)
 {
 	struct choke_sched *q = qdisc_priv(sch);
-	const struct choke_buffers buffers = {
-		.slots = q->queue.ring.slots,
-		.auto_memory = q->auto_memory,
-		.express = q->express,
-		.hosts = q->hosts,
-		.offenders = q->offenders,
-	};
 
 	qdisc_watchdog_cancel(&q->watchdog);
 	tcf_block_put(q->block);
-	choke_free_buffers(&buffers);
+	choke_free_memory(q);
 }
 
 static int choke_family_dump(struct Qdisc *sch, struct sk_buff *skb)

@@ -14,8 +14,8 @@
  * matches none is over the knee, it is sampled and its clusters become signatures.
  */
 
+#include <choke/control.h>
 #include <choke/floods.h>
-#include <choke/modes/auto/control.h>
 
 #define WHOLE			TC_CHOKE_FAMILY_LOAD_ONE
 

@@ -19,8 +19,8 @@
 #include <net/gso.h>
 #endif
 
-#include <choke/config/options.h>
-#include <choke/queue/verdict.h>
+#include <choke/options.h>
+#include <choke/verdict.h>
 
 #ifndef __flatten
 #define __flatten	__attribute__((flatten))

@@ -4,9 +4,9 @@
 #define _CHOKE_FLOODS_H
 
 #include <choke/kernel.h>
-#include <choke/modes/auto/flows.h>
 #include <choke/pattern.h>
-#include <choke/queue/random.h>
+#include <choke/random.h>
+#include <choke/table.h>
 
 #define CHOKE_MAX_SIGNATURES	8
 #define CHOKE_SAMPLES		64	/* a set of them is a word with a bit for each */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* All that the queue and the algorithms take from the kernel. The user-space
- * shim in selftests/unit replaces this header and flow/tag.h, and no other.
+ * shim in selftests/unit replaces this header, packet.h, tag.h and stream.h.
  */
 #ifndef _CHOKE_KERNEL_H
 #define _CHOKE_KERNEL_H

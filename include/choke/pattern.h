@@ -3,7 +3,7 @@
 #ifndef _CHOKE_PATTERN_H
 #define _CHOKE_PATTERN_H
 
-#include <choke/flow/fields.h>
+#include <choke/fields.h>
 
 enum choke_field {
 	CHOKE_FIELD_PROTOCOL,

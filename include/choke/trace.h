@@ -7,7 +7,7 @@
 
 #include <linux/tracepoint.h>
 
-#include <choke/queue/verdict.h>
+#include <choke/verdict.h>
 
 TRACE_DEFINE_ENUM(CHOKE_COUNT_ADMITTED);
 TRACE_DEFINE_ENUM(CHOKE_COUNT_MATCHED);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The rules of auto, packet by packet, and its arithmetic at the extremes. */
 
+#include "../../src/auto.c"
 #include "harness.h"
 #include "ktap.h"
 

@@ -3,6 +3,8 @@
  * clocks about to wrap. The sanitizers watch signed arithmetic and shifts.
  */
 
+#include "../../src/auto.c"
+#include "../../src/choker.c"
 #include "harness.h"
 #include "ktap.h"
 

@@ -4,8 +4,9 @@
  */
 
 #include <choke/pattern.h>
-#include <choke/queue/random.h>
+#include <choke/random.h>
 
+#include "../../src/fields.c"
 #include "ktap.h"
 
 #define ROUNDS	200000
@@ -23,20 +24,23 @@ static const u8 ipv6_udp[] = {
 
 static struct choke_random dice;
 static struct choke_fields fields;
-static u32 plain_packets;
 
+/* However little of it is in the linear data, a packet has the same fields. */
 static bool parse(const u8 *bytes, u32 len)
 {
-	struct choke_fields plain;
-	u8 *exact = malloc(len);
-	bool is_ip, is_plain;
+	u32 paged = choke_random_below(&dice, len + 1);
+	u8 *exact = malloc(len), *linear = malloc(len - paged);
+	struct sk_buff skb = { .ip = exact, .ip_len = len, .linear = linear, .paged_len = paged };
+	struct choke_fields split;
+	bool is_ip, split_is_ip;
 
 	memcpy(exact, bytes, len);
+	memcpy(linear, bytes, len - paged);
 	is_ip = choke_parse_fields(exact, len, &fields);
-	is_plain = choke_parse_plain(exact, len, &plain);
+	split_is_ip = choke_packet_fields(&skb, &split);
 	free(exact);
-	plain_packets += is_plain;
-	expect(!is_plain || (is_ip && !memcmp(&plain, &fields, sizeof(plain))));
+	free(linear);
+	expect(split_is_ip == is_ip && !memcmp(&split, &fields, sizeof(split)));
 	return is_ip;
 }
 
@@ -130,7 +134,7 @@ static void random_headers_give_consistent_fields(void)
 		if (fields.flags & (CHOKE_HAS_TCP_FLAGS | CHOKE_TCP_FLAGS))
 			expect(fields.protocol == IPPROTO_TCP && fields.flags & CHOKE_HAS_PORTS);
 	}
-	expect(with_ports > ROUNDS / 100 && plain_packets > ROUNDS / 100);
+	expect(with_ports > ROUNDS / 100);
 }
 
 /* A pattern holds its seed, and no packet that differs in a bit that it names. */

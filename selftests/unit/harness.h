@@ -6,8 +6,7 @@
 #ifndef _UNIT_HARNESS_H
 #define _UNIT_HARNESS_H
 
-#include <choke/config/options.h>
-#include <choke/modes/dispatch.h>
+#include <choke/modes.h>
 
 #define RIG_PACKET_LEN	1000
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Defaults, and the words of each refusal. */
 
+#include "../../src/options.c"
 #include "harness.h"
 #include "ktap.h"
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The rules of choke, multidrop, selfadjust, front and back. */
 
+#include "../../src/red.c"
 #include "scene.h"
 
 static void start(u32 mode)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The shaper's clock and framing, against floating point. */
 
-#include <choke/qdisc/shaper.h>
-#include <choke/queue/random.h>
+#include <choke/shaper.h>
+#include <choke/random.h>
 
 #include "ktap.h"
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Stands in for the kernel, so that the shipped headers run in user space. */
+/* Stands in for the kernel, so that the shipped sources run in user space. */
 #ifndef _CHOKE_KERNEL_H
 #define _CHOKE_KERNEL_H
 
@@ -75,6 +75,8 @@ struct sk_buff {
 	bool ect;
 	const u8 *ip;	/* headers, if any but the flow's number matter */
 	u32 ip_len;
+	const u8 *linear;	/* their start, if the last paged_len bytes lie elsewhere */
+	u32 paged_len;
 	u64 serial;	/* these two are the program's own */
 	u64 time;
 };

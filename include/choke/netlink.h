@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Options from and to netlink. */
+#ifndef _CHOKE_NETLINK_H
+#define _CHOKE_NETLINK_H
+
+#include <net/netlink.h>
+
+#include <choke/options.h>
+
+void __init choke_init_policy(void);
+int choke_read_options(struct choke_config *config, bool *seeded, const struct nlattr *opt,
+		       struct choke_message *message, struct netlink_ext_ack *extack);
+int choke_put_options(struct sk_buff *skb, const struct choke_config *config);
+
+#endif

@@ -1,0 +1,481 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Mode auto: fair shares from one FIFO, with nothing to tune.
+ *
+ * Each recent flow has a leaky bucket, which admitted packets fill and the fair
+ * rate drains. A flow whose level keeps rising is warned by a single mark or
+ * drop, which is all that TCP needs. One that carries on fills its bucket to a
+ * ceiling, and is then policed to the fair rate. The ceiling falls as the queue
+ * grows, and a controller moves the fair rate to hold the queue at its target.
+ */
+
+#include <choke/auto.h>
+
+/* Pressure is the queue over the length that a class steers for, in 256ths. */
+#define CHOKE_AUTO_MAX_PRESSURE	(3 * 256)
+
+/* Reading a header costs as much as all the rest, so the ECN field is left
+ * unread at the ceiling unless some flow has lately taken a mark.
+ */
+#define CHOKE_AUTO_MARKING_ROUNDS	255
+
+/* A flood fills an idle link whenever TCP backs off. Only under this share does
+ * that show that the share has fallen too far.
+ */
+#define CHOKE_AUTO_LOW_SHARE	(CHOKE_AUTO_WHOLE_LINK / 16)
+
+static void choke_auto_evict(struct choke_auto *a, struct choke_queue *queue,
+			     struct choke_slot *slot)
+{
+	choke_evict(queue, slot);
+	if (!queue->bytes)
+		a->link.idled = true;
+}
+
+/* As in CHOKe: a packet drawn from the arrival's own flow is dropped too. */
+void choke_auto_draw(struct choke_auto *a, struct choke_queue *queue, u32 tag, u32 class)
+{
+	struct choke_slot *slot = choke_draw(queue);
+
+	a->draws++;
+	if (unlikely(choke_slot_tag(queue, slot) == tag && slot->class == class))
+		choke_auto_evict(a, queue, slot);
+}
+
+/* One bucket */
+
+/* A flow may use up a fifth of its room before each warning: less while the
+ * queue is long, and far more while it is short. The factor has a bound, or the
+ * queue of a new flood would bring warnings on small bursts of TCP.
+ */
+static bool choke_auto_warning_due(const struct choke_auto_class *class, s32 rise, u32 room,
+				   u32 queued)
+{
+	u32 pressure = min_t(u64, (u64)queued * class->pressure_scale >> 24,
+			     CHOKE_AUTO_MAX_PRESSURE);
+
+	return (s64)rise * (pressure * pressure) > (s64)room * (256 * 256 / 4);
+}
+
+/* Many like flows fall due together, and would all back off together. Chance
+ * spreads their warnings over part of the room: the more flows, the more of it.
+ */
+static bool choke_auto_warn_now(u32 share, struct choke_queue *queue, u32 len, u32 room)
+{
+	u32 gain = 3 + share / (CHOKE_AUTO_WHOLE_LINK / 64);
+
+	return reciprocal_scale(choke_random(&queue->random), room) < (u64)len * gain;
+}
+
+static void choke_auto_set_bucket(struct choke_auto_bucket *bucket, u32 link_time, u32 fair_time,
+				  u32 level, s32 rise)
+{
+	bucket->link_time = link_time;
+	bucket->fair_time = fair_time;
+	bucket->level = level;
+	bucket->rise = rise;
+}
+
+static void choke_auto_charge(const struct choke_auto *a, const struct sk_buff *skb,
+			      struct choke_auto_bucket *bucket, u32 fair_time, u32 level, s32 rise)
+{
+	u32 len = min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN);
+
+	choke_auto_set_bucket(bucket, a->link.time, fair_time, level + len, rise + len);
+}
+
+static noinline enum choke_verdict choke_auto_warn(struct choke_auto *a, const struct sk_buff *skb,
+						   struct choke_auto_bucket *bucket, u32 fair_time,
+						   u32 level, u32 room)
+{
+	/* The sender needs a round trip to answer. */
+	bucket->rise = -(s32)(room - room / 4);
+	if (!a->ecn || !choke_packet_is_ect(skb))
+		return CHOKE_DROP_WARNING;
+
+	choke_auto_charge(a, skb, bucket, fair_time, level, bucket->rise);
+	a->marking = CHOKE_AUTO_MARKING_ROUNDS;
+	return CHOKE_MARK;
+}
+
+/* A mark loses no data, so ECT flows get many to keep them off the ceiling. */
+static noinline enum choke_verdict choke_auto_near_ceiling(struct choke_auto *a,
+							   const struct sk_buff *skb)
+{
+	if (!choke_packet_is_ect(skb))
+		return CHOKE_ADMIT;
+
+	a->marking = CHOKE_AUTO_MARKING_ROUNDS;
+	return CHOKE_MARK;
+}
+
+/* Judge a packet by @bucket, which has leaked @drained bytes since its last
+ * one, and add the packet to it unless it is to be dropped. The bucket has a
+ * @fraction of @depth, in units of CHOKE_AUTO_ONE.
+ */
+static enum choke_verdict
+choke_auto_police(struct choke_auto *a, struct choke_queue *queue, const struct sk_buff *skb,
+		  struct choke_auto_class *class, struct choke_auto_bucket *bucket,
+		  const struct choke_auto_depth *depth, u32 fraction, u32 fair_time, u32 drained)
+{
+	u32 queued = queue->bytes, slack = 0, ceiling = 0, level, room;
+	s32 rise;
+
+	if (bucket->level <= drained) {
+		choke_auto_charge(a, skb, bucket, fair_time, 0, 0);
+		return CHOKE_ADMIT;
+	}
+
+	level = bucket->level - drained;
+	queued -= min(queued, a->burst.allowance);
+	if (likely(queued < a->slack_end))
+		slack = a->slack_slope * (a->slack_end - queued) >> CHOKE_AUTO_SHIFT;
+
+	rise = bucket->rise;
+	if (rise > 0)
+		rise = max_t(s32, rise - drained, 0);
+	if (level <= slack) {
+		choke_auto_charge(a, skb, bucket, fair_time, level, rise);
+		return CHOKE_ADMIT;
+	}
+
+	if (likely(queued < a->depth_end))
+		ceiling = choke_auto_part(depth->slope * (a->depth_end - queued) >>
+					  CHOKE_AUTO_SHIFT, fraction);
+	ceiling += slack;
+
+	if (level > ceiling) {
+		u32 max_level = choke_auto_part(depth->max_level, fraction) +
+				choke_auto_part(2 * a->slack, CHOKE_AUTO_ONE - fraction);
+
+		if (unlikely(!queue->bytes)) {
+			class->idle_admitted += min(qdisc_pkt_len(skb), a->mtu);
+			a->drop_cache.tag = 0;
+			choke_auto_charge(a, skb, bucket, fair_time, ceiling, 0);
+			return CHOKE_ADMIT;
+		}
+		/* A level reached at a far larger share would lock the flow out. */
+		if (unlikely(level > max_level)) {
+			level = max_level;
+			choke_auto_set_bucket(bucket, a->link.time, fair_time, level, 0);
+		}
+		a->drop_cache = (struct choke_auto_drop_cache) {
+			.tag = bucket->tag,
+			.queued = queue->bytes,
+			.fair_time = fair_time + level - ceiling,
+		};
+		a->policed = true;
+		return CHOKE_DROP_OVER_SHARE;
+	}
+
+	room = ceiling - level;
+	if (rise > 0 && unlikely(choke_auto_warning_due(class, rise, room, queued)) &&
+	    choke_auto_warn_now(choke_auto_part(class->base, fraction), queue, qdisc_pkt_len(skb),
+				room))
+		return choke_auto_warn(a, skb, bucket, fair_time, level, room);
+
+	choke_auto_charge(a, skb, bucket, fair_time, level, rise);
+	return room < ceiling / 4 && a->marking ? choke_auto_near_ceiling(a, skb) : CHOKE_ADMIT;
+}
+
+/* With more flows than packets fit, no share is small enough. A queue that is
+ * longer still means that the link has slowed, and would take long to drain.
+ */
+static noinline enum choke_verdict choke_auto_overload(struct choke_auto *a,
+						       struct choke_queue *queue)
+{
+	a->policed = true;
+	if (queue->bytes >= a->overload + a->slack) {
+		a->draws++;
+		choke_auto_evict(a, queue, choke_draw(queue));
+	}
+	return CHOKE_DROP_OVERLOAD;
+}
+
+/* Flows that have a cell */
+
+/* As with flows, one address in two classes is two hosts. */
+static u32 choke_per_host_tag(const struct choke_auto *a, struct choke_queue *queue,
+			      const struct sk_buff *skb, const struct choke_auto_class *class)
+{
+	return choke_host_tag(&queue->key, skb, a->hosts->key) + class->salt;
+}
+
+/* Find the host of the flow in @cell, and put its bucket on that host's clock. */
+static noinline struct choke_host *
+choke_per_host_adopt(struct choke_auto *a, struct choke_queue *queue, const struct sk_buff *skb,
+		     const struct choke_auto_class *class, struct choke_auto_bucket *cell,
+		     u32 fair_time)
+{
+	u32 tag = choke_per_host_tag(a, queue, skb, class), share, drained;
+	struct choke_hosts *hosts = a->hosts;
+	struct choke_host *host;
+
+	if (!choke_find_host(hosts, tag, a->link.time, &host))
+		choke_host_init(host, tag, a->link.time, fair_time);
+	hosts->refs[cell - a->table->cells] = (struct choke_host_ref) {
+		.check = tag ^ cell->tag,
+		.index = host - hosts->table,
+		.epoch = host->epoch - 1,
+	};
+
+	share = choke_auto_part(class->share, host->fraction);
+	drained = (u64)(a->link.time - cell->link_time) * share >> CHOKE_AUTO_SHARE_SHIFT;
+	cell->fair_time = choke_host_advance(host, a->link.time, fair_time) - drained;
+	return host;
+}
+
+/* With per_host, a flow's bucket drains by its host's clock. */
+static enum choke_verdict
+choke_per_host_police(struct choke_auto *a, struct choke_queue *queue, const struct sk_buff *skb,
+		      struct choke_auto_class *class, struct choke_auto_bucket *cell, u32 fair_time)
+{
+	struct choke_host_ref *ref = &a->hosts->refs[cell - a->table->cells];
+	struct choke_host *host = &a->hosts->table[ref->index];
+	enum choke_verdict verdict;
+	u32 time;
+
+	if (unlikely((host->tag ^ cell->tag) != ref->check))
+		host = choke_per_host_adopt(a, queue, skb, class, cell, fair_time);
+	choke_host_count_flow(host, ref);
+
+	time = choke_host_advance(host, a->link.time, fair_time);
+	verdict = choke_auto_police(a, queue, skb, class, cell, &class->depth, host->depth_fraction,
+				    time, time - cell->fair_time);
+
+	/* The drop cache runs on the class's clock. */
+	if (verdict == CHOKE_DROP_OVER_SHARE)
+		a->drop_cache.fair_time = fair_time +
+					  choke_host_wait(host, a->drop_cache.fair_time - time);
+	else if (!choke_is_drop(verdict))
+		choke_host_charge(a->hosts, host, class->index, qdisc_pkt_len(skb));
+	return verdict;
+}
+
+/* Unknown flows. Here @cell is the one that the flow would take. */
+
+/* Bytes that the bucket of unknown flows has leaked. Their present share counts
+ * for all the time since their last packet.
+ */
+static u32 choke_auto_unknown_drained(const struct choke_auto_class *class, u32 link_time)
+{
+	return (u64)(link_time - class->unknown.link_time) * class->unknown_share >>
+	       CHOKE_AUTO_SHARE_SHIFT;
+}
+
+static void choke_auto_give_cell(struct choke_auto *a, const struct sk_buff *skb,
+				 struct choke_auto_bucket *cell, u32 tag, u32 fair_time)
+{
+	if (a->floods)
+		cell = choke_floods_claim_cell(a->floods, cell, skb, tag, a->link.time);
+	if (cell) {
+		cell->tag = tag;
+		choke_auto_set_bucket(cell, a->link.time, fair_time,
+				      min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN), 0);
+	}
+}
+
+/* They share one bucket, or a flood could escape by changing its key. One that
+ * gets a packet through takes its cell.
+ */
+static enum choke_verdict
+choke_auto_police_unknown(struct choke_auto *a, struct choke_queue *queue,
+			  const struct sk_buff *skb, struct choke_auto_class *class,
+			  struct choke_auto_bucket *cell, u32 tag)
+{
+	u32 fair_time = choke_auto_fair_time(class, &a->link);
+	enum choke_verdict verdict;
+
+	verdict = choke_auto_police(a, queue, skb, class, &class->unknown, &class->unknown_depth,
+				    CHOKE_AUTO_ONE, fair_time,
+				    choke_auto_unknown_drained(class, a->link.time));
+	if (!choke_is_drop(verdict))
+		choke_auto_give_cell(a, skb, cell, tag, fair_time);
+	return verdict;
+}
+
+/* A host's unknown flows share a bucket, so that it gains nothing by changing its
+ * ports. Those of unknown hosts share the bucket of their class.
+ */
+static __flatten noinline enum choke_verdict
+choke_per_host_police_unknown(struct choke_auto *a, struct choke_queue *queue,
+			      const struct sk_buff *skb, struct choke_auto_class *class,
+			      struct choke_auto_bucket *cell, u32 tag)
+{
+	u32 host_tag = choke_per_host_tag(a, queue, skb, class);
+	u32 fair_time = choke_auto_fair_time(class, &a->link);
+	enum choke_verdict verdict;
+	struct choke_host *host;
+
+	if (!choke_find_host(a->hosts, host_tag, a->link.time, &host)) {
+		verdict = choke_auto_police_unknown(a, queue, skb, class, cell, tag);
+		if (!choke_is_drop(verdict))
+			choke_host_init(host, host_tag, a->link.time, fair_time);
+		return verdict;
+	}
+
+	verdict = choke_auto_police(a, queue, skb, class, &host->unknown, &class->depth,
+				    host->depth_fraction, fair_time,
+				    choke_host_unknown_drained(host, fair_time));
+	if (!choke_is_drop(verdict)) {
+		choke_auto_give_cell(a, skb, cell, tag,
+				     choke_host_advance(host, a->link.time, fair_time));
+		host->flows++;
+		choke_host_charge(a->hosts, host, class->index, qdisc_pkt_len(skb));
+	}
+	return verdict;
+}
+
+/* Senders that timed out together retry together, and each drop doubles their wait. So
+ * a flow that was refused and comes back an interval later need not share a bucket.
+ */
+static __flatten noinline enum choke_verdict
+choke_auto_judge_unknown(struct choke_auto *a, struct choke_queue *queue, const struct sk_buff *skb,
+			 struct choke_auto_class *class, struct choke_auto_bucket *cell, u32 tag)
+{
+	struct choke_auto_bucket *refusal = choke_auto_find_refusal(a->table, tag);
+	enum choke_verdict verdict;
+
+	if (unlikely(queue->bytes >= a->overload)) {
+		verdict = choke_auto_overload(a, queue);
+	} else if (refusal && a->link.time - refusal->link_time >= a->interval) {
+		choke_auto_give_cell(a, skb, refusal, tag, choke_auto_fair_time(class, &a->link));
+		return CHOKE_ADMIT;
+	} else if (a->hosts) {
+		verdict = choke_per_host_police_unknown(a, queue, skb, class, refusal ?: cell, tag);
+	} else {
+		verdict = choke_auto_police_unknown(a, queue, skb, class, refusal ?: cell, tag);
+	}
+
+	if (!refusal && choke_is_drop(verdict))
+		choke_auto_note_refusal(a->table, cell, tag, a->link.time);
+	return verdict;
+}
+
+/* While floods are watched for */
+
+/* For a packet that is held. @cell is the one that its flow has or would take. */
+static enum choke_verdict
+choke_auto_hold(struct choke_auto *a, struct choke_queue *queue, struct choke_auto_class *class,
+		const struct choke_screening *screening, struct choke_auto_bucket *cell)
+{
+	u32 member = a->hosts ? choke_per_host_tag(a, queue, screening->skb, class) :
+				screening->tag;
+
+	if (!choke_floods_admit(a->floods, screening, member, !queue->bytes)) {
+		a->enforced = true;
+		return CHOKE_DROP_SIGNATURE;
+	}
+	if (queue->bytes >= a->overload)
+		return CHOKE_DROP_OVERLOAD;
+
+	if (!queue->bytes && class->base < CHOKE_AUTO_LOW_SHARE)
+		class->idle_admitted += min(qdisc_pkt_len(screening->skb), a->mtu);
+	if (!screening->cell)
+		choke_auto_give_cell(a, screening->skb, cell, screening->tag,
+				     choke_auto_fair_time(class, &a->link));
+	return CHOKE_ADMIT;
+}
+
+/* What the drop of a packet of the flow in @cell means for floods. */
+static enum choke_verdict choke_auto_screen_drop(struct choke_auto *a,
+						 const struct choke_auto_bucket *cell,
+						 enum choke_verdict verdict)
+{
+	if (verdict != CHOKE_DROP_SIGNATURE && choke_floods_spare(a->floods, cell)) {
+		a->drop_cache.tag = 0;
+		return CHOKE_ADMIT;
+	}
+	choke_floods_note_drop(a->floods, cell);
+	/* The cache would hide the flow's load. */
+	if (a->screened.counted)
+		a->drop_cache.tag = 0;
+	return verdict;
+}
+
+/* @cell is NULL for an unknown flow. Returns whether the packet is held. */
+static bool choke_auto_screen(struct choke_auto *a, struct choke_queue *queue,
+			      const struct sk_buff *skb, const struct choke_auto_class *class,
+			      struct choke_auto_bucket *cell, u32 tag)
+{
+	struct choke_screening *screened = &a->screened;
+
+	if (cell && choke_needs_no_screening(a->floods, cell, a->link.time)) {
+		screened->counted = false;
+		screened->suspect = false;
+		return false;
+	}
+
+	screened->skb = skb;
+	screened->cell = cell;
+	screened->tag = tag;
+	screened->class = class->index;
+	screened->link_time = a->link.time;
+	choke_floods_screen(a->floods, &queue->random, screened);
+	return screened->held;
+}
+
+/* An arrival */
+
+static bool choke_auto_is_cached_drop(const struct choke_auto_drop_cache *cache, u32 tag,
+				      u32 queued, u32 fair_time)
+{
+	return tag == cache->tag && queued >= cache->queued &&
+	       (s32)(cache->fair_time - fair_time) > 0;
+}
+
+/* The verdict on a packet of the flow @tag, salted for its class. CHOKE_MARK is a
+ * warning that may be a mark.
+ */
+static enum choke_verdict
+choke_auto_judge(struct choke_auto *a, struct choke_queue *queue, const struct sk_buff *skb,
+		 struct choke_auto_class *class, u32 tag, bool per_host, bool screening)
+{
+	u32 fair_time = choke_auto_fair_time(class, &a->link);
+	struct choke_auto_bucket *cell;
+	enum choke_verdict verdict;
+	bool known;
+
+	if (unlikely(!--a->samples_left))
+		a->uncongested = a->next_uncongested;
+	if (choke_auto_is_cached_drop(&a->drop_cache, tag, queue->bytes, fair_time))
+		return CHOKE_DROP_OVER_SHARE;
+
+	known = choke_auto_find(a->table, tag, a->link.time, &cell);
+	if (screening && choke_auto_screen(a, queue, skb, class, known ? cell : NULL, tag))
+		verdict = choke_auto_hold(a, queue, class, &a->screened, cell);
+	else if (unlikely(!known))
+		return choke_auto_judge_unknown(a, queue, skb, class, cell, tag);
+	else if (unlikely(queue->bytes >= a->overload))
+		verdict = choke_auto_overload(a, queue);
+	else if (per_host)
+		verdict = choke_per_host_police(a, queue, skb, class, cell, fair_time);
+	else
+		verdict = choke_auto_police(a, queue, skb, class, cell, &class->depth,
+					    CHOKE_AUTO_ONE, fair_time, fair_time - cell->fair_time);
+
+	if (screening && known && choke_is_drop(verdict))
+		return choke_auto_screen_drop(a, cell, verdict);
+	return verdict;
+}
+
+/* Three copies of that, since each needs fewer registers than one for all cases. */
+__flatten enum choke_verdict
+choke_auto_judge_flow(struct choke_auto *a, struct choke_queue *queue, const struct sk_buff *skb,
+		      struct choke_auto_class *class, u32 tag)
+{
+	return choke_auto_judge(a, queue, skb, class, tag, false, false);
+}
+
+__flatten enum choke_verdict
+choke_auto_judge_host(struct choke_auto *a, struct choke_queue *queue, const struct sk_buff *skb,
+		      struct choke_auto_class *class, u32 tag)
+{
+	return choke_auto_judge(a, queue, skb, class, tag, true, false);
+}
+
+__flatten enum choke_verdict
+choke_auto_judge_screened(struct choke_auto *a, struct choke_queue *queue,
+			  const struct sk_buff *skb, struct choke_auto_class *class, u32 tag)
+{
+	return choke_auto_judge(a, queue, skb, class, tag, a->hosts, true);
+}

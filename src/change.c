@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Putting new settings in force on a qdisc that may hold packets. All of its memory
+ * is allocated here.
+ */
+
+#include <linux/slab.h>
+#include <linux/vmalloc.h>
+
+#include <choke/accounting.h>
+#include <choke/bypass.h>
+#include <choke/change.h>
+#include <choke/netlink.h>
+#include <choke/tree.h>
+
+/* What a change allocates before it takes the lock, or frees afterwards. */
+struct choke_buffers {
+	struct choke_slot *slots;
+	struct choke_auto_memory *auto_memory;
+	struct choke_express *express;
+	struct choke_hosts *hosts;
+	struct choke_offenders *offenders;
+};
+
+static void choke_free_buffers(const struct choke_buffers *buffers)
+{
+	kvfree(buffers->slots);
+	kvfree(buffers->auto_memory);
+	kvfree(buffers->express);
+	kvfree(buffers->hosts);
+	kfree(buffers->offenders);
+}
+
+void choke_free_memory(const struct choke_sched *q)
+{
+	const struct choke_buffers buffers = {
+		.slots = q->queue.ring.slots,
+		.auto_memory = q->auto_memory,
+		.express = q->express,
+		.hosts = q->hosts,
+		.offenders = q->offenders,
+	};
+
+	choke_free_buffers(&buffers);
+}
+
+/* Any user namespace can ask for these, so they are charged to the caller's
+ * memory cgroup, and fail there without waking the OOM killer.
+ */
+static int choke_alloc_buffers(const struct choke_sched *q, const struct choke_config *config,
+			       struct choke_buffers *buffers, struct choke_message *message)
+{
+	const gfp_t gfp = GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN;
+	u32 size = choke_ring_size_for(config->limit);
+
+	if (size != q->queue.ring.mask + 1) {
+		buffers->slots = kvmalloc_array(size, sizeof(*buffers->slots), gfp);
+		if (!buffers->slots) {
+			choke_refuse(message, "no memory for limit %u, which takes %zu bytes",
+				     config->limit, size * sizeof(*buffers->slots));
+			return -ENOMEM;
+		}
+	}
+	if (config->mode == TC_CHOKE_FAMILY_MODE_AUTO && !q->auto_memory) {
+		/* kvmalloc() would round it up to a power of two. */
+		buffers->auto_memory = __vmalloc(sizeof(*buffers->auto_memory), gfp | __GFP_ZERO);
+		if (!buffers->auto_memory) {
+			choke_refuse(message, "no memory for the table of mode auto");
+			return -ENOMEM;
+		}
+	}
+	if (choke_has_express(config) && !q->express) {
+		buffers->express = kvzalloc(sizeof(*buffers->express), gfp);
+		if (!buffers->express) {
+			choke_refuse(message, "no memory for the table of express");
+			return -ENOMEM;
+		}
+	}
+	if (choke_has_hosts(config) && !q->hosts) {
+		buffers->hosts = __vmalloc(sizeof(*buffers->hosts), gfp | __GFP_ZERO);
+		if (!buffers->hosts) {
+			choke_refuse(message, "no memory for the table of per_host");
+			return -ENOMEM;
+		}
+	}
+	if (config->offenders && !q->offenders) {
+		buffers->offenders = kzalloc(sizeof(*buffers->offenders), gfp);
+		if (!buffers->offenders) {
+			choke_refuse(message, "no memory for the table of offenders");
+			return -ENOMEM;
+		}
+	}
+	return 0;
+}
+
+/* The oldest packets go, as they would have waited longest. */
+static void choke_enforce_limit(struct Qdisc *sch)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	struct choke_backlog before = choke_backlog_of(sch);
+
+	while (sch->q.qlen > sch->limit && choke_queue_len(&q->queue)) {
+		struct choke_slot slot = choke_queue_pop(&q->queue);
+
+		choke_count_queued_drop(sch, slot.skb, CHOKE_DROP_OVERLIMIT, slot.tag, slot.class);
+		rtnl_kfree_skbs(slot.skb, slot.skb);
+	}
+	if (sch->q.qlen != before.packets) {
+		choke_check_idle(&q->aqm, &q->queue);
+		qdisc_tree_reduce_backlog(sch, before.packets - sch->q.qlen,
+					  before.bytes - sch->qstats.backlog);
+	}
+}
+
+/* Returns true if that is a change. */
+static bool choke_set_key(struct choke_sched *q, u32 kind, bool nat)
+{
+	struct choke_flow_key *key = &q->queue.key;
+
+	if (key->kind == kind && key->nat == nat)
+		return false;
+
+	choke_flow_key_init(key, kind, nat);
+	choke_queue_forget_tags(&q->queue);
+	if (q->offenders)
+		memset(q->offenders, 0, sizeof(*q->offenders));
+	return true;
+}
+
+/* Runs under the lock and cannot fail. Leaves in buffers what is to be freed. */
+static void choke_apply_config(struct Qdisc *sch, const struct choke_config *config,
+			       struct choke_buffers *buffers)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	struct choke_ring *ring = &q->queue.ring;
+	bool new_key;
+
+	q->config = *config;
+	q->memory_limit = config->memory_limit;
+	q->classes = choke_class_count(config);
+	choke_close_bypass(sch);
+	q->slow_drop = config->ingress || config->offenders;
+	q->split_gso = config->split_gso;
+
+	WRITE_ONCE(sch->limit, config->limit);
+	choke_enforce_limit(sch);
+
+	if (buffers->slots) {
+		struct choke_slot *old = ring->slots;
+
+		choke_ring_move(ring, buffers->slots,
+				choke_ring_size_for(config->limit));
+		buffers->slots = old;
+	}
+	if (buffers->auto_memory || config->mode != TC_CHOKE_FAMILY_MODE_AUTO)
+		swap(q->auto_memory, buffers->auto_memory);
+	if (buffers->express || !choke_has_express(config))
+		swap(q->express, buffers->express);
+	if (buffers->hosts || !choke_has_hosts(config))
+		swap(q->hosts, buffers->hosts);
+	if (buffers->offenders || !config->offenders)
+		swap(q->offenders, buffers->offenders);
+
+	new_key = choke_set_key(q, config->key, config->nat);
+	choke_aqm_configure(&q->aqm, config, q->auto_memory);
+	choke_aqm_set_hosts(&q->aqm, config, q->hosts);
+	choke_aqm_set_express(&q->aqm, &q->queue, q->express, new_key);
+
+	/* The timer may be set for the old rate. */
+	if (q->shaper.on && sch->q.qlen)
+		qdisc_watchdog_schedule_ns(&q->watchdog, ktime_get_ns());
+	choke_shaper_configure(&q->shaper, config);
+}
+
+int choke_family_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	struct choke_config config = q->config;
+	struct choke_message message = {};
+	struct choke_buffers buffers = {};
+	bool seeded = false;
+	int err = 0;
+
+	if (opt)
+		err = choke_read_options(&config, &seeded, opt, &message, extack);
+	config.mtu = clamp_t(u32, psched_mtu(qdisc_dev(sch)), ETH_MIN_MTU,
+			     CHOKE_MAX_MTU);
+	err = err ?: choke_config_finish(&config, &message) ?:
+	      choke_check_ancestors(sch, &config, &message) ?:
+	      choke_alloc_buffers(q, &config, &buffers, &message);
+	if (err) {
+		if (message.text[0])
+			choke_set_extack(extack, &message);
+		goto out;
+	}
+
+	sch_tree_lock(sch);
+	if (seeded)
+		choke_random_seed(&q->queue.random, config.seed);
+	else if (!choke_is_named(&config, TCA_CHOKE_FAMILY_SEED))
+		choke_random_seed(&q->queue.random, get_random_u64());
+	choke_apply_config(sch, &config, &buffers);
+	sch_tree_unlock(sch);
+out:
+	choke_free_buffers(&buffers);
+	return err;
+}

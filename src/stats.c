@@ -1,0 +1,312 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Dumps of statistics. They are copied under the lock, so that a dump is
+ * consistent and no 64-bit counter is torn.
+ */
+
+#include <net/gen_stats.h>
+#include <net/netlink.h>
+
+#include <choke/packet.h>
+#include <choke/sched.h>
+#include <choke/stats.h>
+
+struct choke_stats {
+	struct choke_counters counters;
+	u64 delay;	/* ns */
+	u64 memory;
+	u64 fair_rate;
+	u64 express_packets;
+	u32 average;	/* thousandths of a packet */
+	u32 draws;
+	u32 offender_count;
+	struct choke_offender offenders[CHOKE_OFFENDERS_SHOWN];
+};
+
+/* What the statistics show of a signature. */
+struct choke_signature_stats {
+	struct choke_pattern pattern;
+	u64 drops;
+	u64 rate;
+	u64 age_us;
+};
+
+struct choke_class_stats {
+	struct choke_counters counters;
+	struct choke_backlog backlog;
+	struct choke_sent sent;
+};
+
+static int choke_put_stat(struct sk_buff *skb, int type, u64 value)
+{
+	return nla_put_u64_64bit(skb, type, value, TCA_CHOKE_FAMILY_STATS_PAD);
+}
+
+static bool choke_put_counters(struct sk_buff *skb, const struct choke_counters *counters)
+{
+	u64 count[CHOKE_COUNTERS] = {};
+	u32 verdict;
+
+	for (verdict = 0; verdict < CHOKE_VERDICTS; verdict++)
+		count[choke_counter_of(verdict)] += counters->verdicts[verdict];
+
+	return choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_MATCHED, count[CHOKE_COUNT_MATCHED]) ||
+	       choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_VICTIMS, count[CHOKE_COUNT_VICTIMS]) ||
+	       choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_EARLY, count[CHOKE_COUNT_EARLY]) ||
+	       choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_PDROP, count[CHOKE_COUNT_PDROP]) ||
+	       choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_OTHER, count[CHOKE_COUNT_OTHER]) ||
+	       choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_MARKED, count[CHOKE_COUNT_MARKED]);
+}
+
+static bool choke_put_gauges(struct sk_buff *skb, const struct choke_stats *stats, u32 mode)
+{
+	return nla_put_u32(skb, TCA_CHOKE_FAMILY_STATS_AVERAGE, stats->average) ||
+	       nla_put_u32(skb, TCA_CHOKE_FAMILY_STATS_DRAWS, stats->draws) ||
+	       choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_DELAY,
+			      div_u64(stats->delay, NSEC_PER_USEC)) ||
+	       choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_MEMORY_USED, stats->memory) ||
+	       (mode == TC_CHOKE_FAMILY_MODE_AUTO &&
+		choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_FAIR_RATE, stats->fair_rate));
+}
+
+static bool choke_put_flow(struct sk_buff *skb, const struct choke_flow *flow, u32 key)
+{
+	int size = flow->ethertype == htons(ETH_P_IP) ? sizeof(flow->src.ip) :
+							sizeof(flow->src.in6);
+
+	if (nla_put_be16(skb, TCA_CHOKE_FAMILY_OFFENDER_ETHERTYPE, flow->ethertype))
+		return true;
+	if (!choke_is_ip(flow->ethertype))
+		return false;
+
+	return (key != TC_CHOKE_FAMILY_KEY_DSTHOST &&
+		nla_put(skb, TCA_CHOKE_FAMILY_OFFENDER_SRC, size, &flow->src)) ||
+	       (key != TC_CHOKE_FAMILY_KEY_SRCHOST &&
+		nla_put(skb, TCA_CHOKE_FAMILY_OFFENDER_DST, size, &flow->dst)) ||
+	       (key == TC_CHOKE_FAMILY_KEY_FLOW &&
+		nla_put_u8(skb, TCA_CHOKE_FAMILY_OFFENDER_PROTOCOL, flow->protocol)) ||
+	       (flow->has_ports &&
+		(nla_put_be16(skb, TCA_CHOKE_FAMILY_OFFENDER_SPORT, flow->ports.src) ||
+		 nla_put_be16(skb, TCA_CHOKE_FAMILY_OFFENDER_DPORT, flow->ports.dst)));
+}
+
+static bool choke_put_offenders(struct sk_buff *skb, const struct choke_stats *stats, u32 key)
+{
+	struct nlattr *list = nla_nest_start(skb, TCA_CHOKE_FAMILY_STATS_OFFENDERS);
+	u32 i;
+
+	if (!list)
+		return true;
+
+	for (i = 0; i < stats->offender_count; i++) {
+		const struct choke_offender *offender = &stats->offenders[i];
+		struct nlattr *entry = nla_nest_start(skb, i + 1);
+
+		if (!entry ||
+		    nla_put_u64_64bit(skb, TCA_CHOKE_FAMILY_OFFENDER_DROPS,
+				      offender->drops, TCA_CHOKE_FAMILY_OFFENDER_PAD) ||
+		    choke_put_flow(skb, &offender->flow, key))
+			return true;
+		nla_nest_end(skb, entry);
+	}
+	nla_nest_end(skb, list);
+	return false;
+}
+
+static bool choke_put_prefix(struct sk_buff *skb, int type, int len_type, const u8 *address,
+			     const u8 *mask, u32 size)
+{
+	u32 len = strnlen(mask, size);
+
+	return len && (nla_put(skb, type, size, address) ||
+		       (len < size && nla_put_u8(skb, len_type, len * BITS_PER_BYTE)));
+}
+
+static bool choke_put_pattern(struct sk_buff *skb, const struct choke_pattern *pattern)
+{
+	const struct choke_fields *value = &pattern->value, *mask = &pattern->mask;
+	bool ipv6 = value->flags & CHOKE_IS_IPV6, ports = value->flags & CHOKE_HAS_PORTS;
+	u32 size = ipv6 ? sizeof(struct in6_addr) : sizeof(struct in_addr);
+
+	return nla_put_be16(skb, TCA_CHOKE_FAMILY_OFFENDER_ETHERTYPE,
+			    htons(ipv6 ? ETH_P_IPV6 : ETH_P_IP)) ||
+	       choke_put_prefix(skb, TCA_CHOKE_FAMILY_OFFENDER_SRC,
+				TCA_CHOKE_FAMILY_OFFENDER_SRC_LEN, value->src, mask->src, size) ||
+	       choke_put_prefix(skb, TCA_CHOKE_FAMILY_OFFENDER_DST,
+				TCA_CHOKE_FAMILY_OFFENDER_DST_LEN, value->dst, mask->dst, size) ||
+	       (mask->protocol &&
+		nla_put_u8(skb, TCA_CHOKE_FAMILY_OFFENDER_PROTOCOL, value->protocol)) ||
+	       (ports && mask->ports[0] &&
+		nla_put(skb, TCA_CHOKE_FAMILY_OFFENDER_SPORT, sizeof(__be16), value->ports)) ||
+	       (ports && mask->ports[2] &&
+		nla_put(skb, TCA_CHOKE_FAMILY_OFFENDER_DPORT, sizeof(__be16), value->ports + 2)) ||
+	       (mask->length[0] && nla_put_u32(skb, TCA_CHOKE_FAMILY_OFFENDER_LENGTH,
+					       get_unaligned_be16(value->length))) ||
+	       (value->flags & CHOKE_HAS_TCP_FLAGS &&
+		nla_put_u8(skb, TCA_CHOKE_FAMILY_OFFENDER_TCP_FLAGS,
+			   value->flags & CHOKE_TCP_FLAGS)) ||
+	       (value->flags & CHOKE_IS_FRAGMENT &&
+		nla_put_flag(skb, TCA_CHOKE_FAMILY_OFFENDER_FRAGMENT));
+}
+
+static int choke_put_figure(struct sk_buff *skb, int type, u64 value)
+{
+	return nla_put_u64_64bit(skb, type, value, TCA_CHOKE_FAMILY_OFFENDER_PAD);
+}
+
+static bool choke_put_signatures(struct sk_buff *skb,
+				 const struct choke_signature_stats *signatures, u32 count)
+{
+	struct nlattr *list = nla_nest_start(skb, TCA_CHOKE_FAMILY_STATS_SIGNATURES);
+	u32 i;
+
+	if (!list)
+		return true;
+
+	for (i = 0; i < count; i++) {
+		struct nlattr *entry = nla_nest_start(skb, i + 1);
+
+		if (!entry || choke_put_pattern(skb, &signatures[i].pattern) ||
+		    choke_put_figure(skb, TCA_CHOKE_FAMILY_OFFENDER_RATE, signatures[i].rate) ||
+		    choke_put_figure(skb, TCA_CHOKE_FAMILY_OFFENDER_AGE, signatures[i].age_us) ||
+		    choke_put_figure(skb, TCA_CHOKE_FAMILY_OFFENDER_DROPS, signatures[i].drops))
+			return true;
+		nla_nest_end(skb, entry);
+	}
+	nla_nest_end(skb, list);
+	return false;
+}
+
+static void choke_read_stats(struct Qdisc *sch, struct choke_stats *stats)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	u32 len, class, verdict;
+
+	memset(stats, 0, sizeof(*stats));
+
+	sch_tree_lock(sch);
+	for (class = 0; class < ARRAY_SIZE(q->counters); class++)
+		for (verdict = 0; verdict < CHOKE_VERDICTS; verdict++)
+			stats->counters.verdicts[verdict] +=
+				q->counters[class].verdicts[verdict];
+
+	len = choke_queue_len(&q->queue);
+	stats->average = (choke_average_now(&q->aqm.average, len) * TC_CHOKE_FAMILY_PACKET_ONE +
+			  CHOKE_AVERAGE_ONE / 2) >> CHOKE_AVERAGE_SHIFT;
+	stats->delay = sch->q.qlen ? choke_delay_now(&q->delay) : 0;
+	stats->memory = q->queue.memory;
+	stats->express_packets = q->express_packets;
+	stats->draws = choke_current_draws(&q->aqm, &q->queue);
+	if (q->aqm.mode == TC_CHOKE_FAMILY_MODE_AUTO)
+		stats->fair_rate = choke_auto_fair_rate(&q->aqm.automatic);
+	if (q->offenders)
+		stats->offender_count = choke_offenders_worst(q->offenders,
+							      stats->offenders);
+	sch_tree_unlock(sch);
+}
+
+static void choke_read_class_stats(struct Qdisc *sch, u32 class, struct choke_class_stats *stats)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	u32 other;
+
+	sch_tree_lock(sch);
+	stats->counters = q->counters[class];
+	stats->backlog = choke_class_backlog(&q->queue, class);
+	stats->sent = q->sent[class];
+	if (!class) {
+		stats->sent.bytes = u64_stats_read(&sch->bstats.bytes);
+		stats->sent.packets = u64_stats_read(&sch->bstats.packets);
+		for (other = 1; other < ARRAY_SIZE(q->sent); other++) {
+			stats->sent.bytes -= q->sent[other].bytes;
+			stats->sent.packets -= q->sent[other].packets;
+		}
+	}
+	sch_tree_unlock(sch);
+}
+
+/* Not inlined, so that its copies and those of the offenders share no stack frame. */
+static noinline_for_stack bool choke_dump_signatures(struct Qdisc *sch, struct sk_buff *skb)
+{
+	struct choke_signature_stats stats[CHOKE_MAX_SIGNATURES];
+	struct choke_sched *q = qdisc_priv(sch);
+	const struct choke_floods *floods;
+	u32 count = 0, i;
+	u64 now_ns;
+
+	sch_tree_lock(sch);
+	floods = q->aqm.automatic.floods;
+	now_ns = ktime_get_ns();
+	for (i = 0; floods && i < floods->count; i++) {
+		const struct choke_signature *signature = &floods->signatures[i];
+
+		if (choke_signature_is_in_force(signature, now_ns))
+			stats[count++] = (struct choke_signature_stats) {
+				.pattern = signature->pattern,
+				.drops = signature->drops,
+				.rate = choke_signature_rate(signature, floods, now_ns),
+				.age_us = div_u64(now_ns - signature->since_ns, NSEC_PER_USEC),
+			};
+	}
+	sch_tree_unlock(sch);
+
+	return nla_put_u32(skb, TCA_CHOKE_FAMILY_STATS_ACTIVE_SIGNATURES, count) ||
+	       (q->config.offenders && choke_put_signatures(skb, stats, count));
+}
+
+int choke_family_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
+{
+	const struct choke_sched *q = qdisc_priv(sch);
+	struct sk_buff *skb = dump->skb;
+	struct choke_stats stats;
+	struct nlattr *nest;
+
+	choke_read_stats(sch, &stats);
+
+	nest = nla_nest_start_noflag(skb, TCA_STATS_APP);
+	if (!nest || choke_put_counters(skb, &stats.counters) ||
+	    choke_put_gauges(skb, &stats, q->config.mode) ||
+	    (choke_has_express(&q->config) &&
+	     choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_EXPRESS_PACKETS, stats.express_packets)) ||
+	    (q->config.offenders &&
+	     choke_put_offenders(skb, &stats, q->config.key)) ||
+	    (q->config.mode == TC_CHOKE_FAMILY_MODE_AUTO && choke_dump_signatures(sch, skb))) {
+		nla_nest_cancel(skb, nest);
+		return -EMSGSIZE;
+	}
+	return nla_nest_end(skb, nest);
+}
+
+int choke_family_dump_class_stats(struct Qdisc *sch, unsigned long minor, struct gnet_dump *dump)
+{
+	const struct choke_sched *q = qdisc_priv(sch);
+	struct gnet_stats_queue queue = {};
+	struct gnet_stats_basic_sync sent;
+	struct sk_buff *skb = dump->skb;
+	struct choke_class_stats stats;
+	struct nlattr *nest;
+	u32 verdict;
+
+	choke_read_class_stats(sch, minor - 1, &stats);
+
+	gnet_stats_basic_sync_init(&sent);
+	u64_stats_set(&sent.bytes, stats.sent.bytes);
+	u64_stats_set(&sent.packets, stats.sent.packets);
+	queue.qlen = stats.backlog.packets;
+	queue.backlog = stats.backlog.bytes;
+	for (verdict = 0; verdict < CHOKE_VERDICTS; verdict++)
+		if (choke_is_drop(verdict))
+			queue.drops += stats.counters.verdicts[verdict];
+
+	if (gnet_stats_copy_basic(dump, NULL, &sent, false) ||
+	    gnet_stats_copy_queue(dump, NULL, &queue, queue.qlen))
+		return -EMSGSIZE;
+
+	nest = nla_nest_start_noflag(skb, TCA_STATS_APP);
+	if (!nest || choke_put_counters(skb, &stats.counters) ||
+	    nla_put_u32(skb, TCA_CHOKE_FAMILY_STATS_WEIGHT,
+			q->config.weights[minor - 1])) {
+		nla_nest_cancel(skb, nest);
+		return -EMSGSIZE;
+	}
+	return nla_nest_end(skb, nest);
+}

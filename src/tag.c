@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Tags of hosts, and of all packets but the commonest kind. */
+
+#include <linux/random.h>
+
+#include <choke/dissect.h>
+#include <choke/tag.h>
+
+/* Tags made before this mean nothing afterwards. */
+void choke_flow_key_init(struct choke_flow_key *key, u32 kind, bool nat)
+{
+	*key = (struct choke_flow_key) { .mixed_ethertype = U32_MAX, .kind = kind, .nat = nat };
+	if (kind == TC_CHOKE_FAMILY_KEY_FLOW)
+		key->mixed_ethertype = (__force u16)htons(ETH_P_IP);
+	get_random_bytes(&key->hash, sizeof(key->hash));
+	get_random_bytes(&key->siphash, sizeof(key->siphash));
+}
+
+/* From the socket, the NIC's layer 4 or the dissector. Host keys ignore it. */
+static bool choke_has_carried_hash(const struct choke_flow_key *key, const struct sk_buff *skb)
+{
+	return (skb->l4_hash || skb->sw_hash) && key->kind == TC_CHOKE_FAMILY_KEY_FLOW;
+}
+
+static u32 choke_ipv4_tag(const struct choke_flow_key *key, __be32 src, __be32 dst, __be32 ports,
+			  u32 scope, u8 protocol)
+{
+	return hsiphash_4u32((__force u32)src, (__force u32)dst,
+			     (__force u32)ports, scope + protocol,
+			     &key->siphash) | 1;
+}
+
+static u32 choke_whole_tag(const struct choke_flow_key *key, const struct choke_flow *flow)
+{
+	return hsiphash(flow, sizeof(*flow), &key->siphash) | 1;
+}
+
+static noinline u32 choke_dissected_tag(const struct choke_flow_key *key, const struct sk_buff *skb)
+{
+	struct choke_flow flow;
+
+	choke_dissect(skb, key->kind, key->nat, &flow);
+	if (choke_has_carried_hash(key, skb) && flow.protocol != IPPROTO_TCP)
+		flow.scope += skb->hash;
+	if (flow.ethertype != htons(ETH_P_IP))
+		return choke_whole_tag(key, &flow);
+	return choke_ipv4_tag(key, flow.src.ip, flow.dst.ip, flow.ports.both,
+			      flow.scope, flow.protocol);
+}
+
+static noinline u32 choke_mixed_ipv6_tag(const struct choke_flow_key *key,
+					 const struct sk_buff *skb)
+{
+	const struct ipv6hdr *ip = ipv6_hdr(skb);
+	u32 rest = ip->nexthdr == IPPROTO_TCP ? choke_offloaded_vlan_scope(skb) : skb->hash;
+	u64 hosts = 0;
+	u32 i;
+
+	for (i = 0; i < ARRAY_SIZE(ip->saddr.s6_addr32); i++)
+		hosts += choke_hash_hosts(&key->hash, i, ip->saddr.s6_addr32[i],
+					  ip->daddr.s6_addr32[i]);
+	return choke_hash_flow(&key->hash, hosts, *(const __be32 *)(ip + 1), rest);
+}
+
+static noinline u32 choke_dissected_host_tag(const struct choke_flow_key *key,
+					     const struct sk_buff *skb, u32 kind)
+{
+	const union nf_inet_addr *host;
+	struct choke_flow flow;
+
+	choke_dissect(skb, kind, key->nat, &flow);
+	if (!choke_is_ip(flow.ethertype))
+		return choke_whole_tag(key, &flow);
+
+	host = kind == TC_CHOKE_FAMILY_KEY_SRCHOST ? &flow.src : &flow.dst;
+	return choke_hash_host(&key->hash, host->ip6, flow.ethertype == htons(ETH_P_IP) ? 1 : 4,
+			       flow.scope);
+}
+
+/* The tag of one end, whatever tells flows apart. @kind is a host key. */
+u32 choke_host_tag(const struct choke_flow_key *key, const struct sk_buff *skb, u32 kind)
+{
+	bool src = kind == TC_CHOKE_FAMILY_KEY_SRCHOST;
+	u32 scope = choke_offloaded_vlan_scope(skb);
+	const struct ipv6hdr *ip6 = ipv6_hdr(skb);
+	const struct iphdr *ip = ip_hdr(skb);
+
+	if (key->nat)
+		return choke_dissected_host_tag(key, skb, kind);
+	if (skb->protocol == htons(ETH_P_IP) && choke_has_plain_ipv4_header(skb))
+		return choke_hash_host(&key->hash, src ? &ip->saddr : &ip->daddr, 1, scope);
+	if (choke_is_plain_ipv6(skb))
+		return choke_hash_host(&key->hash, (src ? &ip6->saddr : &ip6->daddr)->s6_addr32, 4,
+				       scope);
+	return choke_dissected_host_tag(key, skb, kind);
+}
+
+static noinline u32 choke_plain_ipv6_tag(const struct choke_flow_key *key,
+					 const struct sk_buff *skb)
+{
+	const struct ipv6hdr *ip = ipv6_hdr(skb);
+	struct choke_flow flow = {
+		.src.in6 = ip->saddr,
+		.dst.in6 = ip->daddr,
+		.ports.both = *(const __be32 *)(ip + 1),
+		.scope = choke_offloaded_vlan_scope(skb),
+		.protocol = ip->nexthdr,
+		.ethertype = htons(ETH_P_IPV6),
+		.has_ports = true,
+	};
+
+	return choke_whole_tag(key, &flow);
+}
+
+/* Plain TCP and UDP skip the dissector. Without a carried hash, they get the tag
+ * that it would give.
+ */
+u32 choke_slow_tag(const struct choke_flow_key *key, const struct sk_buff *skb)
+{
+	const struct iphdr *ip = ip_hdr(skb);
+
+	if (choke_has_carried_hash(key, skb))
+		return choke_is_plain_ipv6(skb) ? choke_mixed_ipv6_tag(key, skb) :
+						  choke_dissected_tag(key, skb);
+	if (key->kind != TC_CHOKE_FAMILY_KEY_FLOW || key->nat)
+		return choke_dissected_tag(key, skb);
+
+	if (choke_is_plain_ipv4(skb))
+		return choke_ipv4_tag(key, ip->saddr, ip->daddr,
+				      *(const __be32 *)(ip + 1),
+				      choke_offloaded_vlan_scope(skb),
+				      ip->protocol);
+	if (choke_is_plain_ipv6(skb))
+		return choke_plain_ipv6_tag(key, skb);
+	return choke_dissected_tag(key, skb);
+}
