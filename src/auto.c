@@ -376,15 +376,30 @@ choke_auto_hold(struct choke_auto *a, struct choke_queue *queue, struct choke_au
 	return CHOKE_ADMIT;
 }
 
-/* What the drop of a packet of the flow in @cell means for floods. */
-static enum choke_verdict choke_auto_screen_drop(struct choke_auto *a,
-						 const struct choke_auto_bucket *cell,
-						 enum choke_verdict verdict)
+/* Admit a packet that would be dropped for a new flood's queue, up to an interval's worth. */
+static bool choke_auto_spare(struct choke_auto *a, const struct sk_buff *skb,
+			     struct choke_auto_bucket *cell)
 {
-	if (verdict != CHOKE_DROP_SIGNATURE && choke_floods_spare(a->floods, cell)) {
-		a->drop_cache.tag = 0;
+	if (!choke_floods_spare(a->floods, cell) || cell->level > a->interval)
+		return false;
+
+	cell->level += min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN);
+	a->drop_cache.tag = 0;
+	return true;
+}
+
+/* Tell the floods of the @verdict on a known flow's packet, which they may overturn. */
+static enum choke_verdict choke_auto_review(struct choke_auto *a, const struct sk_buff *skb,
+					    struct choke_auto_bucket *cell,
+					    enum choke_verdict verdict)
+{
+	/* A flow is there, and keeps its age, even while none of its packets is charged. */
+	cell->link_time = a->link.time;
+	if (!choke_is_drop(verdict))
+		return verdict;
+	if (verdict != CHOKE_DROP_SIGNATURE && choke_auto_spare(a, skb, cell))
 		return CHOKE_ADMIT;
-	}
+
 	choke_floods_note_drop(a->floods, cell);
 	/* The cache would hide the flow's load. */
 	if (a->screened.counted)
@@ -441,21 +456,25 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue, const struct s
 		return CHOKE_DROP_OVER_SHARE;
 
 	known = choke_auto_find(a->table, tag, a->link.time, &cell);
-	if (screening && choke_auto_screen(a, queue, skb, class, known ? cell : NULL, tag))
+	if (screening && choke_auto_screen(a, queue, skb, class, known ? cell : NULL, tag)) {
 		verdict = choke_auto_hold(a, queue, class, &a->screened, cell);
-	else if (unlikely(!known))
+		if (!known)
+			return verdict;
+		/* Being held must not give a flow more than its share. */
+		if (verdict != CHOKE_ADMIT)
+			return choke_auto_review(a, skb, cell, verdict);
+	}
+	if (unlikely(!known))
 		return choke_auto_judge_unknown(a, queue, skb, class, cell, tag);
-	else if (unlikely(queue->bytes >= a->overload))
+
+	if (unlikely(queue->bytes >= a->overload))
 		verdict = choke_auto_overload(a, queue);
 	else if (per_host)
 		verdict = choke_per_host_police(a, queue, skb, class, cell, fair_time);
 	else
 		verdict = choke_auto_police(a, queue, skb, class, cell, &class->depth,
 					    CHOKE_AUTO_ONE, fair_time, fair_time - cell->fair_time);
-
-	if (screening && known && choke_is_drop(verdict))
-		return choke_auto_screen_drop(a, cell, verdict);
-	return verdict;
+	return screening ? choke_auto_review(a, skb, cell, verdict) : verdict;
 }
 
 /* Three copies of that, since each needs fewer registers than one for all cases. */

@@ -42,6 +42,7 @@ struct choke_signature {
 	u32 born;	/* older flows do not match */
 	u8 class;
 	bool sudden;	/* found among new flows */
+	bool initial;	/* found just after the first packets */
 	bool leftover;	/* a broad pattern, for what the others of its search left */
 	bool spares_opened;
 	bool in_force;
@@ -86,6 +87,9 @@ struct choke_search {
 	u32 least;	/* samples in the next */
 	u64 rest;	/* the samples in no cluster yet */
 	u64 seeds;	/* those of them that are still to be tried for the next */
+	u64 peers;	/* once compared: those of the first seed's class and version of IP */
+	u64 agree[CHOKE_FIELDS];	/* and those that have each of its fields */
+	u32 last_step;
 	struct choke_cluster best;
 	struct choke_sample samples[CHOKE_SAMPLES];
 };
@@ -112,6 +116,7 @@ struct choke_floods {
 	u32 young;	/* jiffies for which a flow is new */
 	u32 interval;	/* in jiffies */
 	u32 silence;	/* the period, in jiffies */
+	u32 started;	/* the jiffy of the first window */
 	u32 overloaded;	/* the last jiffy in which new flows were over the knee */
 	u32 calm;	/* and the last in which they had not been for a while */
 	u32 oldest;	/* the greatest age that a signature matches, or young */

@@ -107,6 +107,46 @@ static void calls_that_suffered_in_a_ramp_are_no_part_of_it(void)
 	expect(group[CALL].loss < 0.01);
 }
 
+/* The meters run in packets or in intervals, and a signature must outlast them. */
+static void ramps_on_a_slow_link_or_a_long_path(void)
+{
+	seen = sim_run(SCENARIO(256 * KBIT, 30 * MS, 80, 160, .groups = {
+		STREAMS(2), FLOOD(600 * KBIT, 20, FROM_PORT(123), .ramp = 40) }));
+	expect(group[BULK].share >= 0.6);
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 60, 80, .interval_us = USEC_PER_SEC, .groups = {
+		STREAMS(4), FLOOD(20 * MBIT, 100, FROM_PORT(123), .ramp = 40) }));
+	expect(group[BULK].share >= 0.6);
+}
+
+/* Established flows are spared at a flood's onset, but not without bound. */
+static void an_established_flow_cannot_ride_on_an_onset(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, START + 0.1, START + 0.5, .groups = {
+		UDP(1, 50 * MBIT, .headers = { IPPROTO_UDP }, .trickle = START + 0.05),
+		CALLS(10), FLOOD(30 * MBIT, 500, FROM_PORT(123)), STREAMS(4) }));
+	expect(group[CALL].loss < 0.01);
+}
+
+/* They are more than the table holds, and old enough to pass for established. */
+static void held_flows_leave_new_ones_a_cell(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 10, 20, .groups = {
+		STREAMS(4, .start = 8), CALLS(10, .start = 8),
+		{ .kind = SIM_POISSON, .flows = 1, .rate = 30 * MBIT, .keys = 12000, .len = 468,
+		  FROM_PORT(123) } }));
+	expect(group[CALL].loss < 0.001);
+}
+
+/* Each host loses its place now and then, and its flow's bucket must still drain. */
+static void screening_does_not_stop_a_bucket_under_per_host(void)
+{
+	seen = sim_run(SCENARIO(200 * MBIT, 30 * MS, 6, 10, .per_host = true, .groups = {
+		STREAMS(150, .hosts = 150),
+		UDP(2500, 50 * KBIT, .len = 1000, .host = 150, .hosts = 2500,
+		    .headers = { IPPROTO_UDP }) }));
+	expect(group[1].loss < 0.001);
+}
+
 static void a_syn_buys_no_standing(void)
 {
 	expect_held(SCENARIO(10 * MBIT, 30 * MS, START + 1, 14, .groups = {
@@ -421,6 +461,20 @@ static void a_crowd_and_a_full_room_do_not_add_up(void)
 			       UDP(30, 220 * KBIT, .len = 200, FROM_PORT(3478))));
 }
 
+/* As when the qdisc is put on a busy link. */
+static void unlike_senders_that_start_with_the_qdisc_get_time_to_answer(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 0.5, 2, .groups = {
+		STREAMS(4), UDP(20, 450 * KBIT, FROM_PORT(3478), .len = 300),
+		UDP(20, 450 * KBIT, FROM_PORT(1935), .stop = 2) }));
+	expect(group[1].share + group[2].share >= 0.9 * 40 / 44);
+
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 6, 12, .groups = {
+		STREAMS(4), UDP(20, 450 * KBIT, FROM_PORT(3478), .len = 300),
+		UDP(20, 450 * KBIT, FROM_PORT(1935)) }));
+	expect(group[BULK].share >= 0.6);
+}
+
 static void a_few_heavy_flows_are_no_flood(void)
 {
 	expect_unharmed(BESIDE(10 * MBIT, UDP(4, 8 * MBIT, FROM_PORT(53), .start = START)));
@@ -475,6 +529,10 @@ int main(void)
 		KTAP_TEST(flood_load_takes_hold_of_a_running_flood),
 		KTAP_TEST(ramps),
 		KTAP_TEST(calls_that_suffered_in_a_ramp_are_no_part_of_it),
+		KTAP_TEST(ramps_on_a_slow_link_or_a_long_path),
+		KTAP_TEST(an_established_flow_cannot_ride_on_an_onset),
+		KTAP_TEST(held_flows_leave_new_ones_a_cell),
+		KTAP_TEST(screening_does_not_stop_a_bucket_under_per_host),
 		KTAP_TEST(a_syn_buys_no_standing),
 		KTAP_TEST(two_dozen_vectors),
 		KTAP_TEST(a_new_vector_every_400_ms),
@@ -507,6 +565,7 @@ int main(void)
 		KTAP_TEST(a_full_room_of_calls_is_no_flood),
 		KTAP_TEST(streams_that_fill_the_link_are_no_flood),
 		KTAP_TEST(a_crowd_and_a_full_room_do_not_add_up),
+		KTAP_TEST(unlike_senders_that_start_with_the_qdisc_get_time_to_answer),
 		KTAP_TEST(a_few_heavy_flows_are_no_flood),
 		KTAP_TEST(a_heavy_flow_casts_no_suspicion_on_its_like),
 		KTAP_TEST(a_series_of_downloads_is_no_flood),
