@@ -3,7 +3,7 @@
 obj-m += sch_choke_family.o
 
 # Documentation/design.rst says what each file does.
-choke_qdisc := accounting bypass change classes delay gso netlink options shaper stats tree
+choke_qdisc := accounting bypass change classes compat delay gso netlink options shaper stats tree
 choke_packets := dissect fields offenders packet queue ring stream tag
 choke_modes := average choker modes red ward
 choke_auto := auto burst control express floods hosts link pattern round

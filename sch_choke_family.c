@@ -332,7 +332,6 @@ MODULE_ALIAS_NET_SCH("choke_family");
 
 static int __init choke_family_module_init(void)
 {
-	choke_init_policy();
 	return register_qdisc(&choke_family_qdisc_ops);
 }
 

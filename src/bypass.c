@@ -29,7 +29,11 @@ static bool choke_may_bypass(struct Qdisc *sch)
 	       (!q->split_gso || CHOKE_BYPASS_GSO_TARGETS * a->target >= GSO_LEGACY_MAX_SIZE);
 }
 
-/* The core clears the flag too, for a filter of any chain, and without the lock. */
+/* Other qdiscs write their flags only under the RTNL. But this flag is all that the
+ * core asks, and it must change between two packets, which no deferred work could do.
+ * The core clears it too, for a filter of any chain, and without the lock: see
+ * choke_set_filters().
+ */
 static void choke_allow_bypass(struct Qdisc *sch, bool allow)
 {
 	unsigned int flags = READ_ONCE(sch->flags);

@@ -47,7 +47,7 @@ void choke_free_memory(const struct choke_sched *q)
  * memory cgroup, and fail there without waking the OOM killer.
  */
 static int choke_alloc_buffers(const struct choke_sched *q, const struct choke_config *config,
-			       struct choke_buffers *buffers, struct choke_message *message)
+			       struct choke_buffers *buffers, struct netlink_ext_ack *extack)
 {
 	const gfp_t gfp = GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN;
 	u32 size = choke_ring_size_for(config->limit);
@@ -55,8 +55,8 @@ static int choke_alloc_buffers(const struct choke_sched *q, const struct choke_c
 	if (size != q->queue.ring.mask + 1) {
 		buffers->slots = kvmalloc_array(size, sizeof(*buffers->slots), gfp);
 		if (!buffers->slots) {
-			choke_refuse(message, "no memory for limit %u, which takes %zu bytes",
-				     config->limit, size * sizeof(*buffers->slots));
+			NL_SET_ERR_MSG_FMT(extack, "no memory for limit %u, which takes %zu bytes",
+					   config->limit, size * sizeof(*buffers->slots));
 			return -ENOMEM;
 		}
 	}
@@ -64,28 +64,28 @@ static int choke_alloc_buffers(const struct choke_sched *q, const struct choke_c
 		/* kvmalloc() would round it up to a power of two. */
 		buffers->auto_memory = __vmalloc(sizeof(*buffers->auto_memory), gfp | __GFP_ZERO);
 		if (!buffers->auto_memory) {
-			choke_refuse(message, "no memory for the table of mode auto");
+			NL_SET_ERR_MSG(extack, "no memory for the table of mode auto");
 			return -ENOMEM;
 		}
 	}
 	if (choke_has_express(config) && !q->express) {
 		buffers->express = kvzalloc(sizeof(*buffers->express), gfp);
 		if (!buffers->express) {
-			choke_refuse(message, "no memory for the table of express");
+			NL_SET_ERR_MSG(extack, "no memory for the table of express");
 			return -ENOMEM;
 		}
 	}
 	if (choke_has_hosts(config) && !q->hosts) {
 		buffers->hosts = __vmalloc(sizeof(*buffers->hosts), gfp | __GFP_ZERO);
 		if (!buffers->hosts) {
-			choke_refuse(message, "no memory for the table of per_host");
+			NL_SET_ERR_MSG(extack, "no memory for the table of per_host");
 			return -ENOMEM;
 		}
 	}
 	if (config->offenders && !q->offenders) {
 		buffers->offenders = kzalloc(sizeof(*buffers->offenders), gfp);
 		if (!buffers->offenders) {
-			choke_refuse(message, "no memory for the table of offenders");
+			NL_SET_ERR_MSG(extack, "no memory for the table of offenders");
 			return -ENOMEM;
 		}
 	}
@@ -175,23 +175,19 @@ int choke_family_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ex
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	struct choke_config config = q->config;
-	struct choke_message message = {};
 	struct choke_buffers buffers = {};
 	bool seeded = false;
 	int err = 0;
 
 	if (opt)
-		err = choke_read_options(&config, &seeded, opt, &message, extack);
+		err = choke_read_options(&config, &seeded, opt, extack);
 	config.mtu = clamp_t(u32, psched_mtu(qdisc_dev(sch)), ETH_MIN_MTU,
 			     CHOKE_MAX_MTU);
-	err = err ?: choke_config_finish(&config, &message) ?:
-	      choke_check_ancestors(sch, &config, &message) ?:
-	      choke_alloc_buffers(q, &config, &buffers, &message);
-	if (err) {
-		if (message.text[0])
-			choke_set_extack(extack, &message);
+	err = err ?: choke_config_finish(&config, extack) ?:
+	      choke_check_ancestors(sch, &config, extack) ?:
+	      choke_alloc_buffers(q, &config, &buffers, extack);
+	if (err)
 		goto out;
-	}
 
 	sch_tree_lock(sch);
 	if (seeded)

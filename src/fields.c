@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reading the fields that signatures compare. */
+/* Reading the fields that signatures compare.
+ *
+ * Every packet of a flood comes here. The kernel's dissector would take some 500
+ * instructions for it, which is nearly as much as all that the qdisc does.
+ */
 
 #include <choke/fields.h>
 #include <choke/packet.h>

@@ -1,42 +1,63 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Parsing a request, and dumping the options in force. */
 
+#include <choke/compat.h>
 #include <choke/netlink.h>
 
-/* choke_init_policy() adds the u32 options. */
-static struct nla_policy choke_policy[TCA_CHOKE_FAMILY_MAX + 1] __ro_after_init = {
+/* Each range is written once, in choke_options. */
+#define CHOKE_U32_POLICY(name) \
+	NLA_POLICY_FULL_RANGE(NLA_U32, \
+			      CHOKE_POLICY_RANGE(&choke_options[TCA_CHOKE_FAMILY_##name].range))
+
+static const struct nla_policy choke_policy[TCA_CHOKE_FAMILY_MAX + 1] = {
 	[TCA_CHOKE_FAMILY_PAD] = NLA_POLICY_EXACT_LEN(0),
 	[TCA_CHOKE_FAMILY_REPLACE] = { .type = NLA_FLAG },
 	[TCA_CHOKE_FAMILY_LABEL] = {
 		.type = NLA_NUL_STRING,
 		.len = TC_CHOKE_FAMILY_LABEL_SIZE - 1,
 	},
+	[TCA_CHOKE_FAMILY_MODE] = CHOKE_U32_POLICY(MODE),
+	[TCA_CHOKE_FAMILY_LIMIT] = CHOKE_U32_POLICY(LIMIT),
+	[TCA_CHOKE_FAMILY_MEMORY_LIMIT] = CHOKE_U32_POLICY(MEMORY_LIMIT),
+	[TCA_CHOKE_FAMILY_KEY] = CHOKE_U32_POLICY(KEY),
+	[TCA_CHOKE_FAMILY_NAT] = CHOKE_U32_POLICY(NAT),
+	[TCA_CHOKE_FAMILY_SPLIT_GSO] = CHOKE_U32_POLICY(SPLIT_GSO),
+	[TCA_CHOKE_FAMILY_OFFENDERS] = CHOKE_U32_POLICY(OFFENDERS),
+	[TCA_CHOKE_FAMILY_SEED] = CHOKE_U32_POLICY(SEED),
+	[TCA_CHOKE_FAMILY_ECN] = CHOKE_U32_POLICY(ECN),
+	[TCA_CHOKE_FAMILY_MIN_TH] = CHOKE_U32_POLICY(MIN_TH),
+	[TCA_CHOKE_FAMILY_MAX_TH] = CHOKE_U32_POLICY(MAX_TH),
+	[TCA_CHOKE_FAMILY_PROBABILITY] = CHOKE_U32_POLICY(PROBABILITY),
+	[TCA_CHOKE_FAMILY_BURST] = CHOKE_U32_POLICY(BURST),
+	[TCA_CHOKE_FAMILY_AVPKT] = CHOKE_U32_POLICY(AVPKT),
 	[TCA_CHOKE_FAMILY_BANDWIDTH] = { .type = NLA_U64 },
+	[TCA_CHOKE_FAMILY_HARDDROP] = CHOKE_U32_POLICY(HARDDROP),
+	[TCA_CHOKE_FAMILY_DRAWS] = CHOKE_U32_POLICY(DRAWS),
+	[TCA_CHOKE_FAMILY_REGIONS] = CHOKE_U32_POLICY(REGIONS),
+	[TCA_CHOKE_FAMILY_HISTORY] = CHOKE_U32_POLICY(HISTORY),
+	[TCA_CHOKE_FAMILY_LOW] = CHOKE_U32_POLICY(LOW),
+	[TCA_CHOKE_FAMILY_HIGH] = CHOKE_U32_POLICY(HIGH),
+	[TCA_CHOKE_FAMILY_INCREMENT] = CHOKE_U32_POLICY(INCREMENT),
+	[TCA_CHOKE_FAMILY_DECREMENT] = CHOKE_U32_POLICY(DECREMENT),
+	[TCA_CHOKE_FAMILY_MAX_DRAWS] = CHOKE_U32_POLICY(MAX_DRAWS),
 	[TCA_CHOKE_FAMILY_WEIGHTS] = { .type = NLA_BINARY },
 	[TCA_CHOKE_FAMILY_DSCP] = { .type = NLA_BINARY },
+	[TCA_CHOKE_FAMILY_DEFAULT_CLASS] = CHOKE_U32_POLICY(DEFAULT_CLASS),
+	[TCA_CHOKE_FAMILY_TARGET] = CHOKE_U32_POLICY(TARGET),
+	[TCA_CHOKE_FAMILY_INTERVAL] = CHOKE_U32_POLICY(INTERVAL),
 	[TCA_CHOKE_FAMILY_RATE] = { .type = NLA_U64 },
 	[TCA_CHOKE_FAMILY_OVERHEAD] = { .type = NLA_S32 },
+	[TCA_CHOKE_FAMILY_MPU] = CHOKE_U32_POLICY(MPU),
+	[TCA_CHOKE_FAMILY_ATM] = CHOKE_U32_POLICY(ATM),
+	[TCA_CHOKE_FAMILY_INGRESS] = CHOKE_U32_POLICY(INGRESS),
+	[TCA_CHOKE_FAMILY_EXPRESS] = CHOKE_U32_POLICY(EXPRESS),
+	[TCA_CHOKE_FAMILY_SIGNATURES] = CHOKE_U32_POLICY(SIGNATURES),
+	[TCA_CHOKE_FAMILY_PER_HOST] = CHOKE_U32_POLICY(PER_HOST),
+	[TCA_CHOKE_FAMILY_FLOOD_LOAD] = CHOKE_U32_POLICY(FLOOD_LOAD),
 };
 
-/* Each range is written once, in choke_options. */
-void __init choke_init_policy(void)
-{
-	static struct netlink_range_validation ranges[TCA_CHOKE_FAMILY_MAX + 1] __ro_after_init;
-	int type;
-
-	for (type = 0; type <= TCA_CHOKE_FAMILY_MAX; type++) {
-		if (!choke_option_is_u32(type))
-			continue;
-		ranges[type].min = choke_options[type].lowest;
-		ranges[type].max = choke_options[type].highest;
-		choke_policy[type].type = NLA_U32;
-		choke_policy[type].validation_type = NLA_VALIDATE_RANGE_PTR;
-		choke_policy[type].range = &ranges[type];
-	}
-}
-
 /* The policy says only "integer out of range". Name the option and its range. */
-static int choke_parse(struct nlattr **tb, const struct nlattr *opt, struct choke_message *message,
+static int choke_parse(struct nlattr **tb, const struct nlattr *opt,
 		       struct netlink_ext_ack *extack)
 {
 	int err = nla_parse_nested(tb, TCA_CHOKE_FAMILY_MAX, opt, choke_policy, extack);
@@ -45,87 +66,62 @@ static int choke_parse(struct nlattr **tb, const struct nlattr *opt, struct chok
 	if (err != -ERANGE || !bad || nla_len(bad) != sizeof(u32) ||
 	    nla_type(bad) > TCA_CHOKE_FAMILY_MAX || !choke_option_is_u32(nla_type(bad)))
 		return err;
-	return choke_option_check(nla_type(bad), nla_get_u32(bad), message) ?: err;
-}
-
-static bool choke_attr_is_too_new(const struct nlattr *attr)
-{
-	int type = nla_type(attr);
-
-	if (type == TCA_CHOKE_FAMILY_MODE || type == TCA_CHOKE_FAMILY_KEY)
-		return nla_len(attr) == sizeof(u32) &&
-		       nla_get_u32(attr) > choke_options[type].highest;
-	return type > TCA_CHOKE_FAMILY_MAX;
-}
-
-/* Runs before validation, which could only say "Unknown attribute type". */
-static int choke_check_labels(const struct nlattr *opt, struct choke_message *message)
-{
-	char label[TC_CHOKE_FAMILY_LABEL_SIZE] = "";
-	const struct nlattr *attr;
-	int remaining;
-
-	nla_for_each_nested(attr, opt, remaining) {
-		if (label[0] && choke_attr_is_too_new(attr)) {
-			choke_refuse(message,
-				     "this module lacks \"%s\": it is older than the plugin",
-				     label);
-			return -EOPNOTSUPP;
-		}
-
-		label[0] = 0;
-		if (nla_type(attr) == TCA_CHOKE_FAMILY_LABEL)
-			nla_strscpy(label, attr, sizeof(label));
-	}
-	return 0;
+	return choke_option_check(nla_type(bad), nla_get_u32(bad), extack) ?: err;
 }
 
 static int choke_read_weights(struct choke_config *config, const struct nlattr *attr,
-			      struct choke_message *message)
+			      struct netlink_ext_ack *extack)
 {
 	const u32 *weights = nla_data(attr);
 	u32 class, classes = nla_len(attr) / sizeof(u32);
 
 	if (nla_len(attr) % sizeof(u32) || !classes ||
-	    classes > TC_CHOKE_FAMILY_MAX_CLASSES)
-		return choke_refuse(message,
-				    "weights of %d bytes must be 1 to %d values of 32 bits",
-				    nla_len(attr), TC_CHOKE_FAMILY_MAX_CLASSES);
+	    classes > TC_CHOKE_FAMILY_MAX_CLASSES) {
+		NL_SET_ERR_MSG_FMT(extack, "weights of %d bytes must be 1 to %d values of 32 bits",
+				   nla_len(attr), TC_CHOKE_FAMILY_MAX_CLASSES);
+		return -EINVAL;
+	}
 
 	memset(config->weights, 0, sizeof(config->weights));
 	for (class = 0; class < classes; class++) {
-		if (!weights[class] || weights[class] > TC_CHOKE_FAMILY_MAX_WEIGHT)
-			return choke_refuse(message, "weights %u must be from 1 to %d",
-					    weights[class], TC_CHOKE_FAMILY_MAX_WEIGHT);
+		if (!weights[class] || weights[class] > TC_CHOKE_FAMILY_MAX_WEIGHT) {
+			NL_SET_ERR_MSG_FMT(extack, "weights %u must be from 1 to %d",
+					   weights[class], TC_CHOKE_FAMILY_MAX_WEIGHT);
+			return -EINVAL;
+		}
 		config->weights[class] = weights[class];
 	}
 	config->classes = classes;
 	return 0;
 }
 
-static int choke_read_rate(struct choke_config *config, u64 rate, struct choke_message *message)
+static int choke_read_rate(struct choke_config *config, u64 rate, struct netlink_ext_ack *extack)
 {
-	if (rate == TC_CHOKE_FAMILY_UNLIMITED)
-		rate = 0;
-	else if (rate < CHOKE_MIN_RATE)
-		return choke_refuse(message,
-				    "rate %llubit must be from 1kbit to 1tbit, or use unlimited",
-				    rate * BITS_PER_BYTE);
-	else if (rate > CHOKE_MAX_RATE)
-		return choke_refuse(message, "rate %llukbit must be from 1kbit to 1tbit",
-				    div_u64(rate, 1000 / BITS_PER_BYTE));
-	config->rate = rate;
+	if (rate < CHOKE_MIN_RATE) {
+		NL_SET_ERR_MSG_FMT(extack,
+				   "rate %llubit must be from 1kbit to 1tbit, or use unlimited",
+				   rate * BITS_PER_BYTE);
+		return -EINVAL;
+	}
+	if (rate > CHOKE_MAX_RATE && rate != TC_CHOKE_FAMILY_UNLIMITED) {
+		NL_SET_ERR_MSG_FMT(extack, "rate %llukbit must be from 1kbit to 1tbit",
+				   div_u64(rate, 1000 / BITS_PER_BYTE));
+		return -EINVAL;
+	}
+	config->rate = rate == TC_CHOKE_FAMILY_UNLIMITED ? 0 : rate;
 	return 0;
 }
 
 static int choke_read_overhead(struct choke_config *config, s32 overhead,
-			       struct choke_message *message)
+			       struct netlink_ext_ack *extack)
 {
 	config->has_overhead = overhead != TC_CHOKE_FAMILY_RAW;
 	config->overhead = config->has_overhead ? overhead : 0;
-	if (config->overhead < CHOKE_MIN_OVERHEAD || config->overhead > CHOKE_MAX_OVERHEAD)
-		return choke_refuse(message, "overhead %d must be from %d to %d", overhead,
-				    CHOKE_MIN_OVERHEAD, CHOKE_MAX_OVERHEAD);
+	if (config->overhead < CHOKE_MIN_OVERHEAD || config->overhead > CHOKE_MAX_OVERHEAD) {
+		NL_SET_ERR_MSG_FMT(extack, "overhead %d must be from %d to %d", overhead,
+				   CHOKE_MIN_OVERHEAD, CHOKE_MAX_OVERHEAD);
+		return -EINVAL;
+	}
 	return 0;
 }
 
@@ -145,19 +141,21 @@ static int choke_sign_of_choke(struct nlattr **tb)
 
 /* @implied_by is the option that chose the mode, or 0. */
 static int choke_refuse_for_mode(const struct choke_config *config, int type, int implied_by,
-				 struct choke_message *message)
+				 struct netlink_ext_ack *extack)
 {
 	const char *name = choke_options[type].name, *mode = choke_mode_names[config->mode];
 
 	if (implied_by && implied_by != type)
-		return choke_refuse(message, "%s is not an option of mode %s, which %s implies",
-				    name, mode, choke_options[implied_by].name);
-	return choke_refuse(message, "%s is not an option of mode %s%s", name, mode,
-			    type == TCA_CHOKE_FAMILY_BANDWIDTH ? "; to shape, use rate" : "");
+		NL_SET_ERR_MSG_FMT(extack, "%s is not an option of mode %s, which %s implies",
+				   name, mode, choke_options[implied_by].name);
+	else
+		NL_SET_ERR_MSG_FMT(extack, "%s is not an option of mode %s%s", name, mode,
+				   type == TCA_CHOKE_FAMILY_BANDWIDTH ? "; to shape, use rate" : "");
+	return -EINVAL;
 }
 
 static int choke_read_option(struct choke_config *config, const struct nlattr *attr,
-			     struct choke_message *message)
+			     struct netlink_ext_ack *extack)
 {
 	int type = nla_type(attr);
 
@@ -165,20 +163,24 @@ static int choke_read_option(struct choke_config *config, const struct nlattr *a
 	switch (type) {
 	case TCA_CHOKE_FAMILY_BANDWIDTH:
 		config->bandwidth = nla_get_u64(attr);
-		if (!config->bandwidth)
-			return choke_refuse(message, "bandwidth 0 must be at least 8bit");
+		if (!config->bandwidth) {
+			NL_SET_ERR_MSG(extack, "bandwidth 0 must be at least 8bit");
+			return -EINVAL;
+		}
 		return 0;
 	case TCA_CHOKE_FAMILY_RATE:
-		return choke_read_rate(config, nla_get_u64(attr), message);
+		return choke_read_rate(config, nla_get_u64(attr), extack);
 	case TCA_CHOKE_FAMILY_OVERHEAD:
-		return choke_read_overhead(config, nla_get_s32(attr), message);
+		return choke_read_overhead(config, nla_get_s32(attr), extack);
 	case TCA_CHOKE_FAMILY_WEIGHTS:
-		return choke_read_weights(config, attr, message);
+		return choke_read_weights(config, attr, extack);
 	case TCA_CHOKE_FAMILY_DSCP:
-		if (nla_len(attr) != sizeof(config->dscp))
-			return choke_refuse(message,
-					    "dscp of %d bytes must be %zu, one for each code",
-					    nla_len(attr), sizeof(config->dscp));
+		if (nla_len(attr) != sizeof(config->dscp)) {
+			NL_SET_ERR_MSG_FMT(extack,
+					   "dscp of %d bytes must be %zu, one for each code",
+					   nla_len(attr), sizeof(config->dscp));
+			return -EINVAL;
+		}
 		nla_memcpy(config->dscp, attr, sizeof(config->dscp));
 		return 0;
 	default:
@@ -187,18 +189,18 @@ static int choke_read_option(struct choke_config *config, const struct nlattr *a
 	}
 }
 
-/* Lay a request over config, which is of no use after an error. The message
- * stays empty if netlink has set its own. Tells whether it named a seed.
+/* Lay a request over config, which is of no use after an error.
+ * Tells whether it named a seed.
  */
 int choke_read_options(struct choke_config *config, bool *seeded, const struct nlattr *opt,
-		       struct choke_message *message, struct netlink_ext_ack *extack)
+		       struct netlink_ext_ack *extack)
 {
 	struct nlattr *tb[TCA_CHOKE_FAMILY_MAX + 1];
 	int implied_by = 0, type, err;
 
 	BUILD_BUG_ON(ARRAY_SIZE(tb) > BITS_PER_TYPE(config->named));
 
-	err = choke_check_labels(opt, message) ?: choke_parse(tb, opt, message, extack);
+	err = choke_parse(tb, opt, extack);
 	if (err)
 		return err;
 
@@ -217,8 +219,8 @@ int choke_read_options(struct choke_config *config, bool *seeded, const struct n
 		if (!tb[type])
 			continue;
 		err = choke_mode_uses(config, type) ?
-		      choke_read_option(config, tb[type], message) :
-		      choke_refuse_for_mode(config, type, implied_by, message);
+		      choke_read_option(config, tb[type], extack) :
+		      choke_refuse_for_mode(config, type, implied_by, extack);
 		if (err) {
 			NL_SET_BAD_ATTR(extack, tb[type]);
 			return err;

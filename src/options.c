@@ -1,12 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What each option may be, what it defaults to, and how a refusal is worded. */
+/* What each option may be, what it defaults to, and how a refusal is worded.
+ *
+ * A message has 80 bytes, and some need too many of them to start with the
+ * module's name.
+ */
 
+#include <choke/compat.h>
 #include <choke/options.h>
 
 #define CHOKE_U32(field, used_by, low, high, ...) {			\
 	.name = #field, .modes = (used_by),				\
 	.offset = offsetof(struct choke_config, field),			\
-	.lowest = (low), .highest = (high), __VA_ARGS__ }
+	.range = { (low), (high) }, __VA_ARGS__ }
 
 const struct choke_option choke_options[TCA_CHOKE_FAMILY_MAX + 1] = {
 	[TCA_CHOKE_FAMILY_MODE] =
@@ -106,16 +111,6 @@ const char *const choke_mode_names[TC_CHOKE_FAMILY_MODE_MAX + 1] = {
 	[TC_CHOKE_FAMILY_MODE_AUTO] = "auto",
 };
 
-int choke_refuse(struct choke_message *message, const char *format, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, format);
-	vsnprintf(message->text, sizeof(message->text), format, arguments);
-	va_end(arguments);
-	return -EINVAL;
-}
-
 /* Write a value as the user would. */
 static void choke_option_format(const struct choke_option *option, u32 value, char *text,
 				size_t size)
@@ -132,19 +127,20 @@ static void choke_option_format(const struct choke_option *option, u32 value, ch
 }
 
 /* Words the refusal of a value that is outside the netlink policy's range. */
-int choke_option_check(int type, u32 value, struct choke_message *message)
+int choke_option_check(int type, u32 value, struct netlink_ext_ack *extack)
 {
 	const struct choke_option *option = &choke_options[type];
 	char given[16], lowest[16], highest[16];
 
-	if (value >= option->lowest && value <= option->highest)
+	if (value >= option->range.min && value <= option->range.max)
 		return 0;
 
 	choke_option_format(option, value, given, sizeof(given));
-	choke_option_format(option, option->lowest, lowest, sizeof(lowest));
-	choke_option_format(option, option->highest, highest, sizeof(highest));
-	return choke_refuse(message, "%s %s must be from %s to %s",
-			    option->name, given, lowest, highest);
+	choke_option_format(option, option->range.min, lowest, sizeof(lowest));
+	choke_option_format(option, option->range.max, highest, sizeof(highest));
+	NL_SET_ERR_MSG_FMT(extack, "%s %s must be from %s to %s", option->name, given, lowest,
+			   highest);
+	return -EINVAL;
 }
 
 void choke_option_set(struct choke_config *config, int type, u32 value)
@@ -217,7 +213,7 @@ static void choke_apply_defaults(struct choke_config *config)
 	choke_derive_defaults(config);
 }
 
-static int choke_check_order(const struct choke_config *config, struct choke_message *message)
+static int choke_check_order(const struct choke_config *config, struct netlink_ext_ack *extack)
 {
 	static const struct {
 		u8 lesser, greater;
@@ -238,42 +234,46 @@ static int choke_check_order(const struct choke_config *config, struct choke_mes
 
 		if (choke_mode_uses(config, rules[i].lesser) &&
 		    choke_mode_uses(config, rules[i].greater) &&
-		    lesser + rules[i].strict > greater)
-			return choke_refuse(message, "%s %u must be %s %s %u",
-					    choke_options[rules[i].lesser].name,
-					    lesser,
-					    rules[i].strict ? "below" : "at most",
-					    choke_options[rules[i].greater].name,
-					    greater);
+		    lesser + rules[i].strict > greater) {
+			NL_SET_ERR_MSG_FMT(extack, "%s %u must be %s %s %u",
+					   choke_options[rules[i].lesser].name, lesser,
+					   rules[i].strict ? "below" : "at most",
+					   choke_options[rules[i].greater].name, greater);
+			return -EINVAL;
+		}
 	}
 	return 0;
 }
 
-static int choke_check_classes(const struct choke_config *config, struct choke_message *message)
+static int choke_check_classes(const struct choke_config *config, struct netlink_ext_ack *extack)
 {
 	u32 code;
 
 	if (!choke_mode_uses(config, TCA_CHOKE_FAMILY_WEIGHTS))
 		return 0;
 
-	if (config->default_class > config->classes)
-		return choke_refuse(message,
-				    "default_class %u must be at most %u, the number of weights",
-				    config->default_class, config->classes);
+	if (config->default_class > config->classes) {
+		NL_SET_ERR_MSG_FMT(extack,
+				   "default_class %u must be at most %u, the number of weights",
+				   config->default_class, config->classes);
+		return -EINVAL;
+	}
 
-	for (code = 0; code < ARRAY_SIZE(config->dscp); code++)
-		if (config->dscp[code] > config->classes)
-			return choke_refuse(message,
-					    "dscp %u:%u must name a class up to %u, the number of weights",
-					    code, config->dscp[code],
-					    config->classes);
+	for (code = 0; code < ARRAY_SIZE(config->dscp); code++) {
+		if (config->dscp[code] > config->classes) {
+			NL_SET_ERR_MSG_FMT(extack,
+					   "dscp %u:%u must name a class up to %u, the number of weights",
+					   code, config->dscp[code], config->classes);
+			return -EINVAL;
+		}
+	}
 	return 0;
 }
 
 /* Complete a config whose options are each in range, and check it as a whole. */
-int choke_config_finish(struct choke_config *config, struct choke_message *message)
+int choke_config_finish(struct choke_config *config, struct netlink_ext_ack *extack)
 {
 	choke_apply_defaults(config);
-	return choke_check_order(config, message) ?:
-	       choke_check_classes(config, message);
+	return choke_check_order(config, extack) ?:
+	       choke_check_classes(config, extack);
 }

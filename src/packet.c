@@ -4,6 +4,7 @@
 #include <linux/icmp.h>
 #include <linux/icmpv6.h>
 #include <linux/if_arp.h>
+#include <linux/if_pppox.h>
 #include <linux/ip.h>
 #include <linux/ipv6.h>
 #include <linux/mpls.h>
@@ -14,13 +15,6 @@
 #include <choke/packet.h>
 
 #define CHOKE_MAX_VLAN_TAGS	4
-
-struct choke_pppoe_header {
-	__be16 version_and_code;
-	__be16 session;
-	__be16 length;
-	__be16 protocol;
-};
 
 static void choke_skip_vlan_tags(const struct sk_buff *skb, struct choke_network_header *header)
 {
@@ -50,17 +44,19 @@ static void choke_skip_vlan_tags(const struct sk_buff *skb, struct choke_network
 
 static void choke_skip_pppoe(const struct sk_buff *skb, struct choke_network_header *header)
 {
-	struct choke_pppoe_header copy, *pppoe;
+	__be16 copy[PPPOE_SES_HLEN / sizeof(__be16)], protocol;
+	const struct pppoe_hdr *pppoe;
 
-	pppoe = skb_header_pointer(skb, header->offset, sizeof(copy), &copy);
+	pppoe = skb_header_pointer(skb, header->offset, sizeof(copy), copy);
 	if (!pppoe)
 		return;
 
-	header->scope = choke_scope_add(header->scope, ntohs(pppoe->session));
+	header->scope = choke_scope_add(header->scope, ntohs(pppoe->sid));
 	header->offset += sizeof(copy);
-	if (pppoe->protocol == htons(PPP_IP))
+	protocol = *(const __be16 *)(pppoe + 1);
+	if (protocol == htons(PPP_IP))
 		header->protocol = htons(ETH_P_IP);
-	else if (pppoe->protocol == htons(PPP_IPV6))
+	else if (protocol == htons(PPP_IPV6))
 		header->protocol = htons(ETH_P_IPV6);
 }
 

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Walking the headers on the wire to the one that names a stream. */
+/* Walking the headers on the wire to the one that names a stream.
+ *
+ * The kernel's dissector cannot do this. It enters a GRE tunnel with sequence
+ * numbers, whose far end wants one order, and reports no fragment's id.
+ */
 
 #include <net/gre.h>
 #include <net/ipv6.h>
@@ -21,17 +25,6 @@ struct choke_stream_reader {
 	u32 datagram;
 	u64 hosts;	/* of every IP header so far */
 };
-
-static u64 choke_mix_ipv6_hosts(const struct choke_flow_key *key, const struct ipv6hdr *ip)
-{
-	u64 hosts = 0;
-	u32 i;
-
-	for (i = 0; i < ARRAY_SIZE(ip->saddr.s6_addr32); i++)
-		hosts += choke_hash_hosts(&key->hash, i, ip->saddr.s6_addr32[i],
-					  ip->daddr.s6_addr32[i]);
-	return hosts;
-}
 
 /* Each of these four steps over one header, or returns false. */
 static bool choke_stream_skip_ipv4(struct choke_stream_reader *reader)

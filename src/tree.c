@@ -3,10 +3,14 @@
  *
  * Those of tbf and netem go wrong when a child drops packets that it has queued,
  * which takes a workaround for each. Neither does harm as the root.
+ *
+ * Parents are told apart by name because there is nothing else to go by: no flag
+ * says how a qdisc treats its children, and no qdisc exports its ops.
  */
 
 #include <linux/hashtable.h>
 
+#include <choke/compat.h>
 #include <choke/tree.h>
 
 /* The kernel's qdisc_lookup() is not for modules. Needs RCU. */
@@ -131,7 +135,7 @@ static bool choke_allows_shaper(const struct Qdisc *parent)
 }
 
 int choke_check_ancestors(const struct Qdisc *sch, const struct choke_config *config,
-			  struct choke_message *message)
+			  struct netlink_ext_ack *extack)
 {
 	if (!config->rate)
 		return 0;
@@ -145,7 +149,8 @@ int choke_check_ancestors(const struct Qdisc *sch, const struct choke_config *co
 	/* The RTNL keeps it. */
 	if (!sch)
 		return 0;
-	choke_refuse(message, "rate cannot be used under %s, which expects no shaper below it",
-		     sch->ops->id);
+	NL_SET_ERR_MSG_FMT(extack,
+			   "rate cannot be used under %s, which expects no shaper below it",
+			   sch->ops->id);
 	return -EOPNOTSUPP;
 }

@@ -19,7 +19,6 @@
 #include <net/gso.h>
 #endif
 
-#include <choke/options.h>
 #include <choke/verdict.h>
 
 #ifndef __flatten
@@ -85,30 +84,12 @@ static inline void choke_set_drop_reason(struct sk_buff *skb,
 #endif
 }
 
-#ifdef CHOKE_HAVE_EXTACK_BUFFER
-static inline void choke_set_extack(struct netlink_ext_ack *extack,
-				    const struct choke_message *message)
-{
-	NL_SET_ERR_MSG_FMT(extack, "%s", message->text);
-}
-#else
-/* The text is read after the RTNL is released, so each refusal takes the next
- * of many buffers, to be left alone until its reply has gone.
- */
-static inline void choke_set_extack(struct netlink_ext_ack *extack,
-				    const struct choke_message *message)
-{
-	static struct choke_message recent[64];
-	static unsigned int next;
-	struct choke_message *copy;
-
-	if (!extack)
-		return;
-
-	copy = &recent[next++ % ARRAY_SIZE(recent)];
-	strscpy(copy->text, message->text, sizeof(copy->text));
-	extack->_msg = copy->text;
-}
+#ifndef CHOKE_HAVE_EXTACK_BUFFER
+__printf(2, 3) void choke_format_extack(struct netlink_ext_ack *extack, const char *format, ...);
+#define NL_SET_ERR_MSG_FMT	choke_format_extack
 #endif
+
+/* Older policies point to a range without const, though nothing writes to it. */
+#define CHOKE_POLICY_RANGE(pointer)	((struct netlink_range_validation *)(pointer))
 
 #endif

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* All that the queue and the algorithms take from the kernel. The user-space
- * shim in selftests/unit replaces this header, packet.h, tag.h and stream.h.
+ * shim in selftests/unit replaces this header, compat.h, packet.h, tag.h and stream.h.
  */
 #ifndef _CHOKE_KERNEL_H
 #define _CHOKE_KERNEL_H
@@ -19,6 +19,7 @@
 #include <linux/skbuff.h>
 #include <linux/string.h>
 #include <linux/types.h>
+#include <net/netlink.h>
 #include <net/sch_generic.h>
 
 #include <linux/pkt_sched_choke_family.h>

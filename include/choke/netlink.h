@@ -7,9 +7,8 @@
 
 #include <choke/options.h>
 
-void __init choke_init_policy(void);
 int choke_read_options(struct choke_config *config, bool *seeded, const struct nlattr *opt,
-		       struct choke_message *message, struct netlink_ext_ack *extack);
+		       struct netlink_ext_ack *extack);
 int choke_put_options(struct sk_buff *skb, const struct choke_config *config);
 
 #endif

@@ -74,18 +74,12 @@ struct choke_config {
 #define CHOKE_MIN_OVERHEAD	(-64)
 #define CHOKE_MAX_OVERHEAD	256
 
-/* The size of netlink's own buffer for a message. */
-struct choke_message {
-	char text[80];
-};
-
 struct choke_option {
 	const char *name;
 	u32 modes;
 	/* The rest describes u32 options only. */
 	u32 offset;
-	u32 lowest;
-	u32 highest;
+	struct netlink_range_validation range;
 	u32 fallback;	/* unless choke_derive_defaults() knows better */
 	u32 one;	/* the value that the user writes as 1, if a fraction */
 	const char *unit;
@@ -95,10 +89,9 @@ extern const struct choke_option choke_options[TCA_CHOKE_FAMILY_MAX + 1];
 
 extern const char *const choke_mode_names[TC_CHOKE_FAMILY_MODE_MAX + 1];
 
-__printf(2, 3) int choke_refuse(struct choke_message *message, const char *format, ...);
-int choke_option_check(int type, u32 value, struct choke_message *message);
+int choke_option_check(int type, u32 value, struct netlink_ext_ack *extack);
 void choke_option_set(struct choke_config *config, int type, u32 value);
-int choke_config_finish(struct choke_config *config, struct choke_message *message);
+int choke_config_finish(struct choke_config *config, struct netlink_ext_ack *extack);
 
 static inline bool choke_has_express(const struct choke_config *config)
 {
@@ -112,7 +105,7 @@ static inline bool choke_has_hosts(const struct choke_config *config)
 
 static inline bool choke_option_is_u32(int type)
 {
-	return choke_options[type].highest;
+	return choke_options[type].range.max;
 }
 
 static inline u32 *choke_option_field(const struct choke_config *config,

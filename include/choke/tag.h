@@ -80,6 +80,17 @@ static inline u32 choke_mixed_ipv4_tag(const struct choke_flow_key *key,
 			       *(const __be32 *)(ip + 1), rest);
 }
 
+static inline u64 choke_mix_ipv6_hosts(const struct choke_flow_key *key, const struct ipv6hdr *ip)
+{
+	u64 hosts = 0;
+	u32 i;
+
+	for (i = 0; i < ARRAY_SIZE(ip->saddr.s6_addr32); i++)
+		hosts += choke_hash_hosts(&key->hash, i, ip->saddr.s6_addr32[i],
+					  ip->daddr.s6_addr32[i]);
+	return hosts;
+}
+
 static inline u32 choke_flow_tag(const struct choke_flow_key *key,
 				 const struct sk_buff *skb)
 {

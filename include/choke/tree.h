@@ -10,7 +10,7 @@ void choke_init_workarounds(struct Qdisc *sch);
 u32 choke_tbf_evict_budget(const struct Qdisc *sch);
 void choke_netem_reschedule(struct Qdisc *sch);
 int choke_check_ancestors(const struct Qdisc *sch, const struct choke_config *config,
-			  struct choke_message *message);
+			  struct netlink_ext_ack *extack);
 
 static inline bool choke_has_parent(const struct Qdisc *sch)
 {

@@ -29,15 +29,15 @@ static u32 roll(u32 bound)
 static void pick_option(struct choke_config *config, int type)
 {
 	const struct choke_option *option = &choke_options[type];
-	struct choke_message message;
+	struct netlink_ext_ack extack;
 
 	if (type == TCA_CHOKE_FAMILY_MODE || !choke_option_is_u32(type) ||
 	    !choke_mode_uses(config, type) || !roll(4))
 		return;
 	expect(!rig_set_option(config, type,
-			       PICK(option->lowest, option->lowest + 1,
-				    option->highest - 1, option->highest),
-			       &message));
+			       PICK(option->range.min, option->range.min + 1,
+				    option->range.max - 1, option->range.max),
+			       &extack));
 }
 
 /* Most corners break a rule such as min < max, and are passed over. */
@@ -45,7 +45,7 @@ static void configure_corner(u32 mode)
 {
 	struct choke_config *config = &rig.config;
 	u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
-	struct choke_message message;
+	struct netlink_ext_ack extack;
 	size_t i;
 	int type;
 
@@ -55,13 +55,13 @@ static void configure_corner(u32 mode)
 			.bandwidth = PICK(1, 1250000, U64_MAX),
 			.named = BIT_ULL(TCA_CHOKE_FAMILY_BANDWIDTH),
 		};
-		expect(!rig_set_option(config, TCA_CHOKE_FAMILY_MODE, mode, &message));
+		expect(!rig_set_option(config, TCA_CHOKE_FAMILY_MODE, mode, &extack));
 		for (i = 0; i < ARRAY_SIZE(weights); i++)
 			weights[i] = PICK(1, TC_CHOKE_FAMILY_MAX_WEIGHT);
 		rig_set_weights(&rig, weights, PICK(1, 2, ARRAY_SIZE(weights)));
 		for (type = 0; type <= TCA_CHOKE_FAMILY_MAX; type++)
 			pick_option(config, type);
-	} while (choke_config_finish(config, &message));
+	} while (choke_config_finish(config, &extack));
 
 	rig_configure(&rig, RIG_END);
 }

@@ -55,9 +55,9 @@ static inline void rig_set_weights(struct rig *rig, const u32 *weights,
 
 /* As the netlink policy and the parser do together. */
 static inline int rig_set_option(struct choke_config *config, int type, u32 value,
-				 struct choke_message *message)
+				 struct netlink_ext_ack *extack)
 {
-	int err = choke_option_check(type, value, message);
+	int err = choke_option_check(type, value, extack);
 
 	if (!err)
 		choke_option_set(config, type, value);
@@ -68,7 +68,7 @@ static inline int rig_set_option(struct choke_config *config, int type, u32 valu
 static inline void rig_configure(struct rig *rig, ...)
 {
 	struct choke_slot *old = rig->queue.ring.slots;
-	struct choke_message message;
+	struct netlink_ext_ack extack;
 	va_list options;
 	int err = 0;
 	u64 option;
@@ -76,12 +76,12 @@ static inline void rig_configure(struct rig *rig, ...)
 
 	va_start(options, rig);
 	while (!err && (option = va_arg(options, u64)) != RIG_END)
-		err = rig_set_option(&rig->config, option >> 32, option, &message);
+		err = rig_set_option(&rig->config, option >> 32, option, &extack);
 	va_end(options);
 
 	rig->config.mtu = rig->config.mtu ?: 1514;
-	if (err || choke_config_finish(&rig->config, &message)) {
-		fprintf(stderr, "rig: %s\n", message.text);
+	if (err || choke_config_finish(&rig->config, &extack)) {
+		fprintf(stderr, "rig: %s\n", extack._msg_buf);
 		abort();
 	}
 

@@ -6,11 +6,11 @@
 #include "ktap.h"
 
 static struct choke_config config;
-static struct choke_message message;
+static struct netlink_ext_ack extack;
 
 static int set_type(int type, u32 value)
 {
-	return rig_set_option(&config, type, value, &message);
+	return rig_set_option(&config, type, value, &extack);
 }
 
 static int set(u64 option)
@@ -20,7 +20,7 @@ static int set(u64 option)
 
 static int finish(void)
 {
-	return choke_config_finish(&config, &message);
+	return choke_config_finish(&config, &extack);
 }
 
 static void start(u32 mode)
@@ -31,9 +31,9 @@ static void start(u32 mode)
 
 static bool refused(int err, const char *text)
 {
-	if (err == -EINVAL && !strcmp(message.text, text))
+	if (err == -EINVAL && !strcmp(extack._msg_buf, text))
 		return true;
-	printf("# error %d, message \"%s\"\n", err, message.text);
+	printf("# error %d, message \"%s\"\n", err, extack._msg_buf);
 	return false;
 }
 
@@ -100,10 +100,10 @@ static void each_bound_is_allowed_and_the_next_value_is_not(void)
 		expect(!option->name == (type < TCA_CHOKE_FAMILY_MODE));
 		if (!choke_option_is_u32(type))
 			continue;
-		expect(!set_type(type, option->lowest) && !set_type(type, option->highest));
-		expect(!option->lowest || set_type(type, option->lowest - 1));
-		expect(option->highest == U32_MAX || set_type(type, option->highest + 1));
-		expect_equal(*choke_option_field(&config, type), option->highest);
+		expect(!set_type(type, option->range.min) && !set_type(type, option->range.max));
+		expect(!option->range.min || set_type(type, option->range.min - 1));
+		expect(option->range.max == U32_MAX || set_type(type, option->range.max + 1));
+		expect_equal(*choke_option_field(&config, type), option->range.max);
 	}
 }
 

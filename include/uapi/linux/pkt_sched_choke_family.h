@@ -74,10 +74,7 @@ enum {
 	TCA_CHOKE_FAMILY_PAD,
 	/* flag, requests only: options not named return to their defaults */
 	TCA_CHOKE_FAMILY_REPLACE,
-	/* string, requests only, optional: the user's words for the attribute
-	 * that follows, so that a module too old to know it can name it
-	 */
-	TCA_CHOKE_FAMILY_LABEL,
+	TCA_CHOKE_FAMILY_LABEL,		/* string, requests only: ignored */
 	TCA_CHOKE_FAMILY_MODE,		/* u32, enum tc_choke_family_mode */
 	TCA_CHOKE_FAMILY_LIMIT,		/* u32, packets */
 	TCA_CHOKE_FAMILY_MEMORY_LIMIT,	/* u32, bytes of skb truesize */

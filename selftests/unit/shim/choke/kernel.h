@@ -59,6 +59,14 @@ static inline unsigned long usecs_to_jiffies(unsigned int us)
 	return DIV_ROUND_UP(us, USEC_PER_SEC / HZ);
 }
 
+struct netlink_range_validation {
+	u64 min, max;
+};
+
+struct netlink_ext_ack {
+	char _msg_buf[80];
+};
+
 struct qdisc_skb_cb {
 	unsigned int pkt_len;
 	u32 data[5];

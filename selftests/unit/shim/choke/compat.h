@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Stands in for netlink's messages. */
+#ifndef _CHOKE_COMPAT_H
+#define _CHOKE_COMPAT_H
+
+#include <choke/kernel.h>
+
+#define NL_SET_ERR_MSG_FMT(extack, ...) \
+	snprintf((extack)->_msg_buf, sizeof((struct netlink_ext_ack) {}._msg_buf), __VA_ARGS__)
+
+#endif
