@@ -127,5 +127,6 @@ int main(void)
 		KTAP_TEST(a_reset_forgets_the_congestion),
 	};
 
+	choke_random_seed(&dice, rig_seed(1));
 	return ktap_run(tests, ARRAY_SIZE(tests));
 }

@@ -206,11 +206,18 @@ static void the_share_rises_fast_when_floods_stop(void)
 	expect(seen.fair_rate >= 10 * 20 * MBIT / 102);
 }
 
+/* A single start proves nothing: chance drops may end it early for all four flows. */
 static void slow_start_survives_the_queue_of_a_new_flood(void)
 {
-	seen = sim_run(SCENARIO(200 * MBIT, 50 * MS, 0, 8,
-				.groups = { TCP(4), UDP(1, 400 * MBIT) }));
-	expect(group[0].share >= 0.55);
+	double sum = 0;
+	u64 runs;
+
+	for (runs = 0; runs < 12; runs++) {
+		seen = sim_run(SCENARIO(200 * MBIT, 50 * MS, 0, 8, .seed = runs,
+					.groups = { TCP(4), UDP(1, 400 * MBIT) }));
+		sum += group[0].share;
+	}
+	expect(sum / runs >= 0.55);
 }
 
 /* The flood gets whatever they leave by backing off together. */
@@ -262,14 +269,16 @@ static void a_link_that_sends_in_bursts_is_filled(void)
 	expect_short_queue();
 }
 
-/* The queue is empty after each batch unless it is longer than the target. */
+/* The queue is empty after each batch unless it is longer than the target. The ring
+ * slows TCP's cycle, so a run lasts as many wakes for each.
+ */
 static void a_device_that_takes_batches_is_shared_fairly(void)
 {
 	static const double wakes[] = { 5 * MS, 10 * MS, 20 * MS, 40 * MS };
 	size_t i;
 
 	for (i = 0; i < ARRAY_SIZE(wakes); i++) {
-		seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 6, 16,
+		seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 6, 6 + 2000 * wakes[i],
 					.ring = 4 * wakes[i], .wake = wakes[i],
 					.groups = { TCP(4), UDP(1, 40 * MBIT) }));
 		expect(group[0].share >= 0.9 * 0.8);

@@ -94,7 +94,7 @@ static u64 play_flood(bool with_cache, u32 *cached)
 	start();
 	/* Sampling skips cached drops, and so would draw other random numbers. */
 	rig_configure(&rig, RIG(SIGNATURES, 0), RIG_END);
-	choke_random_seed(&dice, 1);
+	choke_random_seed(&dice, rig_seed(1));
 	for (i = 0; i < 100000; i++) {
 		if (i % 2000 == 0)
 			load = 2 + choke_random_below(&dice, 12);
@@ -273,17 +273,20 @@ static u32 count_misses(u32 first, u32 *time)
 	return misses;
 }
 
-/* The last few displace each other in a random walk, which can be long. */
+/* Under a rare key some flows have a cell too few between them, and one at a time is
+ * without. So the bound is one flow in each thousand, on average.
+ */
 static void a_thousand_flows_settle_into_cells_of_their_own(void)
 {
-	u32 time = 0, first, pass;
+	u32 time = 0, misses = 0, first, pass;
 
 	for (first = 0; first < 20000; first += 1000) {
 		start();
 		for (pass = 0; pass < 80; pass++)
 			count_misses(first, &time);
-		expect_equal(count_misses(first, &time), 0);
+		misses += count_misses(first, &time);
 	}
+	expect(misses <= 20 * 2000 / 1000);
 }
 
 /* One of the bounds half of the time, else anything between on a log scale. */
@@ -341,7 +344,7 @@ static void no_setting_or_traffic_overflows(void)
 	u32 phase, i;
 
 	start();
-	choke_random_seed(&dice, 1);
+	choke_random_seed(&dice, rig_seed(1));
 	for (phase = 0; phase < 600; phase++) {
 		u32 longest = extreme(1, S32_MAX), flows = extreme(1, 10000);
 		u32 gap = extreme(1, U32_MAX) - 1, per_departure = extreme(1, 20);

@@ -359,15 +359,14 @@ static void run_phase(void)
 	}
 }
 
-/* EXPRESS_SEED gives other runs. Limits 43 and 128 leave the least slack. */
+/* Limits 43 and 128 leave the least slack. */
 static void no_flow_is_ever_reordered(void)
 {
 	static const u32 limits[] = { 2, 5, 43, 128, 299, 1000 };
-	const char *seed = getenv("EXPRESS_SEED");
 	u32 run, phase;
 	u64 taken = 0;
 
-	choke_random_seed(&dice, seed ? strtoull(seed, NULL, 0) : 1);
+	choke_random_seed(&dice, rig_seed(1));
 	for (run = 0; run < 60; run++) {
 		start(limits[run % ARRAY_SIZE(limits)], true);
 		rig.express->order.serial = -2 * roll(3000) - 1;

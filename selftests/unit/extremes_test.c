@@ -172,5 +172,6 @@ int main(void)
 		KTAP_TEST(products_match_wider_arithmetic),
 	};
 
+	choke_random_seed(&dice, rig_seed(1));
 	return ktap_run(tests, ARRAY_SIZE(tests));
 }

@@ -4,9 +4,9 @@
  */
 
 #include <choke/pattern.h>
-#include <choke/random.h>
 
 #include "../../src/fields.c"
+#include "harness.h"
 #include "ktap.h"
 
 #define ROUNDS	200000
@@ -169,5 +169,6 @@ int main(void)
 		KTAP_TEST(patterns_match_exactly_what_they_name),
 	};
 
+	choke_random_seed(&dice, rig_seed(1));
 	return ktap_run(tests, ARRAY_SIZE(tests));
 }

@@ -18,7 +18,7 @@ static void expect_spread(u32 (*tag_of)(struct choke_flow_key *key, u32 number))
 		bool first[CHOKE_AUTO_CELLS] = {}, second[CHOKE_AUTO_CELLS] = {};
 		u32 shared_first = 0, shared_second = 0;
 
-		shim_seed_key(&key, seed);
+		shim_seed_key(&key, rig_seed(seed));
 		for (flow = 0; flow < FLOWS; flow++) {
 			u32 tag = tag_of(&key, 10000 + flow);
 			u32 one = choke_auto_first_cell(&table, tag) - table.cells;

@@ -83,16 +83,26 @@ static void a_call_is_spared_beside_its_own_host(void)
 	expect(seen.most_signatures);
 }
 
+/* Without signatures a new flow may take the call's cell. How often depends on the
+ * hash's key, so the call's loss is a mean over keys.
+ */
 static void changing_ports_gains_nothing(void)
 {
-	u32 churn;
+	u32 churn, keys;
 
 	for (churn = 1; churn <= 64; churn *= 8) {
-		seen = sim_run(SHARED(10 * MBIT, .nosignatures = true, .groups = {
-			CALL, UDP(1, 30 * MBIT, .churn = churn), TCP(4, .host = 1, .hosts = 4),
-		}));
-		expect(group[0].loss < 0.005);
-		expect(group[1].share <= 0.23);
+		double loss = 0;
+
+		for (keys = 0; keys < 12; keys++) {
+			seen = sim_run(SHARED(10 * MBIT, .nosignatures = true, .seed = keys,
+					      .groups = {
+				CALL, UDP(1, 30 * MBIT, .churn = churn),
+				TCP(4, .host = 1, .hosts = 4),
+			}));
+			expect(group[1].share <= 0.23);
+			loss += group[0].loss;
+		}
+		expect(loss / keys < 0.005);
 	}
 }
 

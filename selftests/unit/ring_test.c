@@ -332,5 +332,6 @@ int main(void)
 		KTAP_TEST(forgetting_tags_spares_the_runs),
 	};
 
+	choke_random_seed(&dice, rig_seed(1));
 	return ktap_run(tests, ARRAY_SIZE(tests));
 }

@@ -2,8 +2,8 @@
 /* The shaper's clock and framing, against floating point. */
 
 #include <choke/shaper.h>
-#include <choke/random.h>
 
+#include "harness.h"
 #include "ktap.h"
 
 #define KBIT	125ULL
@@ -188,6 +188,6 @@ int main(void)
 		KTAP_TEST(framing),
 	};
 
-	choke_random_seed(&dice, 1);
+	choke_random_seed(&dice, rig_seed(1));
 	return ktap_run(tests, ARRAY_SIZE(tests));
 }
