@@ -144,13 +144,13 @@ static int choke_refuse_for_mode(const struct choke_config *config, int type, in
 				 struct netlink_ext_ack *extack)
 {
 	const char *name = choke_options[type].name, *mode = choke_mode_names[config->mode];
+	const char *hint = type == TCA_CHOKE_FAMILY_BANDWIDTH ? "; to shape, use rate" : "";
 
 	if (implied_by && implied_by != type)
 		NL_SET_ERR_MSG_FMT(extack, "%s is not an option of mode %s, which %s implies",
 				   name, mode, choke_options[implied_by].name);
 	else
-		NL_SET_ERR_MSG_FMT(extack, "%s is not an option of mode %s%s", name, mode,
-				   type == TCA_CHOKE_FAMILY_BANDWIDTH ? "; to shape, use rate" : "");
+		NL_SET_ERR_MSG_FMT(extack, "%s is not an option of mode %s%s", name, mode, hint);
 	return -EINVAL;
 }
 

@@ -34,6 +34,7 @@ files_are_in_place()
 	done
 	ls "$root"/usr/src/sch_choke_family-*/{dkms.conf,Kbuild,sch_choke_family.c}
 	diff -r include "$root"/usr/src/sch_choke_family-*/include
+	diff -r -x '*.o' -x '.*' src "$root"/usr/src/sch_choke_family-*/src
 	grep -F '"/usr/local/sbin/choke-protect"' "$root"/usr/local/lib/systemd/system/*.service
 	same "$(find "$root" ! -perm -o=r)" ""
 }

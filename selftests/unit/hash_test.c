@@ -35,7 +35,9 @@ static void expect_spread(u32 (*tag_of)(struct choke_flow_key *key, u32 number))
 
 static u32 host_tag(struct choke_flow_key *key, u32 number)
 {
-	return choke_host_tag(key, &(struct sk_buff) { .src = number }, TC_CHOKE_FAMILY_KEY_SRCHOST);
+	const struct sk_buff skb = { .src = number };
+
+	return choke_host_tag(key, &skb, TC_CHOKE_FAMILY_KEY_SRCHOST);
 }
 
 static void consecutive_ports_spread_over_the_table(void)

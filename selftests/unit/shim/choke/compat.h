@@ -6,6 +6,6 @@
 #include <choke/kernel.h>
 
 #define NL_SET_ERR_MSG_FMT(extack, ...) \
-	snprintf((extack)->_msg_buf, sizeof((struct netlink_ext_ack) {}._msg_buf), __VA_ARGS__)
+	snprintf((extack)->_msg_buf, NETLINK_MAX_FMTMSG_LEN, __VA_ARGS__)
 
 #endif

@@ -63,8 +63,10 @@ struct netlink_range_validation {
 	u64 min, max;
 };
 
+#define NETLINK_MAX_FMTMSG_LEN	80
+
 struct netlink_ext_ack {
-	char _msg_buf[80];
+	char _msg_buf[NETLINK_MAX_FMTMSG_LEN];
 };
 
 struct qdisc_skb_cb {

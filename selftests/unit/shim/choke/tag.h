@@ -31,7 +31,8 @@ static inline void shim_seed_key(struct choke_flow_key *key, u64 seed)
 static inline u32 shim_tag(struct choke_flow_key *key, u32 number)
 {
 	key->dissections++;
-	return choke_hash_flow(&key->hash, choke_hash_hosts(&key->hash, 0, htobe32(number >> 16), 0),
+	return choke_hash_flow(&key->hash,
+			       choke_hash_hosts(&key->hash, 0, htobe32(number >> 16), 0),
 			       htobe32(number << 16), 0);
 }
 
