@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The shaper's clock and framing, against floating point. */
 
-#include <choke/qdisc/shaper.h>
-#include <choke/queue/random.h>
+#include <choke/shaper.h>
 
+#include "harness.h"
 #include "ktap.h"
 
 #define KBIT	125ULL
@@ -188,6 +188,6 @@ int main(void)
 		KTAP_TEST(framing),
 	};
 
-	choke_random_seed(&dice, 1);
+	choke_random_seed(&dice, rig_seed(1));
 	return ktap_run(tests, ARRAY_SIZE(tests));
 }

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-#include <choke/queue/random.h>
+#include <choke/random.h>
 
 #define ETHERNET_HEADER	14
 
