@@ -19,7 +19,7 @@
 #define CHOKE_AUTO_MARKING_ROUNDS	255
 
 /* A flood fills an idle link whenever TCP backs off. That shows that the share has
- * fallen too far only under this one, or while a part of the flood is not held.
+ * fallen too far only under this one, or as far as the flood is not held.
  */
 #define CHOKE_AUTO_LOW_SHARE	(CHOKE_AUTO_WHOLE_LINK / 16)
 
@@ -368,9 +368,14 @@ choke_auto_hold(struct choke_auto *a, struct choke_queue *queue, struct choke_au
 	if (queue->bytes >= a->overload)
 		return CHOKE_DROP_OVERLOAD;
 
-	if (!queue->bytes &&
-	    (class->base < CHOKE_AUTO_LOW_SHARE || screening->hold < TC_CHOKE_FAMILY_LOAD_ONE))
-		class->idle_admitted += min(qdisc_pkt_len(screening->skb), a->mtu);
+	if (!queue->bytes) {
+		u32 part = TC_CHOKE_FAMILY_LOAD_ONE;
+
+		if (class->base >= CHOKE_AUTO_LOW_SHARE)
+			part -= screening->hold;
+		class->idle_admitted += min(qdisc_pkt_len(screening->skb), a->mtu) * part /
+					TC_CHOKE_FAMILY_LOAD_ONE;
+	}
 	if (!screening->cell)
 		choke_auto_give_cell(a, screening->skb, cell, screening->tag,
 				     choke_auto_fair_time(class, &a->link));
