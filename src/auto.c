@@ -27,11 +27,14 @@ static void choke_auto_evict(struct choke_auto *a, struct choke_queue *queue,
 			     struct choke_slot *slot)
 {
 	choke_evict(queue, slot);
+	/* The pause that may follow says nothing of the link's rate. */
 	if (!queue->bytes)
 		a->link.idled = true;
 }
 
-/* As in CHOKe: a packet drawn from the arrival's own flow is dropped too. */
+/* As in CHOKe: a packet drawn from the arrival's own flow is dropped too. That
+ * takes back what a flood has queued while it looked like a burst.
+ */
 void choke_auto_draw(struct choke_auto *a, struct choke_queue *queue, u32 tag, u32 class)
 {
 	struct choke_slot *slot = choke_draw(queue);
@@ -57,7 +60,8 @@ static bool choke_auto_warning_due(const struct choke_auto_class *class, s32 ris
 }
 
 /* Many like flows fall due together, and would all back off together. Chance
- * spreads their warnings over part of the room: the more flows, the more of it.
+ * spreads their warnings over part of the room: the more flows, the more of it. A
+ * lone flow on a long path would leave the link idle if its warnings were spread.
  */
 static bool choke_auto_warn_now(u32 share, struct choke_queue *queue, u32 len, u32 room)
 {
@@ -87,7 +91,7 @@ static noinline enum choke_verdict choke_auto_warn(struct choke_auto *a, const s
 						   struct choke_auto_bucket *bucket, u32 fair_time,
 						   u32 level, u32 room)
 {
-	/* The sender needs a round trip to answer. */
+	/* The sender needs a round trip to answer, and would cut its window twice. */
 	bucket->rise = -(s32)(room - room / 4);
 	if (!a->ecn || !choke_packet_is_ect(skb))
 		return CHOKE_DROP_WARNING;
@@ -97,7 +101,9 @@ static noinline enum choke_verdict choke_auto_warn(struct choke_auto *a, const s
 	return CHOKE_MARK;
 }
 
-/* A mark loses no data, so ECT flows get many to keep them off the ceiling. */
+/* A mark loses no data, so ECT flows get many to keep them off the ceiling. Those
+ * with small windows would reach it between two warnings.
+ */
 static noinline enum choke_verdict choke_auto_near_ceiling(struct choke_auto *a,
 							   const struct sk_buff *skb)
 {
@@ -147,13 +153,14 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue, const struct 
 		u32 max_level = choke_auto_part(depth->max_level, fraction) +
 				choke_auto_part(2 * a->slack, CHOKE_AUTO_ONE - fraction);
 
+		/* When floods stop, the share is far too low, and the link would idle. */
 		if (unlikely(!queue->bytes)) {
 			class->idle_admitted += min(qdisc_pkt_len(skb), a->mtu);
 			a->drop_cache.tag = 0;
 			choke_auto_charge(a, skb, bucket, fair_time, ceiling, 0);
 			return CHOKE_ADMIT;
 		}
-		/* A level reached at a far larger share would lock the flow out. */
+		/* When many floods start, a level reached at the old share would lock TCP out. */
 		if (unlikely(level > max_level)) {
 			level = max_level;
 			choke_auto_set_bucket(bucket, a->link.time, fair_time, level, 0);

@@ -20,7 +20,9 @@ void choke_auto_follow_grace(struct choke_auto_burst *burst, const struct choke_
 {
 	u32 cost = round->us;
 
-	/* While a flow is policed, an empty queue shows no time to spare. */
+	/* While a flow is policed, an empty queue shows no time to spare: a radio
+	 * empties it with each aggregate.
+	 */
 	if (round->idled && !policed) {
 		burst->grace_us += CHOKE_AUTO_GRACE_GAIN *
 				   div_u64((u64)round->us * round->unused, round->span ?: 1);

@@ -2,6 +2,9 @@
 /* Mode auto's controller. Once a round it sets, for each class, the share of
  * the link that one flow may have. Documentation/auto.rst gives the reason for
  * each constant.
+ *
+ * The law is choke_auto_steer(): proportional and integral in the queue's error,
+ * and by multiplication. Weights and headroom only move its setpoint.
  */
 
 #include <choke/auto.h>
@@ -196,7 +199,8 @@ static void choke_auto_follow_mean(struct choke_auto_headroom *headroom,
 }
 
 /* A steady flood keeps the link busy with no headroom. If the link idles after a
- * long queue was policed, that was a burst, and more should have been kept.
+ * long queue was policed, that was a burst, such as a video frame, and more should
+ * have been kept.
  */
 static void choke_auto_follow_policing(struct choke_auto_headroom *headroom,
 				       const struct choke_auto_feedback *feedback, bool policed)
@@ -235,6 +239,7 @@ choke_auto_feedback(const struct choke_auto *a, const struct choke_auto_round *r
 						     a->even_target, a->target),
 	};
 
+	/* On a link of 64 kbit/s, shorter periods would steer faster than TCP answers. */
 	feedback.period = max(feedback.interval / CHOKE_AUTO_INTERVAL_PERIODS,
 			      max(a->time_target, a->target / CHOKE_AUTO_TARGET_PERIODS));
 	feedback.periods = choke_auto_periods(round->span, feedback.period);
@@ -249,7 +254,9 @@ __flatten u32 choke_auto_control(struct choke_auto *a, const struct choke_auto_r
 	u64 elapsed = a->link.time - a->link.round_start;
 	u32 least = CHOKE_AUTO_MAX_SHARE, i;
 
-	/* Only a flood makes so long a queue, even if no bucket is full yet. */
+	/* Such a queue counts as policed even if no bucket is full yet. A few TCP flows
+	 * that overshoot on a long path would otherwise get no headroom afterwards.
+	 */
 	if (round->queued > a->depth_end - a->depth_end / 4)
 		a->policed = true;
 	choke_auto_follow_mean(&a->headroom, &feedback);

@@ -121,7 +121,8 @@ static void choke_auto_follow_batch(struct choke_auto_link *link, u32 sent)
 }
 
 /* Returns the part of @capacity that went unused. A device that takes batches
- * goes on sending while the queue is empty, and holds more than one of them.
+ * goes on sending while the queue is empty, and holds more than one of them. Taking
+ * that for idle time would lengthen the queue above a driver's ring.
  */
 static u32 choke_auto_unused(struct choke_auto_link *link, u32 sent, u32 capacity)
 {
@@ -144,7 +145,7 @@ choke_auto_next_round(struct choke_auto_link *link, u32 target, u32 mtu, u64 now
 		.idled = link->idled,
 	};
 
-	/* An arrival also waits for the frame that is being sent. */
+	/* An arrival also waits for the frame that is being sent: long, on a slow link. */
 	link->mean_packet = sent / departures;
 	round.queued = min_t(u64, div_u64(link->queued_sum, departures) +
 				  min(link->mean_packet, mtu), U32_MAX);

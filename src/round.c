@@ -35,7 +35,7 @@ static void choke_auto_set_target(struct choke_auto *a)
 	a->target = min_t(u64, target, CHOKE_AUTO_MAX_TARGET);
 	a->slack = 2 * link->packet + (CHOKE_AUTO_SLACK_PACKETS - 2) * frame;
 	/* Any steeper, and the bursts of TCP would meet the ceiling. */
-	a->depth_end = clamp_t(u64, max_t(u64, room - room / 4, 3 * a->slack), 6 * a->target,
+	a->depth_end = clamp_t(u64, room - room / 4, 6 * a->target,
 			       CHOKE_AUTO_DEPTH_LOAD * a->target);
 	a->slack_end = CHOKE_AUTO_SLACK_LOAD * a->target;
 	a->slack_slope = div_u64((u64)a->slack << CHOKE_AUTO_SHIFT, a->slack_end);
@@ -239,6 +239,7 @@ __flatten void choke_auto_end_round(struct choke_auto *a, u64 queued)
 	round.arrivals = CHOKE_AUTO_QUIET_SAMPLES - a->samples_left;
 	a->samples_left = CHOKE_AUTO_QUIET_SAMPLES;
 	round.grew = queued > a->burst.queued;
+	/* A video frame that is within its allowance must not lower the shares. */
 	round.queued -= min(round.queued, a->burst.allowance);
 	choke_auto_follow_grace(&a->burst, &round, min_t(u64, queued, U32_MAX),
 				choke_auto_was_policed(a), a->interval_us);
@@ -248,6 +249,7 @@ __flatten void choke_auto_end_round(struct choke_auto *a, u64 queued)
 	choke_auto_count_draws(a, round.arrivals);
 	choke_auto_set_target(a);
 	choke_auto_set_absence(a, round.span);
+	/* A flow that starts after a silence need not pay for the flood before it. */
 	if (round.long_idle)
 		choke_auto_forget_congestion(a);
 	if (a->floods)

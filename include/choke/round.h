@@ -36,7 +36,9 @@ static inline void choke_auto_departed(struct choke_auto *a, struct choke_queue 
 	if (likely(queue->bytes))
 		return;
 
-	/* End the round at the next departure, in case the link idles for long. */
+	/* End the round at the next departure, in case the link idles for long.
+	 * The first burst after a flood would otherwise meet that flood's share.
+	 */
 	a->link.idled = true;
 	if (a->limiting || a->burst.grace_us < a->interval_us)
 		a->link.round_end = a->link.time;
