@@ -106,7 +106,7 @@ static void choke_auto_forget_floods(struct choke_auto *a)
 {
 	a->screening = false;
 	a->drop_cache.tag = 0;
-	a->screened.suspect = false;
+	a->screened.hold = 0;
 	a->holding = false;
 	if (a->floods)
 		choke_floods_reset(a->floods);
@@ -204,7 +204,7 @@ static void choke_auto_follow_floods(struct choke_auto *a, struct choke_auto_rou
 		report.span = min_t(u64, div_u64(a->link.known_rate * round.us, USEC_PER_SEC),
 				    CHOKE_AUTO_MAX_SPAN);
 	a->screening = choke_floods_end_round(a->floods, &report);
-	a->screened.suspect = false;
+	a->screened.hold = 0;
 	a->holding = a->screening && choke_floods_hold_any(a->floods);
 
 	/* A flood drives every share down until it is held. The others need not pay for that. */

@@ -127,7 +127,7 @@ static inline u32 choke_express_meter(const struct choke_auto *a, struct choke_e
 
 	flow->due = now + min(debt + pace->spacing * cost, pace->max_debt);
 	if (debt <= pace->burst && choke_express_lane_debt(lane, now, cost) <= lane->max_debt &&
-	    !a->screened.suspect) {
+	    !a->screened.hold) {
 		u32 count = choke_express_enter(lane, queue, now, cost, flow->serial);
 
 		if (count)
