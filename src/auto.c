@@ -165,11 +165,9 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue, const struct 
 			level = max_level;
 			choke_auto_set_bucket(bucket, a->link.time, fair_time, level, 0);
 		}
-		a->drop_cache = (struct choke_auto_drop_cache) {
-			.tag = bucket->tag,
-			.queued = queue->bytes,
-			.fair_time = fair_time + level - ceiling,
-		};
+		a->drop_cache.tag = bucket->tag;
+		a->drop_cache.queued = queue->bytes;
+		a->drop_cache.fair_time = fair_time + level - ceiling;
 		a->policed = true;
 		return CHOKE_DROP_OVER_SHARE;
 	}
@@ -401,8 +399,44 @@ static bool choke_auto_spare(struct choke_auto *a, const struct sk_buff *skb,
 	return true;
 }
 
+/* The cache must not hide a flow's load, so it serves only until that counts again.
+ * For so long, a flow that its aggregate has refused gets nothing but an idle link.
+ */
+static void choke_auto_cache_screened(struct choke_auto *a, const struct choke_auto_class *class,
+				      const struct choke_auto_bucket *cell,
+				      enum choke_verdict verdict)
+{
+	u64 span = choke_floods_uncounted_span(a->floods, cell, a->link.time);
+	u32 until = choke_auto_fair_time(class, &a->link) +
+		    (span * class->share >> CHOKE_AUTO_SHARE_SHIFT);
+	struct choke_auto_drop_cache *cache = &a->drop_cache;
+
+	if (verdict == CHOKE_DROP_SIGNATURE && span) {
+		cache->tag = cell->tag;
+		cache->queued = 1;
+		cache->fair_time = until;
+	} else if (verdict != CHOKE_DROP_OVER_SHARE) {
+		return;
+	} else if ((s32)(cache->fair_time - until) > 0) {
+		cache->fair_time = until;
+	}
+	cache->verdict = verdict;
+	cache->signature = a->screened.signature;
+}
+
+static enum choke_verdict choke_auto_repeat_drop(const struct choke_auto_drop_cache *cache,
+						 const struct sk_buff *skb)
+{
+	if (cache->signature) {
+		cache->signature->offered += min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN);
+		cache->signature->drops += cache->verdict == CHOKE_DROP_SIGNATURE;
+	}
+	return cache->verdict;
+}
+
 /* Tell the floods of the @verdict on a known flow's packet, which they may overturn. */
 static enum choke_verdict choke_auto_review(struct choke_auto *a, const struct sk_buff *skb,
+					    const struct choke_auto_class *class,
 					    struct choke_auto_bucket *cell,
 					    enum choke_verdict verdict)
 {
@@ -414,9 +448,7 @@ static enum choke_verdict choke_auto_review(struct choke_auto *a, const struct s
 		return CHOKE_ADMIT;
 
 	choke_floods_note_drop(a->floods, cell);
-	/* The cache would hide the flow's load. */
-	if (a->screened.counted)
-		a->drop_cache.tag = 0;
+	choke_auto_cache_screened(a, class, cell, verdict);
 	return verdict;
 }
 
@@ -428,7 +460,7 @@ static bool choke_auto_screen(struct choke_auto *a, struct choke_queue *queue,
 	struct choke_screening *screened = &a->screened;
 
 	if (cell && choke_needs_no_screening(a->floods, cell, a->link.time)) {
-		screened->counted = false;
+		screened->signature = NULL;
 		screened->hold = 0;
 		return false;
 	}
@@ -466,7 +498,8 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue, const struct s
 	if (unlikely(!--a->samples_left))
 		a->uncongested = a->next_uncongested;
 	if (choke_auto_is_cached_drop(&a->drop_cache, tag, queue->bytes, fair_time))
-		return CHOKE_DROP_OVER_SHARE;
+		return screening ? choke_auto_repeat_drop(&a->drop_cache, skb) :
+				   CHOKE_DROP_OVER_SHARE;
 
 	known = choke_auto_find(a->table, tag, a->link.time, &cell);
 	if (screening && choke_auto_screen(a, queue, skb, class, known ? cell : NULL, tag)) {
@@ -475,7 +508,7 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue, const struct s
 			return verdict;
 		/* Being held must not give a flow more than its share. */
 		if (verdict != CHOKE_ADMIT)
-			return choke_auto_review(a, skb, cell, verdict);
+			return choke_auto_review(a, skb, class, cell, verdict);
 	}
 	if (unlikely(!known))
 		return choke_auto_judge_unknown(a, queue, skb, class, cell, tag);
@@ -487,7 +520,7 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue, const struct s
 	else
 		verdict = choke_auto_police(a, queue, skb, class, cell, &class->depth,
 					    CHOKE_AUTO_ONE, fair_time, fair_time - cell->fair_time);
-	return screening ? choke_auto_review(a, skb, cell, verdict) : verdict;
+	return screening ? choke_auto_review(a, skb, class, cell, verdict) : verdict;
 }
 
 /* Three copies of that, since each needs fewer registers than one for all cases. */

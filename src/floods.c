@@ -349,20 +349,33 @@ static void take_sample(struct choke_floods *floods, struct choke_random *random
 
 /* Arrivals */
 
-static bool is_counted_flow(struct choke_floods *floods, struct choke_flow_history *history,
-			    u32 link_time, u32 len)
+static u32 flow_debt(const struct choke_floods *floods, const struct choke_flow_history *history,
+		     u32 link_time)
 {
-	u32 burst = min_t(u64, (u64)floods->period * FLOW_BURST_PERIODS * FEW_FLOWS,
-			  CHOKE_AUTO_MAX_SPAN);
 	u32 debt = history->due - link_time;
 
 	/* The clock wraps, so more than can be owed lies in the past. */
-	if (debt > burst + FEW_FLOWS * CHOKE_AUTO_MAX_LEN)
-		debt = 0;
-	if (debt > burst)
+	return debt > floods->max_debt + FEW_FLOWS * CHOKE_AUTO_MAX_LEN ? 0 : debt;
+}
+
+static bool is_counted_flow(struct choke_floods *floods, struct choke_flow_history *history,
+			    u32 link_time, u32 len)
+{
+	u32 debt = flow_debt(floods, history, link_time);
+
+	if (debt > floods->max_debt)
 		return false;
 	history->due = link_time + debt + FEW_FLOWS * len;
 	return true;
+}
+
+/* How much the link will send before a packet of the flow in @cell can count again. */
+u32 choke_floods_uncounted_span(struct choke_floods *floods, const struct choke_auto_bucket *cell,
+				u32 link_time)
+{
+	u32 debt = flow_debt(floods, choke_history(floods, cell), link_time);
+
+	return debt - min(debt, floods->max_debt);
 }
 
 static void halve_pauses(struct choke_pauses *pauses)
@@ -467,7 +480,6 @@ void choke_floods_screen(struct choke_floods *floods, struct choke_random *rando
 		take_sample(floods, random, arrival, len);
 
 	arrival->signature = signature;
-	arrival->counted = counted;
 	arrival->hold = hold;
 	arrival->held = hold == WHOLE ||
 			(hold && reciprocal_scale(choke_random(random), WHOLE) < hold);
@@ -860,6 +872,8 @@ static void set_times(struct choke_floods *floods, const struct choke_floods_rou
 		period = follow(floods->period, period, floods->window_span,
 				(u64)floods->period * FALL_PERIODS);
 	floods->period = period;
+	floods->max_debt = min_t(u64, (u64)period * FLOW_BURST_PERIODS * FEW_FLOWS,
+				 CHOKE_AUTO_MAX_SPAN);
 	floods->interval = max_t(u32, usecs_to_jiffies(round->interval_us), HZ / 10);
 	floods->silence = min_t(u64, div64_u64((u64)period * HZ, round->rate + 1), MAX_SILENCE);
 	floods->young = max(YOUNG_INTERVALS * floods->interval, YOUNG_PERIODS * floods->silence);

@@ -18,6 +18,9 @@ struct choke_auto_drop_cache {
 	u32 tag;	/* 0 for none, and for unknown flows */
 	u32 queued;
 	u32 fair_time;
+	/* While floods are watched for. */
+	enum choke_verdict verdict;
+	struct choke_signature *signature;
 };
 
 /* What is too large to be a part of the qdisc itself. */

@@ -121,6 +121,7 @@ struct choke_floods {
 	u32 calm;	/* and the last in which they had not been for a while */
 	u32 oldest;	/* the greatest age that a signature matches, or young */
 	u32 period;	/* of the slow averages, in bytes */
+	u32 max_debt;	/* how far a flow's due may lie ahead while it counts */
 	u32 depth;	/* of the aggregates' buckets, in bytes */
 	bool onset;
 	bool sampling;
@@ -157,7 +158,6 @@ struct choke_screening {
 	/* The results. */
 	struct choke_signature *signature;	/* that it matches, or NULL */
 	u32 hold;	/* of the packets like it, in thousandths */
-	bool counted;
 	bool held;
 };
 
@@ -170,6 +170,8 @@ void choke_floods_screen(struct choke_floods *floods, struct choke_random *rando
 			 struct choke_screening *arrival);
 bool choke_floods_admit(struct choke_floods *floods, const struct choke_screening *arrival,
 			u32 member_tag, bool idle);
+u32 choke_floods_uncounted_span(struct choke_floods *floods, const struct choke_auto_bucket *cell,
+				u32 link_time);
 struct choke_auto_bucket *choke_floods_claim_cell(struct choke_floods *floods,
 						  struct choke_auto_bucket *cell,
 						  const struct sk_buff *skb, u32 tag,
