@@ -374,6 +374,15 @@ static void flows_under_a_signature_share_equally(void)
 	expect(group[0].jain >= 0.98 && group[1].jain >= 0.98);
 }
 
+/* Most of its packets are dropped from the cache. */
+static void a_heavy_flow_in_a_flood_is_held_and_reported(void)
+{
+	expect_held(SCENARIO(10 * MBIT, 30 * MS, START + 2, 13, .groups = {
+		STREAMS(4), CALLS(1), FLOOD(20 * MBIT, 500, FROM_PORT(53)),
+		FLOOD(60 * MBIT, 1, FROM_PORT(53)) }));
+	expect_near(seen.signature_rate, 80 * MBIT, 4 * MBIT);
+}
+
 static void a_mimic_spares_the_flows_that_were_there_first(void)
 {
 	expect_held(BESIDE(10 * MBIT, FLOOD(30 * MBIT, 3000, .headers = {
@@ -557,6 +566,7 @@ int main(void)
 		KTAP_TEST(a_new_call_gets_through_a_flood_of_forged_sources),
 		KTAP_TEST(light_flows_keep_their_rate_beside_heavy_ones),
 		KTAP_TEST(flows_under_a_signature_share_equally),
+		KTAP_TEST(a_heavy_flow_in_a_flood_is_held_and_reported),
 		KTAP_TEST(a_mimic_spares_the_flows_that_were_there_first),
 		KTAP_TEST(a_flow_that_returns_is_owed_its_turn),
 		KTAP_TEST(a_flood_cannot_hide_in_a_crowd),

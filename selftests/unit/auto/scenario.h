@@ -94,6 +94,7 @@ struct sim_result {
 	u64 overflows, victims;
 	double first_signature, last_signature;	/* when one was in force, or 0 */
 	u32 most_signatures;
+	double signature_rate;	/* the mean of what they report together */
 	double headroom;	/* the mean, taken as 0 while no signature is in force */
 };
 

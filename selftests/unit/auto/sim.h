@@ -368,8 +368,10 @@ static void sample_signatures(struct sim *sim)
 	struct sim_result *result = sim->result;
 	u32 count = 0, i;
 
-	for (i = 0; floods && i < floods->count; i++)
+	for (i = 0; floods && i < floods->count; i++) {
 		count += choke_signature_is_in_force(&floods->signatures[i], shim_now_ns);
+		result->signature_rate += 8.0 * floods->signatures[i].rate / DELAY_SAMPLES;
+	}
 	if (!count)
 		return;
 	result->first_signature = result->first_signature ?: sim->now;
