@@ -53,9 +53,10 @@
 #define SEEDS			8	/* tried for each cluster */
 #define MAX_SYN_LEN		160
 
-#define for_each_signature(signature, floods)						\
-	for (signature = (floods)->signatures;						\
-	     signature < (floods)->signatures + (floods)->count; signature++)
+static const struct choke_signature *signatures_end(const struct choke_floods *floods)
+{
+	return floods->signatures + floods->count;
+}
 
 /* Clusters */
 
@@ -104,7 +105,8 @@ static void grow_cluster(struct choke_search *search)
 		for (best = 0, field = 0; field < CHOKE_FIELDS; field++) {
 			u32 count = hweight64(cluster.members & agree[field]);
 
-			if (count > most && (field < CHOKE_FIELD_SRC_PREFIX || count >= size - size / 4)) {
+			if (count > most &&
+			    (field < CHOKE_FIELD_SRC_PREFIX || count >= size - size / 4)) {
 				most = count;
 				best = field;
 			}
@@ -176,7 +178,7 @@ static void remove_signature(struct choke_floods *floods, struct choke_signature
 {
 	floods->count--;
 	memmove(signature, signature + 1,
-		(floods->signatures + floods->count - signature) * sizeof(*signature));
+		(signatures_end(floods) - signature) * sizeof(*signature));
 }
 
 /* A flood that counts through its addresses shows only a few in each sample, so a
@@ -187,7 +189,7 @@ static struct choke_signature *place_signature(struct choke_floods *floods,
 {
 	struct choke_signature *signature, *least = floods->signatures;
 
-	for_each_signature(signature, floods) {
+	for (signature = floods->signatures; signature < signatures_end(floods); signature++) {
 		if (signature->class == found->class && signature->sudden == found->sudden &&
 		    choke_pattern_absorb(&signature->pattern, &found->pattern)) {
 			if ((s32)(found->born - signature->born) < 0)
@@ -414,7 +416,7 @@ static struct choke_signature *match(struct choke_floods *floods,
 	if (!floods->count || !choke_packet_fields(arrival->skb, &fields))
 		return NULL;
 
-	for_each_signature(signature, floods) {
+	for (signature = floods->signatures; signature < signatures_end(floods); signature++) {
 		if (!choke_pattern_matches(&signature->pattern, &fields) ||
 		    signature->class != arrival->class)
 			continue;
@@ -472,7 +474,8 @@ void choke_floods_screen(struct choke_floods *floods, struct choke_random *rando
 
 	is_new = is_new && !(signature && (signature->sudden || hold));
 	if (is_new && counted) {
-		floods->new_flows.bytes += signature ? len * signature->present_weight / WHOLE : len;
+		floods->new_flows.bytes += signature ? len * signature->present_weight / WHOLE :
+						       len;
 		hold = floods->new_flows.hold;
 	}
 
@@ -731,7 +734,7 @@ static u32 joint_load(struct choke_floods *floods, bool sudden)
 	struct choke_signature *signature;
 	u32 peak = 0, present = 0;
 
-	for_each_signature(signature, floods) {
+	for (signature = floods->signatures; signature < signatures_end(floods); signature++) {
 		if (signature->sudden == sudden && (sudden || own_load(signature) < floods->knee)) {
 			peak += weighted(signature, signature->meter.peak);
 			present += weighted(signature, present_load(&signature->meter));
@@ -755,7 +758,7 @@ static u32 review_signatures(struct choke_floods *floods, u64 now_ns)
 	u64 ns = now_ns - floods->window_start_ns, span = floods->window_span, offered[2] = {};
 	u32 joint[2], flood = 0, i;
 
-	for_each_signature(signature, floods)
+	for (signature = floods->signatures; signature < signatures_end(floods); signature++)
 		offered[signature->sudden] += signature->offered;
 
 	for (i = floods->count; i--; ) {
@@ -771,7 +774,7 @@ static u32 review_signatures(struct choke_floods *floods, u64 now_ns)
 	joint[false] = joint_load(floods, false);
 	joint[true] = joint_load(floods, true);
 
-	for_each_signature(signature, floods) {
+	for (signature = floods->signatures; signature < signatures_end(floods); signature++) {
 		u32 load = max(own_load(signature), joint[signature->sudden]);
 		u32 least = signature->in_force ? floods->threshold :
 			    weighted(signature, early(floods->threshold));
@@ -779,7 +782,8 @@ static u32 review_signatures(struct choke_floods *floods, u64 now_ns)
 
 		/* One that is partly held for the load of others might stay so for ever. */
 		if ((!signature->leftover && meter->slow >= least) ||
-		    (max(meter->hold, hold_at(floods, load)) == WHOLE && meter->fast >= SILENT_LOAD))
+		    (max(meter->hold, hold_at(floods, load)) == WHOLE &&
+		     meter->fast >= SILENT_LOAD))
 			signature->expiry_ns = now_ns + linger_ns(floods);
 		if (signature->initial && (u32)jiffies - signature->found < 3 * floods->young)
 			load = own_load(signature);
@@ -801,10 +805,11 @@ static u32 new_flows_threshold(struct choke_floods *floods)
 	struct choke_signature *signature;
 	u32 threshold = floods->threshold;
 
-	for_each_signature(signature, floods)
+	for (signature = floods->signatures; signature < signatures_end(floods); signature++)
 		if (signature->sudden && signature->in_force &&
 		    (u32)jiffies - signature->found < floods->young)
-			threshold = min(threshold, max_t(u32, signature->meter.peak / 2, WHOLE / 8));
+			threshold = min(threshold,
+					max_t(u32, signature->meter.peak / 2, WHOLE / 8));
 	return threshold;
 }
 
@@ -900,7 +905,7 @@ bool choke_floods_end_round(struct choke_floods *floods, const struct choke_floo
 	}
 
 	floods->oldest = floods->young;
-	for_each_signature(signature, floods)
+	for (signature = floods->signatures; signature < signatures_end(floods); signature++)
 		floods->oldest = max_t(u32, floods->oldest, jiffies + HZ - signature->born);
 	return round->congested || floods->count || floods->sampling ||
 	       floods->new_flows.fast >= floods->threshold / 2;
@@ -910,7 +915,7 @@ bool choke_floods_hold_any(const struct choke_floods *floods)
 {
 	const struct choke_signature *signature;
 
-	for_each_signature(signature, floods)
+	for (signature = floods->signatures; signature < signatures_end(floods); signature++)
 		if (signature->meter.hold)
 			return true;
 	return floods->new_flows.hold;
@@ -920,7 +925,7 @@ bool choke_floods_name_their_sources(const struct choke_floods *floods)
 {
 	const struct choke_signature *signature;
 
-	for_each_signature(signature, floods)
+	for (signature = floods->signatures; signature < signatures_end(floods); signature++)
 		if (signature->meter.hold && !signature->pattern.mask.src[CHOKE_ADDRESS_LEN - 1])
 			return false;
 	return !floods->new_flows.hold;

@@ -36,10 +36,12 @@ void choke_pattern_narrow(struct choke_pattern *pattern, const struct choke_fiel
 		break;
 	case CHOKE_FIELD_SRC_PREFIX:
 	case CHOKE_FIELD_SRC:
-		memset(mask->src, 0xff, field == CHOKE_FIELD_SRC ? sizeof(mask->src) : prefix_len(seed));
+		memset(mask->src, 0xff,
+		       field == CHOKE_FIELD_SRC ? sizeof(mask->src) : prefix_len(seed));
 		break;
 	default:
-		memset(mask->dst, 0xff, field == CHOKE_FIELD_DST ? sizeof(mask->dst) : prefix_len(seed));
+		memset(mask->dst, 0xff,
+		       field == CHOKE_FIELD_DST ? sizeof(mask->dst) : prefix_len(seed));
 	}
 
 	for (i = 0; i < ARRAY_SIZE(mask->words); i++)
