@@ -211,10 +211,15 @@ static void calls_that_matched_a_flood_are_free_once_it_has_ended(void)
 	expect(group[CALL].loss < 0.01);
 }
 
+/* It backs off as the flood arrives, and needs up to a second to recover. */
 static void a_lone_download_keeps_three_quarters(void)
 {
-	expect_held_from(SCENARIO(10 * MBIT, 30 * MS, START, 13, .groups = {
-		STREAMS(1), CALLS(1), FLOOD(30 * MBIT, 1000, FROM_PORT(53)) }), 0.75);
+	struct sim_scenario *scenario = SCENARIO(10 * MBIT, 30 * MS, START, 13, .groups = {
+		STREAMS(1), CALLS(1), FLOOD(30 * MBIT, 1000, FROM_PORT(53)) });
+
+	expect_held(scenario);
+	scenario->warmup = START + 1;
+	expect_held_from(scenario, 0.75);
 }
 
 /* A flood under a signature takes what TCP leaves, so TCP still needs its peaks. */
