@@ -165,6 +165,11 @@ static void a_new_vector_every_400_ms(void)
 {
 	expect_held_from(BESIDE(10 * MBIT, FLOOD(30 * MBIT, 300, FROM_PORT(1), .vectors = 50,
 						 .rotate = 0.4)), 0.55);
+	/* The smaller the flood, the longer each vector takes to find. */
+	seen = sim_run(BESIDE(10 * MBIT, FLOOD(15 * MBIT, 300, FROM_PORT(1), .vectors = 50,
+					       .rotate = 0.4)));
+	expect(group[BULK].share >= 0.55);
+	expect(group[CALL].loss < 0.01);
 }
 
 /* The call matches such a signature, and is saved only by its age. */
