@@ -213,6 +213,7 @@ void choke_express_set_paces(struct choke_express *lane, const struct choke_auto
 			.max_debt = spacing * CHOKE_EXPRESS_MEMORY +
 				    CHOKE_EXPRESS_MEMORY_TARGETS * a->target,
 		};
+		lane->paces[i].horizon = 2 * lane->paces[i].max_debt;
 	}
 }
 

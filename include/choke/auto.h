@@ -97,7 +97,7 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue, struct choke_
 	tag = arrival->tag + class->salt;
 	if (unlikely(a->screening))
 		verdict = choke_auto_judge_screened(a, queue, arrival->skb, class, tag);
-	else if (a->hosts)
+	else if (unlikely(a->hosts))
 		verdict = choke_auto_judge_host(a, queue, arrival->skb, class, tag);
 	else
 		verdict = choke_auto_judge_flow(a, queue, arrival->skb, class, tag);

@@ -60,16 +60,17 @@ struct choke_express_pace {
 	u32 spacing;
 	u32 burst;	/* these two are in bytes of the link's clock */
 	u32 max_debt;
+	u32 horizon;	/* a later due lies in the past; max_debt may have been higher */
 };
 
 struct choke_express {
+	struct choke_express_flow flows[1 << CHOKE_EXPRESS_FLOW_BITS];
 	u32 due;		/* when the lane's meter is empty */
 	u32 max_debt;		/* the lane's */
 	u32 search_due;
 	struct choke_express_pace paces[TC_CHOKE_FAMILY_MAX_CLASSES];
 	struct choke_order order;
 	struct choke_fragments fragments;
-	struct choke_express_flow flows[1 << CHOKE_EXPRESS_FLOW_BITS];
 };
 
 void choke_express_set_paces(struct choke_express *lane, const struct choke_auto *a);
@@ -123,10 +124,10 @@ static inline u32 choke_express_meter(const struct choke_auto *a, struct choke_e
 	const struct choke_express_pace *pace = &lane->paces[arrival->class];
 	struct choke_express_flow *flow = choke_express_flow(lane, stream);
 	u32 now = a->link.time, cost = choke_express_cost(arrival->skb);
-	u32 debt = choke_express_debt(flow->due, now, 2 * pace->max_debt);
+	u32 debt = choke_express_debt(flow->due, now, pace->horizon);
 
 	flow->due = now + min(debt + pace->spacing * cost, pace->max_debt);
-	if (debt <= pace->burst && choke_express_lane_debt(lane, now, cost) <= lane->max_debt &&
+	if (choke_express_lane_debt(lane, now, cost) <= lane->max_debt && debt <= pace->burst &&
 	    !a->screened.hold) {
 		u32 count = choke_express_enter(lane, queue, now, cost, flow->serial);
 
@@ -152,10 +153,14 @@ static inline u32 choke_express_admitted(const struct choke_auto *a, struct chok
 		return 0;
 	}
 
-	if (unlikely(!stream))
+	if (likely(stream)) {
+		choke_skb_cb(arrival->skb)->stream = stream;
+	} else {
 		stream = choke_express_stream(lane, queue, arrival->skb);
-	choke_skb_cb(arrival->skb)->stream = stream;
-	return stream == CHOKE_STRAY ? 0 : choke_express_meter(a, lane, queue, arrival, stream);
+		if (stream == CHOKE_STRAY)
+			return 0;
+	}
+	return choke_express_meter(a, lane, queue, arrival, stream);
 }
 
 #endif
