@@ -93,7 +93,7 @@ static bool has_prefix(const u8 *difference, bool ipv6)
 }
 
 /* Set @bit in the word of @agree for each field that the two have in common. Returns
- * false, and sets none, if they differ in their version of IP.
+ * false, and sets none, if they differ in their version of IP or their protocol.
  */
 bool choke_fields_compare(const struct choke_fields *ours, const struct choke_fields *theirs,
 			  u64 *agree, u64 bit)
@@ -104,11 +104,10 @@ bool choke_fields_compare(const struct choke_fields *ours, const struct choke_fi
 
 	for (i = 0; i < ARRAY_SIZE(differ.words); i++)
 		differ.words[i] = ours->words[i] ^ theirs->words[i];
-	if (differ.flags & CHOKE_IS_IPV6)
+	if (differ.flags & CHOKE_IS_IPV6 || differ.protocol)
 		return false;
 
-	if (!differ.protocol)
-		agree[CHOKE_FIELD_PROTOCOL] |= bit;
+	agree[CHOKE_FIELD_PROTOCOL] |= bit;
 	if (!(differ.flags & CHOKE_IS_FRAGMENT))
 		agree[CHOKE_FIELD_FRAGMENT] |= bit;
 	if (!(differ.flags & (CHOKE_HAS_TCP_FLAGS | CHOKE_TCP_FLAGS)))

@@ -87,7 +87,7 @@ struct choke_search {
 	u32 least;	/* samples in the next */
 	u64 rest;	/* the samples in no cluster yet */
 	u64 seeds;	/* those of them that are still to be tried for the next */
-	u64 peers;	/* once compared: those of the first seed's class and version of IP */
+	u64 peers;	/* once compared: those of the first seed's class, IP and protocol */
 	u64 agree[CHOKE_FIELDS];	/* and those that have each of its fields */
 	u32 last_step;
 	struct choke_cluster best;
