@@ -335,7 +335,8 @@ static void take_sample(struct choke_floods *floods, struct choke_random *random
 	sample->taken = jiffies;
 	sample->class = arrival->class;
 	sample->born = arrival->cell ? choke_history(floods, arrival->cell)->born : jiffies;
-	sample->opened = arrival->cell && choke_history(floods, arrival->cell)->opened;
+	sample->opened = sample->fields.flags & CHOKE_TCP_SYN ||
+			 (arrival->cell && choke_history(floods, arrival->cell)->opened);
 	sample->flow = flow;
 	for (flow |= BIT_ULL(search->count); flow; flow &= flow - 1)
 		search->samples[__ffs64(flow)].flow |= BIT_ULL(search->count);

@@ -179,6 +179,21 @@ static void nothing_in_common_but_the_target(void)
 	expect_singled_out();
 }
 
+static void two_protocols_to_one_port(void)
+{
+	expect_held(BESIDE(10 * MBIT,
+			   FLOOD(11 * MBIT, 2000, .headers = { IPPROTO_UDP, .dport = 443 }),
+			   FLOOD(11 * MBIT, 2000,
+				 .headers = { IPPROTO_TCP, SIM_ACK, .dport = 443 })));
+}
+
+/* The signature is made before these flows are known, and they keep coming back. */
+static void syns_that_repeat_are_no_connections(void)
+{
+	expect_held(BESIDE(10 * MBIT, FLOOD(80 * MBIT, 5000, .len = 100,
+					    .headers = { IPPROTO_TCP, SIM_SYN, .dport = 443 })));
+}
+
 static void four_vectors_share_one_share(void)
 {
 	expect_held(BESIDE(10 * MBIT,
@@ -556,6 +571,8 @@ int main(void)
 		KTAP_TEST(two_dozen_vectors),
 		KTAP_TEST(a_new_vector_every_400_ms),
 		KTAP_TEST(nothing_in_common_but_the_target),
+		KTAP_TEST(two_protocols_to_one_port),
+		KTAP_TEST(syns_that_repeat_are_no_connections),
 		KTAP_TEST(four_vectors_share_one_share),
 		KTAP_TEST(pulses),
 		KTAP_TEST(a_signature_ends_after_its_flood),
