@@ -202,6 +202,13 @@ function list_table(part, title, heading,	i, words) {
 	print_table(title)
 }
 
+# A search for a signature runs under the lock, a step at a time.
+function check_search(	key) {
+	key = "instructions" SUBSEP "worst" SUBSEP "auto-search" SUBSEP "flood"
+	if (count[key] && (sample[key, 1] + 0 > 10000 || second[key] + 0 > 10000))
+		fail("auto-search: a call takes over 10,000 instructions")
+}
+
 function write_plot_data(	qdiscs, n, i) {
 	n = split(names["instructions", "cost"], qdiscs)
 	for (i = 2; i <= n; i++)
@@ -219,6 +226,7 @@ END {
 	list_table("growth", "Whole cost per arrival as things grow",
 		   "mode|load|instructions|queue|dropped")
 	list_table("worst", "Slowest single call, in instructions", "qdisc|enqueue|dequeue")
+	check_search()
 	list_table("resize", "A change of limit, in instructions under the lock",
 		   "job|packets|instructions")
 	list_table("forward", "Routing 64-byte packets through veth",
