@@ -34,8 +34,10 @@ static void choke_auto_set_target(struct choke_auto *a)
 	target = a->even_target + min_t(u64, link->batch - link->batch / 4, room / 8);
 	a->target = min_t(u64, target, CHOKE_AUTO_MAX_TARGET);
 	a->slack = 2 * link->packet + (CHOKE_AUTO_SLACK_PACKETS - 2) * frame;
-	/* Any steeper, and the bursts of TCP would meet the ceiling. */
-	a->depth_end = clamp_t(u64, room - room / 4, 6 * a->target,
+	/* Any steeper, and the bursts of TCP would meet the ceiling. Under a small limit,
+	 * a burst of new flows would be dropped before the queue is full.
+	 */
+	a->depth_end = clamp_t(u64, max_t(u64, room - room / 4, 3 * a->slack), 6 * a->target,
 			       CHOKE_AUTO_DEPTH_LOAD * a->target);
 	a->slack_end = CHOKE_AUTO_SLACK_LOAD * a->target;
 	a->slack_slope = div_u64((u64)a->slack << CHOKE_AUTO_SHIFT, a->slack_end);
