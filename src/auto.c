@@ -400,7 +400,7 @@ static bool choke_auto_spare(struct choke_auto *a, const struct sk_buff *skb,
 }
 
 /* The cache must not hide a flow's load, so it serves only until that counts again.
- * For so long, a flow that its aggregate has refused gets nothing but an idle link.
+ * For so long, a flow that is held in full and was refused gets only an idle link.
  */
 static void choke_auto_cache_screened(struct choke_auto *a, const struct choke_auto_class *class,
 				      const struct choke_auto_bucket *cell,
@@ -411,7 +411,8 @@ static void choke_auto_cache_screened(struct choke_auto *a, const struct choke_a
 		    (span * class->share >> CHOKE_AUTO_SHARE_SHIFT);
 	struct choke_auto_drop_cache *cache = &a->drop_cache;
 
-	if (verdict == CHOKE_DROP_SIGNATURE && span) {
+	if (verdict == CHOKE_DROP_SIGNATURE && a->screened.hold == TC_CHOKE_FAMILY_LOAD_ONE &&
+	    span) {
 		cache->tag = cell->tag;
 		cache->queued = 1;
 		cache->fair_time = until;
