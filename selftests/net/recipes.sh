@@ -78,14 +78,14 @@ uplink()
 
 hosts()
 {
-	local streams="many: count=8 size=1500 ip udp sport=1..20"
+	# Under flood_load, so that per_host alone decides. By flows, "one" would get 37%.
+	local streams="many: count=5 size=1500 ip udp sport=1..20"
 
 	streams+=" one: count=8 size=1500 ip src=192.0.2.3 udp"
 	link_reset
 	recipe uplink
 	recipe hosts
-	# At first both hosts count as one flood, whose peak takes four seconds to fade.
-	send rounds=800 gap=5000 "$streams"
+	send rounds=400 gap=5000 "$streams"
 	measure 200 "$streams"
 	has_share one 50
 }
