@@ -42,7 +42,9 @@ first_release_carries_over()
 	insmod "$FIRST_RELEASE/sch_choke_family.ko"
 	printf 'link add %s type dummy\n' old0 old1 | ip -batch -
 	"${old[@]}" --start old0
-	"${old[@]}" old1 rate 5mbit
+	# It starts the unit too, which is the new one and refuses the old module.
+	refuses "has the qdisc now" "${old[@]}" old1 rate 5mbit
+	holds "$(tc class show dev old1)" "rate 5Mbit"
 
 	refuses "older than the installed one" choke-protect --check
 	refuses "rmmod sch_choke_family" choke-protect --start old0

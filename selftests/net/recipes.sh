@@ -85,8 +85,8 @@ hosts()
 	link_reset
 	recipe uplink
 	recipe hosts
-	send rounds=400 gap=5000 "$streams"
-	measure 200 "$streams"
+	# Twenty flows may each burst after the pause that starts a measurement.
+	measure 1000 "$streams"
 	has_share one 50
 }
 
