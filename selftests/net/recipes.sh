@@ -85,8 +85,9 @@ hosts()
 	link_reset
 	recipe uplink
 	recipe hosts
-	# Twenty flows may each burst after the pause that starts a measurement.
-	measure 1000 "$streams"
+	# "many" is little over its share, so its buckets take seconds to fill.
+	send rounds=1600 gap=5000 "$streams"
+	measure 400 "$streams"
 	has_share one 50
 }
 
