@@ -126,7 +126,7 @@ static void grow_cluster(struct choke_search *search)
 	if (choke_pattern_is_specific(&cluster.pattern))
 		search->seeds &= ~cluster.members;
 	/* The narrower the pattern, the fewer bystanders it has. */
-	if (cluster.pattern.mask.protocol && cluster.field_count > search->best.field_count)
+	if (cluster.field_count > search->best.field_count)
 		search->best = cluster;
 }
 
