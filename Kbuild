@@ -3,13 +3,16 @@
 obj-m += sch_choke_family.o
 
 # Documentation/design.rst says what each file does.
-choke_qdisc := accounting bypass change classes compat delay gso netlink options shaper stats tree
-choke_packets := dissect fields offenders packet queue ring stream tag
+choke_qdisc := accounting bypass change classes compat delay netlink options stats tree
+choke_link := gso shaper
+choke_packets := ack dissect fields offenders packet queue ring stream tag
 choke_modes := average choker modes red ward
-choke_auto := auto burst control express floods hosts link pattern round
+choke_auto := auto burst control diffserv express hosts link round
+choke_floods := floods pattern trust
 
 sch_choke_family-y := ops.o \
-	$(patsubst %,src/%.o,$(choke_qdisc) $(choke_packets) $(choke_modes) $(choke_auto))
+	$(patsubst %,src/%.o,$(choke_qdisc) $(choke_link) $(choke_packets) $(choke_modes) \
+		$(choke_auto) $(choke_floods))
 
 # A module cannot be linked from an object of its own name.
 $(obj)/ops.o: $(src)/sch_choke_family.c FORCE

@@ -20,6 +20,7 @@
 #include <linux/module.h>
 
 #include <choke/accounting.h>
+#include <choke/ack.h>
 #include <choke/bypass.h>
 #include <choke/change.h>
 #include <choke/classes.h>
@@ -156,7 +157,29 @@ static int choke_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch, struct
 	return choke_update_parents(sch, status, len, before);
 }
 
-/* The steps that only some packets need: classes, filters, tbf and GSO. */
+/* An ACK that supersedes a queued one takes no new slot, and so needs no verdict. */
+static int choke_enqueue_filtered(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+				  u32 class)
+{
+	struct choke_backlog before = choke_backlog_of(sch);
+	struct choke_sched *q = qdisc_priv(sch);
+	struct choke_slot old = choke_supersede_ack(&q->queue, skb, class, q->config.ack_filter,
+						    q->memory_limit);
+
+	if (!old.skb)
+		return choke_enqueue_packet(skb, sch, to_free, q->aqm.mode, class, false);
+
+	qdisc_qlen_inc(sch);
+	qdisc_qstats_backlog_inc(sch, skb);
+	trace_choke_family_verdict(sch, skb, CHOKE_ADMIT, old.tag, class);
+	__qdisc_drop(old.skb, to_free);
+	choke_count_queued_drop(sch, old.skb, CHOKE_DROP_ACK, old.tag, class);
+	if (!choke_has_parent(sch))
+		return NET_XMIT_SUCCESS;
+	return choke_update_parents(sch, NET_XMIT_SUCCESS, qdisc_pkt_len(skb), before);
+}
+
+/* The steps that only some packets need: classes, filters, tbf, GSO and the ACK filter. */
 static noinline int choke_enqueue_slow(struct sk_buff *skb, struct Qdisc *sch,
 				       struct sk_buff **to_free)
 {
@@ -172,6 +195,8 @@ static noinline int choke_enqueue_slow(struct sk_buff *skb, struct Qdisc *sch,
 		q->queue.evict_budget = choke_tbf_evict_budget(sch);
 	if (skb_is_gso(skb) && q->split_gso && !choke_is_bypass_sample(sch))
 		return choke_enqueue_segments(skb, sch, to_free, found.class);
+	if (choke_has_ack_filter(&q->config) && skb->len <= CHOKE_MAX_ACK_LEN)
+		return choke_enqueue_filtered(skb, sch, to_free, found.class);
 	return choke_enqueue_packet(skb, sch, to_free, q->aqm.mode, found.class, false);
 }
 

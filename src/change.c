@@ -41,6 +41,7 @@ void choke_free_memory(const struct choke_sched *q)
 	};
 
 	choke_free_buffers(&buffers);
+	kfree(q->config.trust);
 }
 
 /* Any user namespace can ask for these, so they are charged to the caller's
@@ -69,7 +70,7 @@ static int choke_alloc_buffers(const struct choke_sched *q, const struct choke_c
 		}
 	}
 	if (choke_has_express(config) && !q->express) {
-		buffers->express = kvzalloc(sizeof(*buffers->express), gfp);
+		buffers->express = __vmalloc(sizeof(*buffers->express), gfp | __GFP_ZERO);
 		if (!buffers->express) {
 			NL_SET_ERR_MSG(extack, "no memory for the table of express");
 			return -ENOMEM;
@@ -174,6 +175,7 @@ static void choke_apply_config(struct Qdisc *sch, const struct choke_config *con
 int choke_family_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
 	struct choke_sched *q = qdisc_priv(sch);
+	struct choke_trust *old_trust = q->config.trust;
 	struct choke_config config = q->config;
 	struct choke_buffers buffers = {};
 	bool seeded = false;
@@ -197,6 +199,8 @@ int choke_family_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ex
 	choke_apply_config(sch, &config, &buffers);
 	sch_tree_unlock(sch);
 out:
+	if (config.trust != old_trust)
+		kfree(err ? config.trust : old_trust);
 	choke_free_buffers(&buffers);
 	return err;
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Classes. They share the one FIFO, exist by their weights alone and take no
+/* Classes. They share the one FIFO, exist by weights or diffserv alone and take no
  * child qdisc. Users number them from 1, the packet path from 0.
  */
 
@@ -13,21 +13,36 @@ static bool choke_class_exists(const struct choke_sched *q, u32 minor)
 	return minor >= 1 && minor <= q->classes;
 }
 
+static u32 choke_dscp_minor(const struct choke_config *config, const struct sk_buff *skb)
+{
+	const struct choke_diffserv *diffserv = choke_diffserv_of(config);
+	int dsfield = choke_packet_dsfield(skb);
+
+	if (dsfield >= 0 && config->dscp[dsfield >> 2])
+		return config->dscp[dsfield >> 2];
+	if (!diffserv)
+		return config->default_class;
+
+	if (dsfield >= 0)
+		return choke_diffserv_minor(diffserv, dsfield >> 2);
+	return choke_diffserv_minor(diffserv, skb_protocol(skb, true) == htons(ETH_P_ARP) ?
+					      CHOKE_DSCP_CS7 : 0);
+}
+
 static u32 choke_unfiltered_minor(struct Qdisc *sch, const struct sk_buff *skb)
 {
 	const struct choke_sched *q = qdisc_priv(sch);
-	int dsfield;
+	u32 mask = q->config.fwmark;
 
 	if (q->classes == 1)
 		return 1;
+	if (skb->mark & mask && q->config.mode == TC_CHOKE_FAMILY_MODE_AUTO &&
+	    choke_class_exists(q, (skb->mark & mask) >> __ffs(mask)))
+		return (skb->mark & mask) >> __ffs(mask);
 	if (TC_H_MAJ(skb->priority) == sch->handle &&
 	    choke_class_exists(q, TC_H_MIN(skb->priority)))
 		return TC_H_MIN(skb->priority);
-
-	dsfield = choke_packet_dsfield(skb);
-	if (dsfield >= 0 && q->config.dscp[dsfield >> 2])
-		return q->config.dscp[dsfield >> 2];
-	return q->config.default_class;
+	return choke_dscp_minor(&q->config, skb);
 }
 
 /* Filters run in every mode, for the sake of their actions. A packet that they
@@ -66,6 +81,8 @@ struct choke_classification choke_classify(struct Qdisc *sch, struct sk_buff *sk
 		choke_count_drop(sch, skb, CHOKE_DROP_FILTER, 0, found.class);
 		__qdisc_drop(skb, to_free);
 		found.status = NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
+	} else if (q->config.wash) {
+		choke_packet_wash(skb);
 	}
 	return found;
 }
@@ -76,7 +93,7 @@ static u32 choke_visible_classes(struct Qdisc *sch)
 
 	if (!choke_mode_uses(&q->config, TCA_CHOKE_FAMILY_WEIGHTS))
 		return 0;
-	return q->config.classes;
+	return choke_class_count(&q->config);
 }
 
 static unsigned long choke_family_find(struct Qdisc *sch, u32 classid)

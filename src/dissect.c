@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reading a packet's flow with the kernel's dissector, and undoing NAT. */
 
+#include <linux/if_arp.h>
 #include <linux/jhash.h>
 #include <net/flow_dissector.h>
 #include <net/ip.h>
@@ -32,6 +33,19 @@ static void choke_read_hosts(const struct sk_buff *skb, const struct choke_netwo
 		flow->src.in6 = ip->v6.saddr;
 		flow->dst.in6 = ip->v6.daddr;
 	}
+}
+
+static void choke_read_macs(const struct sk_buff *skb, struct choke_flow *flow)
+{
+	struct ethhdr copy, *eth;
+
+	if (!skb->dev || skb->dev->type != ARPHRD_ETHER)
+		return;
+	eth = skb_header_pointer(skb, 0, sizeof(copy), &copy);
+	if (!eth)
+		return;
+	memcpy(&flow->src, eth->h_source, ETH_ALEN);
+	memcpy(&flow->dst, eth->h_dest, ETH_ALEN);
 }
 
 /* The tunnel becomes part of the scope: two may carry the same private nets. */
@@ -142,28 +156,30 @@ static void choke_undo_nat(const struct sk_buff *skb,
 }
 #endif
 
-/* Frames that are not IP make one flow for each ethertype and scope. Host keys
+/* The hosts of a frame that is not IP are its MAC addresses. Host keys
  * stop at the outermost header, or a host could pose as many in a tunnel.
  */
 void choke_dissect(const struct sk_buff *skb, u32 key, bool nat, struct choke_flow *flow)
 {
 	struct choke_network_header header = choke_find_network_header(skb);
 
+	memset(flow, 0, sizeof(*flow));
+	if (key == TC_CHOKE_FAMILY_KEY_NONE)
+		return;
 	if (eth_p_mpls(header.protocol))
 		choke_skip_mpls(skb, &header, key == TC_CHOKE_FAMILY_KEY_FLOW);
 
-	memset(flow, 0, sizeof(*flow));
 	flow->ethertype = header.protocol;
 	flow->scope = header.scope;
-	if (!choke_is_ip(header.protocol))
-		return;
-
-	choke_read_hosts(skb, &header, flow);
-	if (key == TC_CHOKE_FAMILY_KEY_FLOW &&
-	    choke_read_transport(skb, &header, flow))
-		return;
-	if (nat)
-		choke_undo_nat(skb, &header, flow);
+	if (choke_is_ip(header.protocol)) {
+		choke_read_hosts(skb, &header, flow);
+		if (key == TC_CHOKE_FAMILY_KEY_FLOW && choke_read_transport(skb, &header, flow))
+			return;
+		if (nat)
+			choke_undo_nat(skb, &header, flow);
+	} else {
+		choke_read_macs(skb, flow);
+	}
 
 	if (key == TC_CHOKE_FAMILY_KEY_SRCHOST)
 		memset(&flow->dst, 0, sizeof(flow->dst));

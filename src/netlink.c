@@ -3,6 +3,7 @@
 
 #include <choke/compat.h>
 #include <choke/netlink.h>
+#include <choke/trust.h>
 
 /* Each range is written once, in choke_options. */
 #define CHOKE_U32_POLICY(name) \
@@ -54,6 +55,14 @@ static const struct nla_policy choke_policy[TCA_CHOKE_FAMILY_MAX + 1] = {
 	[TCA_CHOKE_FAMILY_SIGNATURES] = CHOKE_U32_POLICY(SIGNATURES),
 	[TCA_CHOKE_FAMILY_PER_HOST] = CHOKE_U32_POLICY(PER_HOST),
 	[TCA_CHOKE_FAMILY_FLOOD_LOAD] = CHOKE_U32_POLICY(FLOOD_LOAD),
+	[TCA_CHOKE_FAMILY_RAW_OVERHEAD] = { .type = NLA_S32 },
+	[TCA_CHOKE_FAMILY_DIFFSERV] = CHOKE_U32_POLICY(DIFFSERV),
+	[TCA_CHOKE_FAMILY_FWMARK] = CHOKE_U32_POLICY(FWMARK),
+	[TCA_CHOKE_FAMILY_WASH] = CHOKE_U32_POLICY(WASH),
+	[TCA_CHOKE_FAMILY_ACK_FILTER] = CHOKE_U32_POLICY(ACK_FILTER),
+	[TCA_CHOKE_FAMILY_OBSERVE] = CHOKE_U32_POLICY(OBSERVE),
+	[TCA_CHOKE_FAMILY_TRUST] = { .type = NLA_BINARY },
+	[TCA_CHOKE_FAMILY_SHARED] = CHOKE_U32_POLICY(SHARED),
 };
 
 /* The policy says only "integer out of range". Name the option and its range. */
@@ -95,29 +104,46 @@ static int choke_read_weights(struct choke_config *config, const struct nlattr *
 	return 0;
 }
 
-static int choke_read_rate(struct choke_config *config, u64 rate, struct netlink_ext_ack *extack)
+static int choke_read_rate(struct choke_config *config, const char *name, u64 rate,
+			   struct netlink_ext_ack *extack)
 {
 	if (rate < CHOKE_MIN_RATE) {
 		NL_SET_ERR_MSG_FMT(extack,
-				   "rate %llubit must be from 1kbit to 1tbit, or use unlimited",
-				   rate * BITS_PER_BYTE);
+				   "%s %llubit must be from 1kbit to 1tbit, or use unlimited",
+				   name, rate * BITS_PER_BYTE);
 		return -EINVAL;
 	}
 	if (rate > CHOKE_MAX_RATE && rate != TC_CHOKE_FAMILY_UNLIMITED) {
-		NL_SET_ERR_MSG_FMT(extack, "rate %llukbit must be from 1kbit to 1tbit",
-				   div_u64(rate, 1000 / BITS_PER_BYTE));
+		NL_SET_ERR_MSG_FMT(extack, "%s %llukbit must be from 1kbit to 1tbit",
+				   name, div_u64(rate, 1000 / BITS_PER_BYTE));
 		return -EINVAL;
 	}
 	config->rate = rate == TC_CHOKE_FAMILY_UNLIMITED ? 0 : rate;
 	return 0;
 }
 
-static int choke_read_overhead(struct choke_config *config, s32 overhead,
+/* To auto, as to cake, it is the rate to shape to. */
+static int choke_read_bandwidth(struct choke_config *config, u64 bandwidth,
+				struct netlink_ext_ack *extack)
+{
+	if (config->mode == TC_CHOKE_FAMILY_MODE_AUTO)
+		return choke_read_rate(config, "bandwidth", bandwidth ?: TC_CHOKE_FAMILY_UNLIMITED,
+				       extack);
+	if (!bandwidth) {
+		NL_SET_ERR_MSG(extack, "bandwidth 0 must be at least 8bit");
+		return -EINVAL;
+	}
+	config->bandwidth = bandwidth;
+	config->named |= BIT_ULL(TCA_CHOKE_FAMILY_BANDWIDTH);
+	return 0;
+}
+
+static int choke_read_overhead(struct choke_config *config, s32 overhead, bool raw,
 			       struct netlink_ext_ack *extack)
 {
-	config->has_overhead = overhead != TC_CHOKE_FAMILY_RAW;
-	config->overhead = config->has_overhead ? overhead : 0;
-	if (config->overhead < CHOKE_MIN_OVERHEAD || config->overhead > CHOKE_MAX_OVERHEAD) {
+	config->has_overhead = !raw;
+	config->overhead = overhead;
+	if (overhead < CHOKE_MIN_OVERHEAD || overhead > CHOKE_MAX_OVERHEAD) {
 		NL_SET_ERR_MSG_FMT(extack, "overhead %d must be from %d to %d", overhead,
 				   CHOKE_MIN_OVERHEAD, CHOKE_MAX_OVERHEAD);
 		return -EINVAL;
@@ -154,25 +180,46 @@ static int choke_refuse_for_mode(const struct choke_config *config, int type, in
 	return -EINVAL;
 }
 
+/* Does the rest of the request, or what is in force, leave room for this option? */
+static int choke_check_option(const struct choke_config *config, struct nlattr **tb, int type,
+			      int implied_by, struct netlink_ext_ack *extack)
+{
+	if (type == TCA_CHOKE_FAMILY_BANDWIDTH && config->mode == TC_CHOKE_FAMILY_MODE_AUTO) {
+		if (!tb[TCA_CHOKE_FAMILY_RATE])
+			return 0;
+		NL_SET_ERR_MSG(extack, "bandwidth is the rate in mode auto: give one of them");
+		return -EINVAL;
+	}
+	if (!choke_mode_uses(config, type))
+		return choke_refuse_for_mode(config, type, implied_by, extack);
+	if (choke_diffserv_replaces(config, type)) {
+		NL_SET_ERR_MSG_FMT(extack, "%s needs besteffort, as %s has classes of its own",
+				   choke_options[type].name, choke_diffserv_of(config)->name);
+		return -EINVAL;
+	}
+	return 0;
+}
+
 static int choke_read_option(struct choke_config *config, const struct nlattr *attr,
 			     struct netlink_ext_ack *extack)
 {
 	int type = nla_type(attr);
 
-	config->named |= BIT_ULL(type);
 	switch (type) {
 	case TCA_CHOKE_FAMILY_BANDWIDTH:
-		config->bandwidth = nla_get_u64(attr);
-		if (!config->bandwidth) {
-			NL_SET_ERR_MSG(extack, "bandwidth 0 must be at least 8bit");
-			return -EINVAL;
-		}
-		return 0;
+		return choke_read_bandwidth(config, nla_get_u64(attr), extack);
 	case TCA_CHOKE_FAMILY_RATE:
-		return choke_read_rate(config, nla_get_u64(attr), extack);
+		return choke_read_rate(config, "rate", nla_get_u64(attr), extack);
 	case TCA_CHOKE_FAMILY_OVERHEAD:
-		return choke_read_overhead(config, nla_get_s32(attr), extack);
+		if (nla_get_s32(attr) == TC_CHOKE_FAMILY_RAW)
+			return choke_read_overhead(config, 0, true, extack);
+		return choke_read_overhead(config, nla_get_s32(attr), false, extack);
+	case TCA_CHOKE_FAMILY_RAW_OVERHEAD:
+		return choke_read_overhead(config, nla_get_s32(attr), true, extack);
+	case TCA_CHOKE_FAMILY_TRUST:
+		return choke_trust_new(&config->trust, nla_data(attr), nla_len(attr), extack);
 	case TCA_CHOKE_FAMILY_WEIGHTS:
+		config->named |= BIT_ULL(type);
 		return choke_read_weights(config, attr, extack);
 	case TCA_CHOKE_FAMILY_DSCP:
 		if (nla_len(attr) != sizeof(config->dscp)) {
@@ -189,8 +236,8 @@ static int choke_read_option(struct choke_config *config, const struct nlattr *a
 	}
 }
 
-/* Lay a request over config, which is of no use after an error.
- * Tells whether it named a seed.
+/* Lay a request over config, which is of no use after an error. Either way, a new
+ * config->trust is the caller's to free. Tells whether the request named a seed.
  */
 int choke_read_options(struct choke_config *config, bool *seeded, const struct nlattr *opt,
 		       struct netlink_ext_ack *extack)
@@ -214,13 +261,14 @@ int choke_read_options(struct choke_config *config, bool *seeded, const struct n
 					      choke_options[TCA_CHOKE_FAMILY_MODE].fallback);
 	}
 
-	/* The mode comes first, since it decides what else is allowed. */
+	/* The mode comes first. With the classes, it decides what else is allowed. */
+	if (tb[TCA_CHOKE_FAMILY_DIFFSERV])
+		config->diffserv = nla_get_u32(tb[TCA_CHOKE_FAMILY_DIFFSERV]);
 	for (type = TCA_CHOKE_FAMILY_MODE; type <= TCA_CHOKE_FAMILY_MAX; type++) {
 		if (!tb[type])
 			continue;
-		err = choke_mode_uses(config, type) ?
-		      choke_read_option(config, tb[type], extack) :
-		      choke_refuse_for_mode(config, type, implied_by, extack);
+		err = choke_check_option(config, tb, type, implied_by, extack) ?:
+		      choke_read_option(config, tb[type], extack);
 		if (err) {
 			NL_SET_BAD_ATTR(extack, tb[type]);
 			return err;
@@ -250,8 +298,20 @@ static int choke_put_option(struct sk_buff *skb, const struct choke_config *conf
 	case TCA_CHOKE_FAMILY_OVERHEAD:
 		if (config->has_overhead)
 			return nla_put_s32(skb, type, config->overhead);
-		return config->rate ? nla_put_s32(skb, type, TC_CHOKE_FAMILY_RAW) : 0;
+		if (!config->rate && !config->overhead)
+			return 0;
+		return nla_put_s32(skb, type, TC_CHOKE_FAMILY_RAW);
+	case TCA_CHOKE_FAMILY_RAW_OVERHEAD:
+		if (config->has_overhead || !config->overhead)
+			return 0;
+		return nla_put_s32(skb, type, config->overhead);
+	case TCA_CHOKE_FAMILY_TRUST:
+		if (!config->trust)
+			return 0;
+		return nla_put(skb, type, flex_array_size(config->trust, prefixes, config->trust->count),
+			       config->trust->prefixes);
 	case TCA_CHOKE_FAMILY_MPU ... TCA_CHOKE_FAMILY_INGRESS:
+	case TCA_CHOKE_FAMILY_SHARED:
 		if (!config->rate && !*choke_option_field(config, type))
 			return 0;
 		break;
@@ -272,7 +332,7 @@ int choke_put_options(struct sk_buff *skb, const struct choke_config *config)
 		return -EMSGSIZE;
 
 	for (type = TCA_CHOKE_FAMILY_MODE; type <= TCA_CHOKE_FAMILY_MAX; type++) {
-		if (choke_mode_uses(config, type) &&
+		if (choke_mode_uses(config, type) && !choke_diffserv_replaces(config, type) &&
 		    choke_put_option(skb, config, type)) {
 			nla_nest_cancel(skb, nest);
 			return -EMSGSIZE;

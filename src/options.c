@@ -97,6 +97,16 @@ const struct choke_option choke_options[TCA_CHOKE_FAMILY_MAX + 1] = {
 			  100 * TC_CHOKE_FAMILY_LOAD_ONE,
 			  .fallback = TC_CHOKE_FAMILY_LOAD_ONE * 9 / 8,
 			  .one = TC_CHOKE_FAMILY_LOAD_ONE),
+	[TCA_CHOKE_FAMILY_RAW_OVERHEAD] = { "overhead", CHOKE_ALL_MODES },
+	[TCA_CHOKE_FAMILY_DIFFSERV] =
+		CHOKE_U32(diffserv, CHOKE_MODE(AUTO), 0, TC_CHOKE_FAMILY_DIFFSERV_MAX),
+	[TCA_CHOKE_FAMILY_FWMARK] = CHOKE_U32(fwmark, CHOKE_MODE(AUTO), 0, U32_MAX),
+	[TCA_CHOKE_FAMILY_WASH] = CHOKE_U32(wash, CHOKE_ALL_MODES, 0, 1),
+	[TCA_CHOKE_FAMILY_ACK_FILTER] =
+		CHOKE_U32(ack_filter, CHOKE_MODE(AUTO), 0, TC_CHOKE_FAMILY_ACK_FILTER_MAX),
+	[TCA_CHOKE_FAMILY_OBSERVE] = CHOKE_U32(observe, CHOKE_MODE(AUTO), 0, 1),
+	[TCA_CHOKE_FAMILY_TRUST] = { "trust", CHOKE_MODE(AUTO) },
+	[TCA_CHOKE_FAMILY_SHARED] = CHOKE_U32(shared, CHOKE_ALL_MODES, 0, 1),
 };
 
 const char *const choke_mode_names[TC_CHOKE_FAMILY_MODE_MAX + 1] = {
@@ -247,23 +257,24 @@ static int choke_check_order(const struct choke_config *config, struct netlink_e
 
 static int choke_check_classes(const struct choke_config *config, struct netlink_ext_ack *extack)
 {
-	u32 code;
+	u32 classes = choke_class_count(config), code;
 
 	if (!choke_mode_uses(config, TCA_CHOKE_FAMILY_WEIGHTS))
 		return 0;
 
-	if (config->default_class > config->classes) {
+	if (config->default_class > classes && !choke_diffserv_of(config)) {
 		NL_SET_ERR_MSG_FMT(extack,
 				   "default_class %u must be at most %u, the number of weights",
-				   config->default_class, config->classes);
+				   config->default_class, classes);
 		return -EINVAL;
 	}
 
 	for (code = 0; code < ARRAY_SIZE(config->dscp); code++) {
-		if (config->dscp[code] > config->classes) {
+		if (config->dscp[code] > classes) {
 			NL_SET_ERR_MSG_FMT(extack,
-					   "dscp %u:%u must name a class up to %u, the number of weights",
-					   code, config->dscp[code], config->classes);
+					   "dscp %u:%u must name a class up to %u, the number of %s",
+					   code, config->dscp[code], classes,
+					   choke_diffserv_of(config) ? "classes" : "weights");
 			return -EINVAL;
 		}
 	}

@@ -90,18 +90,55 @@ u32 choke_copy_ip_headers(const struct sk_buff *skb, u8 *copy, int size)
 	return len;
 }
 
+static int choke_read_dsfield(const u8 *start, __be16 protocol)
+{
+	if (protocol == htons(ETH_P_IP))
+		return start[1];
+	return protocol == htons(ETH_P_IPV6) ? (u8)(start[0] << 4 | start[1] >> 4) : -1;
+}
+
 /* The DS field, or a negative value if the packet is not IP. */
 int choke_packet_dsfield(const struct sk_buff *skb)
 {
-	struct choke_network_header header = choke_find_network_header(skb);
+	struct choke_network_header header;
 	u8 copy[2], *start;
 
+	if (likely(choke_linear_ip_len(skb) >= sizeof(copy)))
+		return choke_read_dsfield(skb_network_header(skb), skb->protocol);
+
+	header = choke_find_network_header(skb);
 	start = skb_header_pointer(skb, header.offset, sizeof(copy), copy);
-	if (start && header.protocol == htons(ETH_P_IP))
-		return start[1];
-	if (start && header.protocol == htons(ETH_P_IPV6))
-		return (u8)(start[0] << 4 | start[1] >> 4);
-	return -1;
+	return start ? choke_read_dsfield(start, header.protocol) : -1;
+}
+
+/* Clear the DSCP and keep the ECN field. This may move the packet's data. */
+void choke_packet_wash(struct sk_buff *skb)
+{
+	struct choke_network_header header;
+	bool ipv4;
+	__be32 old;
+	void *ip;
+
+	if (choke_packet_dsfield(skb) <= INET_ECN_MASK)
+		return;
+
+	header = choke_find_network_header(skb);
+	ipv4 = header.protocol == htons(ETH_P_IP);
+	if (skb_ensure_writable(skb, header.offset +
+				     (ipv4 ? sizeof(struct iphdr) : sizeof(struct ipv6hdr))))
+		return;
+
+	ip = skb->data + header.offset;
+	if (ipv4) {
+		ipv4_change_dsfield(ip, INET_ECN_MASK, 0);
+		return;
+	}
+	/* No header checksum makes up for this, so the device's sum of the packet must. */
+	old = get_unaligned((__be32 *)ip);
+	ipv6_change_dsfield(ip, INET_ECN_MASK, 0);
+	if (skb->ip_summed == CHECKSUM_COMPLETE)
+		skb->csum = csum_add(csum_sub(skb->csum, (__force __wsum)old),
+				     (__force __wsum)get_unaligned((__be32 *)ip));
 }
 
 /* Like INET_ECN_set_ce(), which cannot see into PPPoE or a bridge's tags. */

@@ -138,12 +138,12 @@ void choke_auto_configure(struct choke_auto *a, const struct choke_config *confi
 	a->ecn = config->ecn;
 	choke_auto_link_set_rate(&a->link, config->rate);
 	a->marking = 0;
-	a->class_count = config->classes;
+	a->class_count = choke_class_count(config);
 	for (i = 0; i < a->class_count; i++) {
 		struct choke_auto_class *class = &a->classes[i];
 
 		class->index = i;
-		class->weight = config->weights[i];
+		class->weight = choke_class_weight(config, i);
 		class->part = CHOKE_AUTO_WHOLE_LINK;
 		class->sent = 0;
 		class->served = 0;

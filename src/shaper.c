@@ -50,7 +50,7 @@ void choke_shaper_configure(struct choke_shaper *shaper, const struct choke_conf
 		choke_shaper_set_rate(shaper, config->rate);
 	shaper->on = true;
 	shaper->ingress = config->ingress;
-	shaper->framed = config->has_overhead || config->mpu || config->atm;
+	shaper->framed = config->has_overhead || config->overhead || config->mpu || config->atm;
 	shaper->framing = (struct choke_framing) {
 		.overhead = config->overhead,
 		.mpu = config->mpu,

@@ -3,6 +3,7 @@
  * consistent and no 64-bit counter is torn.
  */
 
+#include <linux/etherdevice.h>
 #include <net/gen_stats.h>
 #include <net/netlink.h>
 
@@ -68,15 +69,24 @@ static bool choke_put_gauges(struct sk_buff *skb, const struct choke_stats *stat
 		choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_FAIR_RATE, stats->fair_rate));
 }
 
+/* The address is zero if the key ignores it, or if the link has none. */
+static bool choke_put_mac(struct sk_buff *skb, int type, const void *address)
+{
+	return !is_zero_ether_addr(address) && nla_put(skb, type, ETH_ALEN, address);
+}
+
 static bool choke_put_flow(struct sk_buff *skb, const struct choke_flow *flow, u32 key)
 {
 	int size = flow->ethertype == htons(ETH_P_IP) ? sizeof(flow->src.ip) :
 							sizeof(flow->src.in6);
 
+	if (key == TC_CHOKE_FAMILY_KEY_NONE)
+		return false;
 	if (nla_put_be16(skb, TCA_CHOKE_FAMILY_OFFENDER_ETHERTYPE, flow->ethertype))
 		return true;
 	if (!choke_is_ip(flow->ethertype))
-		return false;
+		return choke_put_mac(skb, TCA_CHOKE_FAMILY_OFFENDER_SRC_MAC, &flow->src) ||
+		       choke_put_mac(skb, TCA_CHOKE_FAMILY_OFFENDER_DST_MAC, &flow->dst);
 
 	return (key != TC_CHOKE_FAMILY_KEY_DSTHOST &&
 		nla_put(skb, TCA_CHOKE_FAMILY_OFFENDER_SRC, size, &flow->src)) ||
@@ -267,6 +277,9 @@ int choke_family_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
 	    choke_put_gauges(skb, &stats, q->config.mode) ||
 	    (choke_has_express(&q->config) &&
 	     choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_EXPRESS_PACKETS, stats.express_packets)) ||
+	    (choke_has_ack_filter(&q->config) &&
+	     choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_ACKS_FILTERED,
+			    stats.counters.verdicts[CHOKE_DROP_ACK])) ||
 	    (q->config.offenders &&
 	     choke_put_offenders(skb, &stats, q->config.key)) ||
 	    (q->config.mode == TC_CHOKE_FAMILY_MODE_AUTO && choke_dump_signatures(sch, skb))) {
@@ -304,7 +317,7 @@ int choke_family_dump_class_stats(struct Qdisc *sch, unsigned long minor, struct
 	nest = nla_nest_start_noflag(skb, TCA_STATS_APP);
 	if (!nest || choke_put_counters(skb, &stats.counters) ||
 	    nla_put_u32(skb, TCA_CHOKE_FAMILY_STATS_WEIGHT,
-			q->config.weights[minor - 1])) {
+			choke_class_weight(&q->config, minor - 1))) {
 		nla_nest_cancel(skb, nest);
 		return -EMSGSIZE;
 	}

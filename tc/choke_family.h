@@ -14,6 +14,7 @@
 /* What a number measures, and so its units on the command line. */
 enum choke_family_quantity {
 	CHOKE_FAMILY_COUNT,
+	CHOKE_FAMILY_MASK,
 	CHOKE_FAMILY_PACKETS,
 	CHOKE_FAMILY_MEAN_PACKETS,	/* thousandths */
 	CHOKE_FAMILY_LOAD,		/* thousandths */
@@ -32,6 +33,7 @@ enum choke_family_syntax {
 	CHOKE_FAMILY_WORD,		/* atm, ptm, noatm */
 	CHOKE_FAMILY_WEIGHTS,		/* weights 1 2 3 */
 	CHOKE_FAMILY_DSCP_MAP,		/* dscp EF:2,CS1:1 */
+	CHOKE_FAMILY_PREFIXES,		/* trust 192.0.2.0/24,2001:db8::1 */
 };
 
 struct choke_family_option {
@@ -43,6 +45,7 @@ struct choke_family_option {
 	const char *expected;		/* for error messages */
 	const char *opposite;		/* a word that turns the option off, */
 	__u64 off;			/* and the value that it stands for */
+	const char *stronger;		/* a word after a flag, for the value 2 */
 };
 
 /* Short for the framing options. */
@@ -51,6 +54,12 @@ struct choke_family_link_type {
 	int overhead;
 	int mpu;			/* 0 leaves it to the option */
 	int atm;			/* as does -1 */
+};
+
+/* A word of cake's, and ours for it. Any value follows unchanged. */
+struct choke_family_synonym {
+	const char *name;
+	const char *ours[5];
 };
 
 /* Only the plugin has a use for this call: see iproute2/fallback.c. */
@@ -63,6 +72,7 @@ extern struct qdisc_util choke_family_qdisc_util;
 /* choke_family_options.c: in the order of printing, each ending in an empty one */
 extern const struct choke_family_option choke_family_options[];
 extern const struct choke_family_link_type choke_family_link_types[];
+extern const struct choke_family_synonym choke_family_synonyms[];
 
 void choke_family_explain(void);
 
@@ -73,6 +83,12 @@ bool choke_family_takes_value(const char *word);
 /* choke_family_parse.c */
 int choke_family_parse(int argc, char **argv, struct nlmsghdr *n,
 		       const char *dev);
+
+/* choke_family_prefix.c */
+#define CHOKE_FAMILY_PREFIX_SIZE	52	/* as text */
+
+bool choke_family_read_prefix(char *text, struct tc_choke_family_prefix *prefix);
+void choke_family_format_prefix(const struct tc_choke_family_prefix *prefix, char *text);
 
 /* choke_family_print.c */
 void choke_family_print_options(const struct rtattr *nest);

@@ -7,45 +7,16 @@
 
 #include "choke_family.h"
 
-#define USE(ours)	"; use \"" ours "\""
 #define NEEDLESS	" and needs none; leave it out"
-#define LACKING		", and nothing in its place"
-#define CLASSES		"; make classes with \"weights\" and \"dscp\""
 
 static const struct {
 	const char *word, *advice;
 } foreign_words[] = {
-	{ "memlimit",		USE("memory_limit") },
-	{ "rtt",		USE("interval") },
-	{ "datacentre",		USE("interval 100us") },
-	{ "lan",		USE("interval 1ms") },
-	{ "metro",		USE("interval 10ms") },
-	{ "regional",		USE("interval 30ms") },
-	{ "internet",		USE("interval 100ms") },
-	{ "oceanic",		USE("interval 300ms") },
-	{ "satellite",		USE("interval 1s") },
-	{ "interplanetary",	USE("interval 10s") },
-	{ "flows",		USE("key flow") },
-	{ "dual-srchost",	USE("per_host src") },
-	{ "dual-dsthost",	USE("per_host dst") },
-	{ "triple-isolate",	"; use \"per_host src\" or \"per_host dst\"" },
-	{ "diffserv3",		CLASSES },
-	{ "diffserv4",		CLASSES },
-	{ "diffserv8",		CLASSES },
-	{ "precedence",		CLASSES },
-	{ "fwmark",		"; choose classes with a tc filter" },
-	{ "besteffort",		NEEDLESS },
-	{ "via-ethernet",	NEEDLESS },
-	{ "nowash",		NEEDLESS },
-	{ "no-ack-filter",	NEEDLESS },
 	{ "quantum",		NEEDLESS },
 	{ "drop_batch",		NEEDLESS },
-	{ "wash",		LACKING },
-	{ "flowblind",		LACKING },
-	{ "ack-filter",		LACKING },
-	{ "ack-filter-aggressive", LACKING },
-	{ "autorate-ingress",	LACKING },
-	{ "ce_threshold",	LACKING },
+	{ "ce_threshold",	", and nothing in its place" },
+	{ "autorate-ingress",	": a flood's arrivals would pass for the line's rate; "
+				"give a rate, and change it as the line does" },
 };
 
 /* Whether @word is @prefix and @name, but for letter case, "-" and "_". */
@@ -78,7 +49,7 @@ static bool suggest_option(const char *word,
 {
 	const char *const *choice;
 
-	if (respell(word, "", option->name))
+	if (option->syntax != CHOKE_FAMILY_WORD && respell(word, "", option->name))
 		return true;
 	if (option->opposite)
 		return respell(word, "", option->opposite);
@@ -112,6 +83,7 @@ bool choke_family_takes_value(const char *word)
 /* Names a word that is no option. Returns false if only the usage can help. */
 bool choke_family_advise(const char *word)
 {
+	const struct choke_family_synonym *synonym;
 	const struct choke_family_link_type *link;
 	const struct choke_family_option *option;
 	size_t i;
@@ -122,7 +94,10 @@ bool choke_family_advise(const char *word)
 	for (link = choke_family_link_types; link->name; link++)
 		if (respell(word, "", link->name))
 			return true;
-	if (respell(word, "", "ether-vlan"))
+	for (synonym = choke_family_synonyms; synonym->name; synonym++)
+		if (respell(word, "", synonym->name))
+			return true;
+	if (respell(word, "", "ether-vlan") || respell(word, "", "rtt"))
 		return true;
 
 	for (i = 0; i < ARRAY_SIZE(foreign_words); i++) {

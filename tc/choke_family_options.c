@@ -21,6 +21,7 @@ static const char *const keys[__TC_CHOKE_FAMILY_KEY_MAX + 1] = {
 	[TC_CHOKE_FAMILY_KEY_SRCHOST]	= "srchost",
 	[TC_CHOKE_FAMILY_KEY_DSTHOST]	= "dsthost",
 	[TC_CHOKE_FAMILY_KEY_HOSTS]	= "hosts",
+	[TC_CHOKE_FAMILY_KEY_NONE]	= "none",
 };
 
 static const char *const encodings[__TC_CHOKE_FAMILY_ATM_MAX + 1] = {
@@ -33,6 +34,15 @@ static const char *const host_ends[__TC_CHOKE_FAMILY_PER_HOST_MAX + 1] = {
 	[TC_CHOKE_FAMILY_PER_HOST_OFF]	= "off",
 	[TC_CHOKE_FAMILY_PER_HOST_SRC]	= "src",
 	[TC_CHOKE_FAMILY_PER_HOST_DST]	= "dst",
+	[TC_CHOKE_FAMILY_PER_HOST_BOTH]	= "both",
+};
+
+static const char *const class_sets[__TC_CHOKE_FAMILY_DIFFSERV_MAX + 1] = {
+	[TC_CHOKE_FAMILY_DIFFSERV_BESTEFFORT]	= "besteffort",
+	[TC_CHOKE_FAMILY_DIFFSERV_DIFFSERV3]	= "diffserv3",
+	[TC_CHOKE_FAMILY_DIFFSERV_DIFFSERV4]	= "diffserv4",
+	[TC_CHOKE_FAMILY_DIFFSERV_DIFFSERV8]	= "diffserv8",
+	[TC_CHOKE_FAMILY_DIFFSERV_PRECEDENCE]	= "precedence",
 };
 
 #define OPTION(word, attribute, form, ...)				\
@@ -81,6 +91,14 @@ const struct choke_family_option choke_family_options[] = {
 	FLAG("signatures", SIGNATURES),
 	NUMBER("flood_load", FLOOD_LOAD, LOAD, "a multiple of the link's rate from 0.1 to 100"),
 	OPTION("per_host", PER_HOST, CHOICE, .choices = host_ends),
+	OPTION("diffserv", DIFFSERV, WORD, .choices = class_sets),
+	NUMBER("fwmark", FWMARK, MASK, "a mask of 32 bits, such as 0xff"),
+	FLAG("wash", WASH),
+	OPTION("ack_filter", ACK_FILTER, FLAG, .opposite = "noack_filter",
+	       .stronger = "aggressive"),
+	FLAG("observe", OBSERVE),
+	OPTION("trust", TRUST, PREFIXES, .opposite = "notrust",
+	       .expected = "up to 128 IPv4 or IPv6 prefixes, with commas between"),
 	NUMBER("seed", SEED, COUNT, "a whole number from 0 to 4294967295"),
 	OPTION("rate", RATE, NUMBER, .quantity = CHOKE_FAMILY_RATE,
 	       .expected = "a rate from 1kbit to 1tbit, or a percentage of the device's speed",
@@ -88,9 +106,12 @@ const struct choke_family_option choke_family_options[] = {
 	OPTION("overhead", OVERHEAD, NUMBER, .quantity = CHOKE_FAMILY_OVERHEAD,
 	       .expected = "a whole number of bytes from -64 to 256",
 	       .opposite = "raw", .off = (__u32)TC_CHOKE_FAMILY_RAW),
+	/* Read as "raw" and then the option above. */
+	NUMBER("overhead", RAW_OVERHEAD, OVERHEAD, NULL),
 	NUMBER("mpu", MPU, COUNT, "a whole number of bytes from 0 to 256"),
 	OPTION("atm", ATM, WORD, .choices = encodings),
 	OPTION("ingress", INGRESS, FLAG, .opposite = "egress"),
+	FLAG("shared", SHARED),
 	{}
 };
 
@@ -115,6 +136,35 @@ const struct choke_family_link_type choke_family_link_types[] = {
 	{}
 };
 
+/* The rest of tc-cake(8), but for rtt, and bandwidth, which the kernel reads by the mode. */
+const struct choke_family_synonym choke_family_synonyms[] = {
+	{ "datacentre", { "rtt", "100us" } },
+	{ "lan", { "rtt", "1ms" } },
+	{ "metro", { "rtt", "10ms" } },
+	{ "regional", { "rtt", "30ms" } },
+	{ "internet", { "rtt", "100ms" } },
+	{ "oceanic", { "rtt", "300ms" } },
+	{ "satellite", { "rtt", "1s" } },
+	{ "interplanetary", { "rtt", "1000s" } },
+	{ "flowblind", { "key", "none", "per_host", "off" } },
+	{ "srchost", { "key", "srchost", "per_host", "off" } },
+	{ "dsthost", { "key", "dsthost", "per_host", "off" } },
+	{ "hosts", { "key", "hosts", "per_host", "off" } },
+	{ "flows", { "key", "flow", "per_host", "off" } },
+	{ "dual-srchost", { "key", "flow", "per_host", "src" } },
+	{ "dual-dsthost", { "key", "flow", "per_host", "dst" } },
+	{ "triple-isolate", { "key", "flow", "per_host", "both" } },
+	{ "diffserv", { "diffserv4" } },
+	{ "split-gso", { "split_gso" } },
+	{ "no-split-gso", { "nosplit_gso" } },
+	{ "ack-filter", { "ack_filter" } },
+	{ "ack-filter-aggressive", { "ack_filter", "aggressive" } },
+	{ "no-ack-filter", { "noack_filter" } },
+	{ "memlimit", { "memory_limit" } },
+	{ "via-ethernet", {} },
+	{}
+};
+
 void choke_family_explain(void)
 {
 	fputs("Usage: ... choke_family [ mode MODE ] [ OPTION ]...\n"
@@ -122,11 +172,11 @@ void choke_family_explain(void)
 	      "          choker | chokew | ward | auto }\n"
 	      "Every mode:\n"
 	      "        [ limit PACKETS ] [ memory_limit BYTES ] [ seed NUMBER ]\n"
-	      "        [ key { flow | srchost | dsthost | hosts } ] [ nat | nonat ]\n"
+	      "        [ key { flow | srchost | dsthost | hosts | none } ] [ nat | nonat ]\n"
 	      "        [ split_gso | nosplit_gso ] [ offenders | nooffenders ]\n"
-	      "        [ rate RATE | unlimited ] [ egress | ingress ]\n"
+	      "        [ rate RATE | unlimited ] [ egress | ingress ] [ shared | noshared ]\n"
 	      "        [ overhead BYTES | raw ] [ mpu BYTES ] [ atm | ptm | noatm ]\n"
-	      "        [ LINK ] [ ether-vlan ]...\n"
+	      "        [ LINK ] [ ether-vlan ]... [ wash | nowash ]\n"
 	      "choke, multidrop, selfadjust, front, back:\n"
 	      "        [ min PACKETS ] [ max PACKETS ] [ probability P ]\n"
 	      "        [ burst PACKETS ] [ avpkt BYTES ] [ bandwidth RATE ]\n"
@@ -145,12 +195,16 @@ void choke_family_explain(void)
 	      "        [ dscp { CODE:CLASS[,CODE:CLASS]... | none } ]\n"
 	      "auto:\n"
 	      "        [ target TIME ] [ interval TIME ] [ ecn | noecn ]\n"
-	      "        [ express | noexpress ] [ per_host { src | dst | off } ]\n"
+	      "        [ express | noexpress ] [ per_host { src | dst | both | off } ]\n"
 	      "        [ signatures | nosignatures ] [ flood_load RATIO ]\n"
+	      "        [ observe | noobserve ] [ trust PREFIX[,PREFIX]... | notrust ]\n"
+	      "        [ besteffort | diffserv3 | diffserv4 | diffserv8 | precedence ]\n"
+	      "        [ fwmark MASK ] [ ack_filter [ aggressive ] | noack_filter ]\n"
+	      "        and every word of tc-cake(8) but autorate-ingress\n"
 	      "LINK := { ethernet | docsis | pppoe-ptm | bridged-ptm | pppoa-vcmux |\n"
 	      "          pppoa-llc | pppoe-vcmux | pppoe-llcsnap | bridged-vcmux |\n"
 	      "          bridged-llcsnap | ipoa-vcmux | ipoa-llcsnap | conservative }\n"
-	      "Only rate shapes; bandwidth does not.\n"
+	      "In auto, bandwidth is the rate; in other modes it does not shape.\n"
 	      "Every option has a default. See tc-choke_family(8).\n",
 	      stderr);
 }

@@ -2,7 +2,7 @@
 /* From a choke_family command line to a netlink request.
  *
  * All words are read before anything is sent, so each option goes out once and
- * a request stays under 2 KiB, well inside tc's buffer.
+ * a request stays under 4 KiB, well inside tc's buffer.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -12,14 +12,19 @@
 
 #define VLAN_TAG_SIZE 4
 
+#define RTT_TARGETS	20
+#define MAX_TIME	10000000	/* microseconds */
+
 struct request {
 	const char *given[__TCA_CHOKE_FAMILY_MAX];	/* by which word */
 	bool implied[__TCA_CHOKE_FAMILY_MAX];	/* sent as 0 unless given */
 	const char *link_type;
+	bool is_cakes;	/* the line has a word that only cake's would */
 	bool needs_usage;
-	__u64 value[__TCA_CHOKE_FAMILY_MAX];	/* for weights, how many */
+	__u64 value[__TCA_CHOKE_FAMILY_MAX];	/* for a list, its length */
 	__u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
 	__u8 dscp[TC_CHOKE_FAMILY_DSCP_CODES];
+	struct tc_choke_family_prefix trusted[TC_CHOKE_FAMILY_MAX_TRUSTED];
 };
 
 static void say_expected(const struct choke_family_option *option)
@@ -86,7 +91,7 @@ static bool looks_numeric(const char *word)
 }
 
 static int parse_weights(const struct choke_family_option *option, int argc,
-			 char **argv, struct request *request)
+			 const char *const *argv, struct request *request)
 {
 	int count = 0;
 	__u64 weight;
@@ -170,9 +175,29 @@ static int parse_dscp_map(const struct choke_family_option *option,
 	return error ?: 1;
 }
 
+/* Several "trust" in one command add up to one list. */
+static int parse_prefixes(const struct choke_family_option *option, const char *word,
+			  struct request *request)
+{
+	__u64 *count = &request->value[option->type];
+	char text[CHOKE_FAMILY_PREFIX_SIZE];
+	size_t length;
+
+	for (;; word += length + 1) {
+		length = strcspn(word, ",");
+		snprintf(text, sizeof(text), "%.*s", (int)length, word);
+		if (*count == TC_CHOKE_FAMILY_MAX_TRUSTED || length >= sizeof(text) ||
+		    !choke_family_read_prefix(text, &request->trusted[*count]))
+			return refuse(option, text);
+		++*count;
+		if (!word[length])
+			return 1;
+	}
+}
+
 /* Returns how many words the value took, or -1. */
 static int parse_value(const struct choke_family_option *option, int argc,
-		       char **argv, const char *dev, struct request *request)
+		       const char *const *argv, const char *dev, struct request *request)
 {
 	__u64 *value = &request->value[option->type];
 	bool valid;
@@ -188,6 +213,8 @@ static int parse_value(const struct choke_family_option *option, int argc,
 		return parse_weights(option, argc, argv, request);
 	case CHOKE_FAMILY_DSCP_MAP:
 		return parse_dscp_map(option, *argv, request->dscp);
+	case CHOKE_FAMILY_PREFIXES:
+		return parse_prefixes(option, *argv, request);
 	case CHOKE_FAMILY_CHOICE:
 		valid = read_choice(option->choices, *argv, value);
 		break;
@@ -216,10 +243,15 @@ static bool is_lone_word(const struct choke_family_option *option,
 			  !strcmp(word + 2, option->name));
 }
 
-static int contradict(const char *word, const char *earlier)
+/* Two words that disagree, such as "atm ptm", are a mistake. But cake lets the later
+ * one count, and scripts for it rely on that.
+ */
+static bool contradicts(const struct request *request, const char *word, const char *earlier)
 {
+	if (request->is_cakes)
+		return false;
 	fprintf(stderr, "\"%s\" contradicts \"%s\": give one of them\n", word, earlier);
-	return -1;
+	return true;
 }
 
 static void set(struct request *request, unsigned int type, const char *word,
@@ -229,18 +261,26 @@ static void set(struct request *request, unsigned int type, const char *word,
 	request->value[type] = value;
 }
 
-/* Of a repeated option the last counts, but two different words that disagree,
- * such as "atm ptm", are a mistake.
- */
+/* Of a repeated option the last counts. */
 static int set_once(struct request *request, unsigned int type, const char *word,
 		    __u64 value)
 {
 	const char *earlier = request->given[type];
 
-	if (earlier && strcmp(earlier, word) && request->value[type] != value)
-		return contradict(word, earlier);
+	if (earlier && strcmp(earlier, word) && request->value[type] != value &&
+	    contradicts(request, word, earlier))
+		return -1;
 	set(request, type, word, value);
 	return 0;
+}
+
+static const struct choke_family_option *option_of(unsigned int type)
+{
+	const struct choke_family_option *option = choke_family_options;
+
+	while (option->type != type)
+		option++;
+	return option;
 }
 
 static bool is_raw(const struct request *request)
@@ -251,13 +291,15 @@ static bool is_raw(const struct request *request)
 /* As in cake, these add to the overhead that the command has given so far. */
 static int add_overhead(struct request *request, const char *word, int bytes)
 {
-	__s32 sum = request->value[TCA_CHOKE_FAMILY_OVERHEAD];
+	unsigned int type = is_raw(request) ? TCA_CHOKE_FAMILY_RAW_OVERHEAD :
+					      TCA_CHOKE_FAMILY_OVERHEAD;
+	__s32 sum = request->value[type];
 
-	if (is_raw(request))
-		return contradict(word, "raw");
+	if (is_raw(request) && contradicts(request, word, "raw"))
+		return -1;
 	/* So large a value is refused in any case. */
 	sum = sum > INT32_MAX - bytes ? INT32_MAX : sum + bytes;
-	set(request, TCA_CHOKE_FAMILY_OVERHEAD, word, (__u32)sum);
+	set(request, type, word, (__u32)sum);
 	return 0;
 }
 
@@ -265,8 +307,8 @@ static int add_overhead(struct request *request, const char *word, int bytes)
 static int parse_link_type(const struct choke_family_link_type *link,
 			   struct request *request)
 {
-	if (request->link_type)
-		return contradict(link->name, request->link_type);
+	if (request->link_type && contradicts(request, link->name, request->link_type))
+		return -1;
 	request->link_type = link->name;
 
 	if (link->mpu)
@@ -275,18 +317,39 @@ static int parse_link_type(const struct choke_family_link_type *link,
 		return -1;
 	request->implied[TCA_CHOKE_FAMILY_MPU] = true;
 	request->implied[TCA_CHOKE_FAMILY_ATM] = true;
+	/* It is the whole of the overhead, to cake too. */
+	if (!strcmp(link->name, "conservative"))
+		request->value[is_raw(request) ? TCA_CHOKE_FAMILY_RAW_OVERHEAD :
+						 TCA_CHOKE_FAMILY_OVERHEAD] = 0;
 	return add_overhead(request, link->name, link->overhead);
 }
 
-static int parse_lone_word(const struct choke_family_option *option,
-			   const char *word, __u64 value, struct request *request)
+/* To cake, "raw" takes back the framing before it. */
+static int parse_raw(const char *word, struct request *request)
 {
-	if (option->type == TCA_CHOKE_FAMILY_OVERHEAD) {
-		/* To cake, "raw" takes back an "atm" before it. */
-		if (request->value[TCA_CHOKE_FAMILY_ATM])
-			return contradict(word, request->given[TCA_CHOKE_FAMILY_ATM]);
-		request->implied[TCA_CHOKE_FAMILY_ATM] = true;
+	if (request->value[TCA_CHOKE_FAMILY_ATM] &&
+	    contradicts(request, word, request->given[TCA_CHOKE_FAMILY_ATM]))
+		return -1;
+	request->implied[TCA_CHOKE_FAMILY_ATM] = true;
+	request->value[TCA_CHOKE_FAMILY_ATM] = 0;
+	set(request, TCA_CHOKE_FAMILY_RAW_OVERHEAD, NULL, 0);
+	return set_once(request, TCA_CHOKE_FAMILY_OVERHEAD, word, (__u32)TC_CHOKE_FAMILY_RAW);
+}
+
+/* Returns how many words after @word it took, or -1, as do those below. */
+static int parse_lone_word(const struct choke_family_option *option, const char *word,
+			   __u64 value, const char *next, struct request *request)
+{
+	if (option->type == TCA_CHOKE_FAMILY_OVERHEAD)
+		return parse_raw(word, request);
+	if (option->stronger) {
+		bool stronger = value && next && !strcasecmp(next, option->stronger);
+
+		set(request, option->type, word, value + stronger);
+		return stronger;
 	}
+	if (option->type == TCA_CHOKE_FAMILY_RATE && request->is_cakes)
+		set(request, TCA_CHOKE_FAMILY_BANDWIDTH, NULL, 0);
 	if (option->opposite || option->syntax == CHOKE_FAMILY_WORD)
 		return set_once(request, option->type, word, value);
 	set(request, option->type, word, value);
@@ -294,26 +357,59 @@ static int parse_lone_word(const struct choke_family_option *option,
 }
 
 static int parse_named(const struct choke_family_option *option, int argc,
-		       char **argv, const char *dev, struct request *request)
+		       const char *const *argv, const char *dev, struct request *request)
 {
 	const char *earlier = request->given[option->type];
-	bool was_off = earlier && option->opposite && !strcmp(earlier, option->opposite);
+	__u64 old = request->value[option->type];
 	int taken = parse_value(option, argc, argv, dev, request);
 
 	if (taken < 0)
 		return -1;
-	if (!was_off)
-		request->given[option->type] = option->name;
-	else if (option->type == TCA_CHOKE_FAMILY_OVERHEAD && !request->value[option->type])
-		request->value[option->type] = option->off;	/* as cake prints it */
-	else
-		return contradict(option->name, earlier);
+	if (option->type == TCA_CHOKE_FAMILY_OVERHEAD && old == option->off) {
+		/* As cake prints it: "raw overhead 0". */
+		set(request, TCA_CHOKE_FAMILY_RAW_OVERHEAD,
+		    request->value[option->type] ? option->name : NULL, request->value[option->type]);
+		request->value[option->type] = old;
+		return taken;
+	}
+	if (earlier && option->opposite && !strcmp(earlier, option->opposite) &&
+	    contradicts(request, option->name, earlier))
+		return -1;
+	if (option->type == TCA_CHOKE_FAMILY_BANDWIDTH &&
+	    request->value[TCA_CHOKE_FAMILY_RATE] == TC_CHOKE_FAMILY_UNLIMITED)
+		set(request, TCA_CHOKE_FAMILY_RATE, NULL, 0);
+	request->given[option->type] = option->name;
 	return taken;
 }
 
-/* Returns how many words after @word it took, or -1. */
-static int parse_word(const char *word, int argc, char **argv, const char *dev,
-		      struct request *request)
+/* cake's name for the interval, which sets the target too. */
+static int parse_rtt(int argc, const char *const *argv, struct request *request)
+{
+	struct choke_family_option option = *option_of(TCA_CHOKE_FAMILY_INTERVAL);
+	__u64 rtt, target;
+
+	option.name = "rtt";
+	if (parse_value(&option, argc, argv, NULL, request) < 0)
+		return -1;
+	rtt = request->value[option.type];
+	target = rtt / RTT_TARGETS ?: 1;
+	set(request, TCA_CHOKE_FAMILY_INTERVAL, option.name, rtt < MAX_TIME ? rtt : MAX_TIME);
+	set(request, TCA_CHOKE_FAMILY_TARGET, option.name, target < MAX_TIME ? target : MAX_TIME);
+	return 1;
+}
+
+static const struct choke_family_synonym *find_synonym(const char *word)
+{
+	const struct choke_family_synonym *synonym;
+
+	for (synonym = choke_family_synonyms; synonym->name; synonym++)
+		if (!strcmp(word, synonym->name))
+			return synonym;
+	return NULL;
+}
+
+static int parse_our_word(const char *word, int argc, const char *const *argv, const char *dev,
+			  struct request *request)
 {
 	const struct choke_family_link_type *link;
 	const struct choke_family_option *option;
@@ -321,7 +417,7 @@ static int parse_word(const char *word, int argc, char **argv, const char *dev,
 
 	for (option = choke_family_options; option->name; option++) {
 		if (is_lone_word(option, word, &value))
-			return parse_lone_word(option, word, value, request);
+			return parse_lone_word(option, word, value, argc ? *argv : NULL, request);
 		if (!strcmp(word, option->name))
 			return parse_named(option, argc, argv, dev, request);
 	}
@@ -330,14 +426,50 @@ static int parse_word(const char *word, int argc, char **argv, const char *dev,
 			return parse_link_type(link, request);
 	if (!strcmp(word, "ether-vlan"))
 		return add_overhead(request, word, VLAN_TAG_SIZE);
+	if (!strcmp(word, "rtt"))
+		return parse_rtt(argc, argv, request);
 
 	if (!choke_family_advise(word))
 		request->needs_usage = true;
 	return -1;
 }
 
+static int parse_word(const char *word, int argc, const char *const *argv, const char *dev,
+		      struct request *request)
+{
+	const struct choke_family_synonym *synonym = find_synonym(word);
+	const char *const *ours;
+	int taken;
+
+	/* As cake prints it: "bandwidth unlimited". */
+	if (!strcmp(word, "bandwidth") && argc && !strcmp(*argv, "unlimited"))
+		return 0;
+	if (!synonym)
+		return parse_our_word(word, argc, argv, dev, request);
+
+	for (ours = synonym->ours; *ours; ours += 1 + taken) {
+		if (!ours[1])
+			return parse_our_word(*ours, argc, argv, dev, request);
+		taken = parse_our_word(*ours, 1, ours + 1, dev, request);
+	}
+	return 0;
+}
+
+static bool has_cakes_word(int argc, const char *const *argv)
+{
+	bool is_value = false;
+
+	for (; argc > 0; argc--, argv++) {
+		if (!is_value && (find_synonym(*argv) || !strcmp(*argv, "bandwidth") ||
+				  !strcmp(*argv, "rtt")))
+			return true;
+		is_value = !is_value && choke_family_takes_value(*argv);
+	}
+	return false;
+}
+
 /* How many words after a refused @word belong to it. */
-static int count_values(const char *word, int argc, char **argv)
+static int count_values(const char *word, int argc, const char *const *argv)
 {
 	int count = argc && choke_family_takes_value(word);
 
@@ -347,11 +479,12 @@ static int count_values(const char *word, int argc, char **argv)
 }
 
 /* Goes on after a mistake, so that one try shows them all. */
-static int parse_words(int argc, char **argv, const char *dev,
+static int parse_words(int argc, const char *const *argv, const char *dev,
 		       struct request *request)
 {
 	int taken, status = 0;
 
+	request->is_cakes = has_cakes_word(argc, argv);
 	for (; argc > 0; argc -= 1 + taken, argv += 1 + taken) {
 		taken = parse_word(*argv, argc - 1, argv + 1, dev, request);
 		if (taken < 0) {
@@ -377,6 +510,9 @@ static void put_option(struct nlmsghdr *n,
 	else if (option->syntax == CHOKE_FAMILY_DSCP_MAP)
 		addattr_l(n, MAX_MSG, option->type, request->dscp,
 			  sizeof(request->dscp));
+	else if (option->syntax == CHOKE_FAMILY_PREFIXES)
+		addattr_l(n, MAX_MSG, option->type, request->trusted,
+			  value * sizeof(*request->trusted));
 	else if (option->quantity == CHOKE_FAMILY_RATE)
 		addattr_l(n, MAX_MSG, option->type, &value, sizeof(value));
 	else
@@ -390,7 +526,7 @@ int choke_family_parse(int argc, char **argv, struct nlmsghdr *n,
 	struct request request = {};
 	struct rtattr *nest;
 
-	if (parse_words(argc, argv, dev, &request))
+	if (parse_words(argc, (const char *const *)argv, dev, &request))
 		return -1;
 
 	nest = addattr_nest(n, MAX_MSG, TCA_OPTIONS | NLA_F_NESTED);

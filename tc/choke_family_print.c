@@ -7,6 +7,7 @@
 #include <arpa/inet.h>
 #include <linux/if_ether.h>
 #include <string.h>
+#include <time.h>
 
 #include "choke_family.h"
 
@@ -123,6 +124,26 @@ static bool print_dscp_map(const struct rtattr *attr)
 	return true;
 }
 
+static bool print_prefixes(const char *name, const struct rtattr *attr)
+{
+	size_t size = attr ? RTA_PAYLOAD(attr) : 1, i;
+	const struct tc_choke_family_prefix *prefixes;
+	char text[CHOKE_FAMILY_PREFIX_SIZE];
+
+	if (size % sizeof(*prefixes))
+		return false;
+
+	prefixes = RTA_DATA(attr);
+	print_text(size ? "" : "no");
+	open_json_array(PRINT_ANY, name);
+	for (i = 0; i < size / sizeof(*prefixes); i++) {
+		choke_family_format_prefix(&prefixes[i], text);
+		print_string(PRINT_ANY, NULL, i ? ",%s" : " %s", text);
+	}
+	close_json_array(PRINT_JSON, NULL);
+	return true;
+}
+
 static bool print_option(const struct choke_family_option *option,
 			 const struct rtattr *nest)
 {
@@ -133,6 +154,8 @@ static bool print_option(const struct choke_family_option *option,
 	if (option->syntax == CHOKE_FAMILY_DSCP_MAP)
 		return print_dscp_map(find_sized(nest, option->type,
 						 TC_CHOKE_FAMILY_DSCP_CODES));
+	if (option->syntax == CHOKE_FAMILY_PREFIXES)
+		return print_prefixes(option->name, find(nest, option->type));
 	if (!find_number(nest, option->type, &value))
 		return false;
 
@@ -151,6 +174,11 @@ static bool print_option(const struct choke_family_option *option,
 		print_choice(option, value);
 		break;
 	case CHOKE_FAMILY_FLAG:
+		if (option->stronger && value > 1) {
+			print_text(option->name);
+			print_string(PRINT_ANY, option->name, " %s", option->stronger);
+			break;
+		}
 		print_bool(PRINT_JSON, option->name, NULL, value);
 		print_string(PRINT_FP, NULL, value ? "%s" : "no%s",
 			     option->name);
@@ -196,6 +224,8 @@ static const struct statistic counters[] = {
 	{ "other", TCA_CHOKE_FAMILY_STATS_OTHER, CHOKE_FAMILY_COUNT },
 	{ "marked", TCA_CHOKE_FAMILY_STATS_MARKED, CHOKE_FAMILY_COUNT },
 	{ "express_packets", TCA_CHOKE_FAMILY_STATS_EXPRESS_PACKETS, CHOKE_FAMILY_COUNT },
+	{ "acks_filtered", TCA_CHOKE_FAMILY_STATS_ACKS_FILTERED, CHOKE_FAMILY_COUNT },
+	{ "floods", TCA_CHOKE_FAMILY_STATS_FLOODS, CHOKE_FAMILY_COUNT },
 	{ "weight", TCA_CHOKE_FAMILY_STATS_WEIGHT, CHOKE_FAMILY_COUNT },
 	{}
 };
@@ -241,6 +271,21 @@ static void print_address(const char *key, const struct rtattr *flow, unsigned i
 		  RTA_DATA(attr), text, sizeof(text));
 	if (len)
 		sprintf(strchr(text, 0), "/%u", *(__u8 *)RTA_DATA(len));
+	print_string(PRINT_FP, NULL, " %s", key);
+	print_string(PRINT_ANY, key, " %s", text);
+}
+
+static void print_mac(const char *key, const struct rtattr *flow, unsigned int type)
+{
+	const struct rtattr *attr = find_sized(flow, type, ETH_ALEN);
+	char text[3 * ETH_ALEN];
+	const __u8 *mac;
+
+	if (!attr)
+		return;
+	mac = RTA_DATA(attr);
+	sprintf(text, "%02x:%02x:%02x:%02x:%02x:%02x", mac[0], mac[1], mac[2], mac[3], mac[4],
+		mac[5]);
 	print_string(PRINT_FP, NULL, " %s", key);
 	print_string(PRINT_ANY, key, " %s", text);
 }
@@ -310,18 +355,44 @@ static void print_figure(const char *key, const struct rtattr *flow, unsigned in
 	choke_family_print_number(quantity, key, value, false);
 }
 
-static void print_flow(const char *kind, const struct rtattr *flow)
+/* JSON gets microseconds since 1970, and text the time in UTC. */
+static void print_start(const struct rtattr *flood)
+{
+	char text[64];
+	time_t seconds;
+	struct tm utc;
+	__u64 start;
+
+	if (!find_number(flood, TCA_CHOKE_FAMILY_OFFENDER_START, &start))
+		return;
+	seconds = start / 1000000;
+	if (is_json_context())
+		choke_family_print_number(CHOKE_FAMILY_TIME, "start", start, true);
+	else if (gmtime_r(&seconds, &utc) && strftime(text, sizeof(text), "%FT%TZ", &utc))
+		print_string(PRINT_FP, NULL, " start %s", text);
+}
+
+/* @key is NULL in an array. */
+static void print_flow(const char *key, const char *kind, const struct rtattr *flow)
 {
 	const struct rtattr *attr;
 
 	print_nl();
 	print_string(PRINT_FP, NULL, "  %s", kind);
-	open_json_object(NULL);
+	open_json_object(key);
+
+	print_figure("number", flow, TCA_CHOKE_FAMILY_OFFENDER_NUMBER, CHOKE_FAMILY_COUNT);
+	if (find(flow, TCA_CHOKE_FAMILY_OFFENDER_ONGOING))
+		print_bool(PRINT_ANY, "ongoing", " ongoing", true);
+	print_start(flow);
+	print_figure("duration", flow, TCA_CHOKE_FAMILY_OFFENDER_DURATION, CHOKE_FAMILY_TIME);
 
 	attr = find_sized(flow, TCA_CHOKE_FAMILY_OFFENDER_ETHERTYPE,
 			  sizeof(__be16));
 	if (attr)
 		print_ethertype(ntohs(*(__be16 *)RTA_DATA(attr)));
+	print_mac("src_mac", flow, TCA_CHOKE_FAMILY_OFFENDER_SRC_MAC);
+	print_mac("dst_mac", flow, TCA_CHOKE_FAMILY_OFFENDER_DST_MAC);
 	print_address("src", flow, TCA_CHOKE_FAMILY_OFFENDER_SRC,
 		      TCA_CHOKE_FAMILY_OFFENDER_SRC_LEN);
 	print_address("dst", flow, TCA_CHOKE_FAMILY_OFFENDER_DST,
@@ -338,6 +409,7 @@ static void print_flow(const char *kind, const struct rtattr *flow)
 	if (find(flow, TCA_CHOKE_FAMILY_OFFENDER_FRAGMENT))
 		print_bool(PRINT_ANY, "fragment", " fragment", true);
 	print_figure("rate", flow, TCA_CHOKE_FAMILY_OFFENDER_RATE, CHOKE_FAMILY_RATE);
+	print_figure("peak_rate", flow, TCA_CHOKE_FAMILY_OFFENDER_PEAK_RATE, CHOKE_FAMILY_RATE);
 	print_figure("age", flow, TCA_CHOKE_FAMILY_OFFENDER_AGE, CHOKE_FAMILY_TIME);
 	print_figure("drops", flow, TCA_CHOKE_FAMILY_OFFENDER_DROPS, CHOKE_FAMILY_COUNT);
 	close_json_object();
@@ -352,15 +424,20 @@ static void print_flows(const char *key, const char *kind, const struct rtattr *
 	open_json_array(PRINT_JSON, key);
 	for (flow = next_in(list, NULL); flow; flow = next_in(list, flow))
 		if (flow->rta_type & NLA_TYPE_MASK)	/* ranks start at 1 */
-			print_flow(kind, flow);
+			print_flow(NULL, kind, flow);
 	close_json_array(PRINT_JSON, NULL);
 }
 
 /* Serves the qdisc and its classes. */
 void choke_family_print_stats(const struct rtattr *nest)
 {
+	const struct rtattr *last_flood = find(nest, TCA_CHOKE_FAMILY_STATS_LAST_FLOOD);
+
 	print_stats_line(counters, nest, true);
 	print_stats_line(gauges, nest, false);
 	print_flows("offenders", "offender", find(nest, TCA_CHOKE_FAMILY_STATS_OFFENDERS));
 	print_flows("signatures", "signature", find(nest, TCA_CHOKE_FAMILY_STATS_SIGNATURES));
+	if (last_flood)
+		print_flow("last_flood", "last_flood", last_flood);
+	print_flows("past_floods", "past_flood", find(nest, TCA_CHOKE_FAMILY_STATS_PAST_FLOODS));
 }

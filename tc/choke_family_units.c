@@ -70,6 +70,7 @@ static const struct unit time_units[] = {
 
 static const struct quantity quantities[] = {
 	[CHOKE_FAMILY_COUNT] = { no_units, .whole = true },
+	[CHOKE_FAMILY_MASK] = { no_units, .whole = true },
 	[CHOKE_FAMILY_PACKETS] = { packet_units, .whole = true },
 	[CHOKE_FAMILY_LOAD] = { no_units, .one = TC_CHOKE_FAMILY_LOAD_ONE },
 	[CHOKE_FAMILY_MEAN_PACKETS] = {
@@ -249,6 +250,9 @@ void choke_family_print_number(enum choke_family_quantity quantity,
 	}
 
 	if (quantity == CHOKE_FAMILY_OVERHEAD) {
+		unit = no_units;
+	} else if (quantity == CHOKE_FAMILY_MASK) {
+		snprintf(digits, sizeof(digits), "%#x", (__u32)value);
 		unit = no_units;
 	} else if (quantity == CHOKE_FAMILY_RATE && value > UINT64_MAX / 8) {
 		unit = find_unit(q->units, "bps");

@@ -9,9 +9,13 @@ _tc_choke_family_options()
 	local red="min max probability burst avpkt bandwidth ecn noecn harddrop noharddrop"
 	local steps="min low high increment decrement max_draws"
 	local classes="weights dscp default_class"
+	local auto="target interval express noexpress signatures nosignatures flood_load per_host
+		observe noobserve trust notrust besteffort diffserv3 diffserv4 diffserv8 precedence
+		fwmark ack_filter noack_filter"
 
 	echo mode limit memory_limit key nat nonat split_gso nosplit_gso offenders nooffenders seed
 	echo rate unlimited ingress egress overhead raw mpu atm ptm noatm ether-vlan
+	echo shared noshared wash nowash
 	echo ethernet docsis pppoe-ptm bridged-ptm pppoa-vcmux pppoa-llc pppoe-vcmux pppoe-llcsnap
 	echo bridged-vcmux bridged-llcsnap ipoa-vcmux ipoa-llcsnap conservative
 	case $1 in
@@ -21,10 +25,8 @@ _tc_choke_family_options()
 	back)			echo "$red history" ;;
 	choker | chokew)	echo "$steps $classes" ;;
 	ward)			;;
-	auto)			echo "$classes target interval ecn noecn express noexpress"
-				echo signatures nosignatures flood_load per_host ;;
-	*)			echo "$red draws regions history $steps $classes target interval"
-				echo express noexpress signatures nosignatures flood_load per_host help ;;
+	auto)			echo "$classes $auto ecn noecn" ;;
+	*)			echo "$red draws regions history $steps $classes $auto help" ;;
 	esac
 }
 
@@ -49,12 +51,15 @@ _tc_choke_family()
 	mode)
 		choices="choke multidrop selfadjust front back choker chokew ward auto" ;;
 	key)
-		choices="flow srchost dsthost hosts" ;;
+		choices="flow srchost dsthost hosts none" ;;
 	per_host)
-		choices="src dst off" ;;
+		choices="src dst both off" ;;
+	ack_filter)
+		choices="aggressive $(_tc_choke_family_options "$mode")" ;;
 	limit | memory_limit | seed | min | max | probability | burst | avpkt | bandwidth | \
 	draws | regions | history | low | high | increment | decrement | max_draws | \
-	weights | dscp | default_class | target | interval | rate | overhead | mpu | :)
+	weights | dscp | default_class | target | interval | rate | overhead | mpu | \
+	flood_load | fwmark | trust | :)
 		choices= ;;
 	*)
 		choices=$(_tc_choke_family_options "$mode") ;;

@@ -3,6 +3,7 @@
 #ifndef _CHOKE_OPTIONS_H
 #define _CHOKE_OPTIONS_H
 
+#include <choke/diffserv.h>
 #include <choke/kernel.h>
 
 /* These bound the work that one arrival can cause. */
@@ -13,10 +14,13 @@
 
 #define CHOKE_MAX_MTU		SZ_128K
 
+struct choke_trust;
+
 struct choke_config {
 	u64 named;	/* a bit for each attribute that the user has set */
 	u64 bandwidth;
 	u64 rate;	/* 0 for unlimited */
+	struct choke_trust *trust;	/* or NULL; owned by the config in force */
 	u32 mode;
 	u32 limit;
 	u32 memory_limit;
@@ -52,6 +56,12 @@ struct choke_config {
 	u32 ingress;
 	u32 express;
 	u32 per_host;
+	u32 diffserv;
+	u32 fwmark;
+	u32 wash;
+	u32 ack_filter;
+	u32 observe;
+	u32 shared;
 	u32 mtu;	/* the device's, with its link header */
 	u32 classes;	/* the number of weights */
 	u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
@@ -103,6 +113,11 @@ static inline bool choke_has_hosts(const struct choke_config *config)
 	return config->mode == TC_CHOKE_FAMILY_MODE_AUTO && config->per_host;
 }
 
+static inline bool choke_has_ack_filter(const struct choke_config *config)
+{
+	return config->mode == TC_CHOKE_FAMILY_MODE_AUTO && config->ack_filter;
+}
+
 static inline bool choke_option_is_u32(int type)
 {
 	return choke_options[type].range.max;
@@ -124,10 +139,34 @@ static inline bool choke_mode_uses(const struct choke_config *config, int type)
 	return choke_options[type].modes & BIT(config->mode);
 }
 
+/* NULL unless the classes are one of cake's sets. */
+static inline const struct choke_diffserv *choke_diffserv_of(const struct choke_config *config)
+{
+	if (config->mode != TC_CHOKE_FAMILY_MODE_AUTO || !config->diffserv)
+		return NULL;
+	return &choke_diffservs[config->diffserv];
+}
+
+/* Such a set brings its own weights and default class. */
+static inline bool choke_diffserv_replaces(const struct choke_config *config, int type)
+{
+	return choke_diffserv_of(config) &&
+	       (type == TCA_CHOKE_FAMILY_WEIGHTS || type == TCA_CHOKE_FAMILY_DEFAULT_CLASS);
+}
+
 /* Weights stay set but dormant in a mode that has no use for them. */
 static inline u32 choke_class_count(const struct choke_config *config)
 {
+	if (choke_diffserv_of(config))
+		return choke_diffserv_of(config)->classes;
 	return BIT(config->mode) & CHOKE_CLASS_MODES ? config->classes : 1;
+}
+
+static inline u32 choke_class_weight(const struct choke_config *config, u32 class)
+{
+	const struct choke_diffserv *diffserv = choke_diffserv_of(config);
+
+	return diffserv ? diffserv->thresholds[class] : config->weights[class];
 }
 
 #endif

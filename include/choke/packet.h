@@ -19,6 +19,7 @@ struct choke_network_header choke_find_network_header(const struct sk_buff *skb)
 u32 choke_copy_ip_headers(const struct sk_buff *skb, u8 *copy, int size);
 int choke_packet_dsfield(const struct sk_buff *skb);
 bool choke_packet_set_ce(struct sk_buff *skb);
+void choke_packet_wash(struct sk_buff *skb);
 void choke_skip_mpls(const struct sk_buff *skb, struct choke_network_header *header, bool flows);
 __be16 choke_echo_id(const struct sk_buff *skb, int offset, u8 protocol);
 

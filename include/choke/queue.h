@@ -83,21 +83,25 @@ static inline u32 choke_class_len(const struct choke_queue *queue, u32 class)
 	return choke_class_backlog(queue, class).packets;
 }
 
-static inline void choke_queue_push(struct choke_queue *queue,
-				    const struct choke_arrival *arrival)
+static inline void choke_queue_count(struct choke_queue *queue, struct sk_buff *skb, u32 class)
 {
-	struct sk_buff *skb = arrival->skb;
 	u32 len = qdisc_pkt_len(skb), truesize = skb->truesize;
 
 	queue->memory += truesize;
 	choke_skb_cb(skb)->truesize = truesize;
 	queue->bytes += len;
-	if (unlikely(arrival->class)) {
-		queue->classes[arrival->class].packets++;
-		queue->classes[arrival->class].bytes += len;
+	if (unlikely(class)) {
+		queue->classes[class].packets++;
+		queue->classes[class].bytes += len;
 	}
+}
+
+static inline void choke_queue_push(struct choke_queue *queue,
+				    const struct choke_arrival *arrival)
+{
+	choke_queue_count(queue, arrival->skb, arrival->class);
 	choke_ring_push(&queue->ring, (struct choke_slot) {
-		.skb = skb,
+		.skb = arrival->skb,
 		.tag = arrival->tag,
 		.class = arrival->class,
 	});

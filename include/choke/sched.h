@@ -68,7 +68,8 @@ static inline void choke_choose_path(struct Qdisc *sch)
 	struct choke_sched *q = qdisc_priv(sch);
 
 	q->path = q->config.mode;
-	if (q->classes > 1 || rcu_access_pointer(q->filters) || q->queue.limit_evictions)
+	if (q->classes > 1 || rcu_access_pointer(q->filters) || q->queue.limit_evictions ||
+	    q->config.wash || choke_has_ack_filter(&q->config))
 		q->path = CHOKE_SLOW_PATH;
 	/* Packets of classes that a change has removed may still be queued. */
 	q->slow_dequeue = q->config.rate || q->bypass.open || q->classes > 1 ||

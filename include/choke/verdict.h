@@ -18,6 +18,7 @@ enum choke_verdict {
 	CHOKE_DROP_OVERLIMIT,	/* no room under limit or memory_limit */
 	CHOKE_DROP_FILTER,
 	CHOKE_DROP_BAD_GSO,	/* it could not be split */
+	CHOKE_DROP_ACK,		/* a later one has superseded it */
 	CHOKE_VERDICTS
 };
 
@@ -53,6 +54,7 @@ static inline enum choke_counter choke_counter_of(enum choke_verdict verdict)
 		return CHOKE_COUNT_PDROP;
 	case CHOKE_DROP_FILTER:
 	case CHOKE_DROP_BAD_GSO:
+	case CHOKE_DROP_ACK:
 		return CHOKE_COUNT_OTHER;
 	default:
 		return CHOKE_COUNT_MATCHED;

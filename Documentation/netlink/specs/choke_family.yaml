@@ -32,7 +32,7 @@ definitions:
     type: enum
     enum-name: tc-choke-family-key
     name-prefix: tc-choke-family-key-
-    entries: [ flow, srchost, dsthost, hosts ]
+    entries: [ flow, srchost, dsthost, hosts, none ]
   -
     name: atm
     type: enum
@@ -44,7 +44,19 @@ definitions:
     type: enum
     enum-name: tc-choke-family-per-host
     name-prefix: tc-choke-family-per-host-
-    entries: [ "off", src, dst ]
+    entries: [ "off", src, dst, both ]
+  -
+    name: diffserv
+    type: enum
+    enum-name: tc-choke-family-diffserv
+    name-prefix: tc-choke-family-diffserv-
+    entries: [ besteffort, diffserv3, diffserv4, diffserv8, precedence ]
+  -
+    name: ack-filter
+    type: enum
+    enum-name: tc-choke-family-ack-filter
+    name-prefix: tc-choke-family-ack-filter-
+    entries: [ "off", "on", aggressive ]
 
 attribute-sets:
   -
@@ -52,9 +64,9 @@ attribute-sets:
     name-prefix: tca-choke-family-
     doc:
       Options. Of a repeated one the last counts. A dump holds the value in
-      force of each option that the mode uses; seed and dscp only when set.
-      Without a rate, rate to ingress appear only where they differ from their
-      defaults.
+      force of each option that the mode uses; seed, dscp, trust and
+      raw-overhead only when set. Without a rate, rate to ingress and shared
+      appear only where they differ from their defaults.
     attributes:
       -
         name: pad
@@ -136,7 +148,7 @@ attribute-sets:
       -
         name: bandwidth
         type: u64
-        doc: Bytes per second.
+        doc: Bytes per second. To mode auto it is a rate, with 0 for unlimited.
       -
         name: harddrop
         type: u32
@@ -234,7 +246,7 @@ attribute-sets:
         name: per-host
         type: u32
         enum: per-host
-        doc: The end whose hosts share the link equally, in mode auto.
+        doc: The ends whose hosts share the link equally, in mode auto.
       -
         name: flood-load
         type: u32
@@ -242,6 +254,49 @@ attribute-sets:
         doc:
           The load from which an aggregate is held, in thousandths of the link's
           rate, in mode auto.
+      -
+        name: raw-overhead
+        type: s32
+        doc: Bytes that the link adds to the whole frame. It makes overhead raw.
+      -
+        name: diffserv
+        type: u32
+        enum: diffserv
+        doc:
+          The classes of mode auto. Any but besteffort takes the place of weights
+          and default-class.
+      -
+        name: fwmark
+        type: u32
+        doc: The bits of a packet's mark that name its class, in mode auto.
+      -
+        name: wash
+        type: u32
+        checks: { max: 1 }
+        doc: Clear the DSCP after classifying.
+      -
+        name: ack-filter
+        type: u32
+        enum: ack-filter
+        doc: Drop queued ACKs that a later one supersedes, in mode auto.
+      -
+        name: observe
+        type: u32
+        checks: { max: 1 }
+        doc: Report signatures, but hold nothing by them.
+      -
+        name: trust
+        type: binary
+        checks: { max-len: 2304 }
+        doc:
+          Sources that no signature holds; empty for none. Each takes 18 bytes,
+          which are IP's version, the prefix's length in bits, and the address
+          padded with zeros.
+      -
+        name: shared
+        type: u32
+        checks: { max: 1 }
+        doc: Divide the rate with the other instances on the device that say so.
   -
     name: choke-family-stats-attrs
     name-prefix: tca-choke-family-stats-
@@ -317,13 +372,32 @@ attribute-sets:
         sub-type: nest
         nested-attributes: choke-family-offender-attrs
         doc: Those in force, the oldest first; in mode auto with offenders on.
+      -
+        name: acks-filtered
+        type: u64
+        doc: A part of other. Only with the option on.
+      -
+        name: floods
+        type: u64
+        doc: How many have begun, in mode auto.
+      -
+        name: last-flood
+        type: nest
+        nested-attributes: choke-family-offender-attrs
+        doc: The newest flood, ended or not, without its header fields.
+      -
+        name: past-floods
+        type: indexed-array
+        sub-type: nest
+        nested-attributes: choke-family-offender-attrs
+        doc: Those that have ended, the newest first; in mode auto with offenders on.
   -
     name: choke-family-offender-attrs
     name-prefix: tca-choke-family-offender-
     doc: >-
-      An offender or a signature. Fields that the key ignores, that the packet
-      lacks or that a flood does not keep the same are absent. Those after dport
-      are for signatures only.
+      An offender, a signature or a flood. Fields that the key ignores, that the
+      packet lacks or that a flood does not keep the same are absent. A flood has
+      the header fields of its largest signature.
     attributes:
       -
         name: pad
@@ -382,6 +456,35 @@ attribute-sets:
         name: age
         type: u64
         doc: Microseconds.
+      -
+        name: src-mac
+        type: binary
+        display-hint: mac
+        doc: Of an offender that is not IP.
+      -
+        name: dst-mac
+        type: binary
+        display-hint: mac
+      -
+        name: number
+        type: u64
+        doc: Of a flood, from 1, as floods counts them.
+      -
+        name: start
+        type: u64
+        doc: Microseconds since 1970.
+      -
+        name: duration
+        type: u64
+        doc: Microseconds, so far.
+      -
+        name: peak-rate
+        type: u64
+        doc: Offered bytes per second.
+      -
+        name: ongoing
+        type: flag
+        doc: Only then does a flood have a rate.
   -
     name: tc-attrs
     name-prefix: tca-

@@ -3,9 +3,12 @@
 #ifndef _UAPI_LINUX_PKT_SCHED_CHOKE_FAMILY_H
 #define _UAPI_LINUX_PKT_SCHED_CHOKE_FAMILY_H
 
+#include <linux/types.h>
+
 #define TC_CHOKE_FAMILY_MAX_LIMIT	262144
 #define TC_CHOKE_FAMILY_MAX_CLASSES	8
 #define TC_CHOKE_FAMILY_MAX_WEIGHT	65535
+#define TC_CHOKE_FAMILY_MAX_TRUSTED	128
 #define TC_CHOKE_FAMILY_DSCP_CODES	64
 #define TC_CHOKE_FAMILY_LABEL_SIZE	32	/* with the NUL */
 
@@ -38,6 +41,7 @@ enum tc_choke_family_key {
 	TC_CHOKE_FAMILY_KEY_SRCHOST,
 	TC_CHOKE_FAMILY_KEY_DSTHOST,
 	TC_CHOKE_FAMILY_KEY_HOSTS,
+	TC_CHOKE_FAMILY_KEY_NONE,
 	__TC_CHOKE_FAMILY_KEY_MAX
 };
 
@@ -56,15 +60,44 @@ enum tc_choke_family_per_host {
 	TC_CHOKE_FAMILY_PER_HOST_OFF,
 	TC_CHOKE_FAMILY_PER_HOST_SRC,
 	TC_CHOKE_FAMILY_PER_HOST_DST,
+	TC_CHOKE_FAMILY_PER_HOST_BOTH,
 	__TC_CHOKE_FAMILY_PER_HOST_MAX
 };
 
 #define TC_CHOKE_FAMILY_PER_HOST_MAX (__TC_CHOKE_FAMILY_PER_HOST_MAX - 1)
 
+enum tc_choke_family_diffserv {
+	TC_CHOKE_FAMILY_DIFFSERV_BESTEFFORT,
+	TC_CHOKE_FAMILY_DIFFSERV_DIFFSERV3,
+	TC_CHOKE_FAMILY_DIFFSERV_DIFFSERV4,
+	TC_CHOKE_FAMILY_DIFFSERV_DIFFSERV8,
+	TC_CHOKE_FAMILY_DIFFSERV_PRECEDENCE,
+	__TC_CHOKE_FAMILY_DIFFSERV_MAX
+};
+
+#define TC_CHOKE_FAMILY_DIFFSERV_MAX (__TC_CHOKE_FAMILY_DIFFSERV_MAX - 1)
+
+enum tc_choke_family_ack_filter {
+	TC_CHOKE_FAMILY_ACK_FILTER_OFF,
+	TC_CHOKE_FAMILY_ACK_FILTER_ON,
+	TC_CHOKE_FAMILY_ACK_FILTER_AGGRESSIVE,
+	__TC_CHOKE_FAMILY_ACK_FILTER_MAX
+};
+
+#define TC_CHOKE_FAMILY_ACK_FILTER_MAX (__TC_CHOKE_FAMILY_ACK_FILTER_MAX - 1)
+
+struct tc_choke_family_prefix {
+	__u8 version;		/* of IP: 4 or 6 */
+	__u8 len;		/* bits */
+	__u8 address[16];	/* zero after those bits */
+};
+
 /* Options, inside TCA_OPTIONS. A request sets NLA_F_NESTED on that attribute.
  * Of a repeated option the last counts. A dump holds the value in force of
- * every option that the mode uses; SEED and DSCP appear only when set. Without
- * a rate, RATE to INGRESS appear only where they differ from their defaults.
+ * every option that the mode uses; SEED, DSCP, TRUST and RAW_OVERHEAD appear only
+ * when set. Without a rate, RATE to INGRESS and SHARED appear only where they differ
+ * from their defaults. Any DIFFSERV but BESTEFFORT takes the place of WEIGHTS and
+ * DEFAULT_CLASS. To AUTO, BANDWIDTH is another name for RATE, with 0 for unlimited.
  *
  * A new or replaced qdisc without MODE is AUTO. It is CHOKE if the request has
  * an option that AUTO lacks, where BANDWIDTH counts only beside LIMIT.
@@ -113,6 +146,14 @@ enum {
 	TCA_CHOKE_FAMILY_SIGNATURES,	/* u32, 0 or 1 */
 	TCA_CHOKE_FAMILY_PER_HOST,	/* u32, enum tc_choke_family_per_host */
 	TCA_CHOKE_FAMILY_FLOOD_LOAD,	/* u32, thousandths of the link's rate */
+	TCA_CHOKE_FAMILY_RAW_OVERHEAD,	/* s32, bytes beside the whole frame; implies RAW */
+	TCA_CHOKE_FAMILY_DIFFSERV,	/* u32, enum tc_choke_family_diffserv */
+	TCA_CHOKE_FAMILY_FWMARK,	/* u32, the bits of the mark that name a class */
+	TCA_CHOKE_FAMILY_WASH,		/* u32, 0 or 1 */
+	TCA_CHOKE_FAMILY_ACK_FILTER,	/* u32, enum tc_choke_family_ack_filter */
+	TCA_CHOKE_FAMILY_OBSERVE,	/* u32, 0 or 1 */
+	TCA_CHOKE_FAMILY_TRUST,		/* struct tc_choke_family_prefix[]; empty for none */
+	TCA_CHOKE_FAMILY_SHARED,	/* u32, 0 or 1 */
 	__TCA_CHOKE_FAMILY_MAX
 };
 
@@ -146,13 +187,24 @@ enum {
 	 * force, the oldest first, whose type is its rank from 1
 	 */
 	TCA_CHOKE_FAMILY_STATS_SIGNATURES,
+	TCA_CHOKE_FAMILY_STATS_ACKS_FILTERED,	/* u64, a part of OTHER; with the option on */
+	TCA_CHOKE_FAMILY_STATS_FLOODS,	/* u64, how many have begun; in auto only */
+	/* nest, in auto once there has been a flood: the newest, ended or not,
+	 * without its header fields
+	 */
+	TCA_CHOKE_FAMILY_STATS_LAST_FLOOD,
+	/* nest, only in auto with OFFENDERS on: one nest for each flood that has
+	 * ended, the newest first, whose type is its rank from 1
+	 */
+	TCA_CHOKE_FAMILY_STATS_PAST_FLOODS,
 	__TCA_CHOKE_FAMILY_STATS_MAX
 };
 
 #define TCA_CHOKE_FAMILY_STATS_MAX (__TCA_CHOKE_FAMILY_STATS_MAX - 1)
 
-/* One offender or one signature. Fields that the key ignores, that the packet
- * lacks or that a flood does not keep the same are absent.
+/* One offender, signature or flood. Fields that the key ignores, that the packet
+ * lacks or that a flood does not keep the same are absent. A flood has the header
+ * fields of its largest signature.
  */
 enum {
 	TCA_CHOKE_FAMILY_OFFENDER_UNSPEC,
@@ -164,7 +216,7 @@ enum {
 	TCA_CHOKE_FAMILY_OFFENDER_PROTOCOL,	/* u8, IPPROTO_* */
 	TCA_CHOKE_FAMILY_OFFENDER_SPORT,	/* be16 */
 	TCA_CHOKE_FAMILY_OFFENDER_DPORT,	/* be16 */
-	/* The rest are for signatures only. */
+	/* These are for signatures and floods, but AGE is not for floods. */
 	TCA_CHOKE_FAMILY_OFFENDER_SRC_LEN,	/* u8, bits, if SRC is a prefix */
 	TCA_CHOKE_FAMILY_OFFENDER_DST_LEN,	/* u8, bits, if DST is a prefix */
 	TCA_CHOKE_FAMILY_OFFENDER_LENGTH,	/* u32, bytes with the IP header */
@@ -172,6 +224,15 @@ enum {
 	TCA_CHOKE_FAMILY_OFFENDER_FRAGMENT,	/* flag */
 	TCA_CHOKE_FAMILY_OFFENDER_RATE,		/* u64, offered bytes per second */
 	TCA_CHOKE_FAMILY_OFFENDER_AGE,		/* u64, microseconds */
+	/* These two are for offenders that are not IP. */
+	TCA_CHOKE_FAMILY_OFFENDER_SRC_MAC,	/* 6 bytes */
+	TCA_CHOKE_FAMILY_OFFENDER_DST_MAC,	/* 6 bytes */
+	/* The rest are for floods only. */
+	TCA_CHOKE_FAMILY_OFFENDER_NUMBER,	/* u64, from 1, as FLOODS counts them */
+	TCA_CHOKE_FAMILY_OFFENDER_START,	/* u64, microseconds since 1970 */
+	TCA_CHOKE_FAMILY_OFFENDER_DURATION,	/* u64, microseconds, so far */
+	TCA_CHOKE_FAMILY_OFFENDER_PEAK_RATE,	/* u64, offered bytes per second */
+	TCA_CHOKE_FAMILY_OFFENDER_ONGOING,	/* flag; only then is there a RATE */
 	__TCA_CHOKE_FAMILY_OFFENDER_MAX
 };
 
