@@ -425,9 +425,12 @@ static void choke_auto_cache_screened(struct choke_auto *a, const struct choke_a
 	cache->signature = a->screened.signature;
 }
 
-static enum choke_verdict choke_auto_repeat_drop(const struct choke_auto_drop_cache *cache,
+static enum choke_verdict choke_auto_repeat_drop(const struct choke_auto *a,
 						 const struct sk_buff *skb)
 {
+	const struct choke_auto_drop_cache *cache = &a->drop_cache;
+
+	a->floods->log->drops += cache->verdict == CHOKE_DROP_SIGNATURE;
 	if (cache->signature) {
 		cache->signature->offered += min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN);
 		cache->signature->drops += cache->verdict == CHOKE_DROP_SIGNATURE;
@@ -499,8 +502,7 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue, const struct s
 	if (unlikely(!--a->samples_left))
 		a->uncongested = a->next_uncongested;
 	if (choke_auto_is_cached_drop(&a->drop_cache, tag, queue->bytes, fair_time))
-		return screening ? choke_auto_repeat_drop(&a->drop_cache, skb) :
-				   CHOKE_DROP_OVER_SHARE;
+		return screening ? choke_auto_repeat_drop(a, skb) : CHOKE_DROP_OVER_SHARE;
 
 	known = choke_auto_find(a->table, tag, a->link.time, &cell);
 	if (screening && choke_auto_screen(a, queue, skb, class, known ? cell : NULL, tag)) {

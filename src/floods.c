@@ -536,6 +536,7 @@ bool choke_floods_admit(struct choke_floods *floods, const struct choke_screenin
 	if (2 * level > depth && 2 * level > depth - ahead && !idle) {
 		if (arrival->signature)
 			arrival->signature->drops++;
+		floods->log->drops++;
 		return false;
 	}
 
@@ -750,6 +751,18 @@ static u32 early(u32 threshold)
 	return threshold - threshold / 8;
 }
 
+static void report_signature(const struct choke_floods *floods,
+			     const struct choke_signature *signature, u32 load,
+			     struct choke_flood_window *window)
+{
+	window->rate += signature->rate;
+	if (max(load, signature->meter.slow) >= floods->threshold &&
+	    signature->rate >= window->pattern_rate) {
+		window->pattern = &signature->pattern;
+		window->pattern_rate = signature->rate;
+	}
+}
+
 /* Returns the load of the flood among new flows. When the qdisc starts, every flow looks
  * new, and the loads of unlike senders add up only once they have had time to answer.
  */
@@ -757,10 +770,14 @@ static u32 review_signatures(struct choke_floods *floods, u64 now_ns)
 {
 	struct choke_signature *signature;
 	u64 ns = now_ns - floods->window_start_ns, span = floods->window_span, offered[2] = {};
+	struct choke_flood_window window = {};
 	u32 joint[2], flood = 0, i;
 
-	for (signature = floods->signatures; signature < signatures_end(floods); signature++)
+	for (signature = floods->signatures; signature < signatures_end(floods); signature++) {
 		offered[signature->sudden] += signature->offered;
+		if (signature->in_force)
+			window.offered += signature->offered;
+	}
 
 	for (i = floods->count; i--; ) {
 		signature = &floods->signatures[i];
@@ -796,7 +813,10 @@ static u32 review_signatures(struct choke_floods *floods, u64 now_ns)
 		}
 		if (signature->sudden)
 			flood = max(flood, load);
+		if (signature->in_force)
+			report_signature(floods, signature, load, &window);
 	}
+	choke_flood_log_add(floods->log, &window, now_ns);
 	return flood;
 }
 
@@ -948,12 +968,14 @@ void choke_floods_configure(struct choke_floods *floods, u32 flood_load, bool in
 }
 
 /* The flows that are in the table already count as new. */
-void choke_floods_init(struct choke_floods *floods, struct choke_auto_table *table)
+void choke_floods_init(struct choke_floods *floods, struct choke_auto_table *table,
+		       struct choke_flood_log *log)
 {
 	u32 i;
 
 	memset(floods, 0, sizeof(*floods));
 	floods->table = table;
+	floods->log = log;
 	floods->young = HZ;
 	floods->oldest = HZ;
 	floods->overloaded = jiffies - HZ;

@@ -122,7 +122,7 @@ void choke_auto_configure(struct choke_auto *a, const struct choke_config *confi
 	a->table = &memory->table;
 	a->table->absence = a->table->absence ?: CHOKE_AUTO_FIRST_RATE;
 	if (!a->floods != !config->signatures) {
-		choke_floods_init(&memory->floods, a->table);
+		choke_floods_init(&memory->floods, a->table, &memory->flood_log);
 		a->floods = config->signatures ? &memory->floods : NULL;
 		choke_auto_forget_floods(a);
 	}

@@ -11,6 +11,9 @@
 #include <choke/sched.h>
 #include <choke/stats.h>
 
+/* More than the core appends: its own statistics in two forms, and a warning. */
+#define CHOKE_CORE_STATS_SIZE	256
+
 struct choke_stats {
 	struct choke_counters counters;
 	u64 delay;	/* ns */
@@ -234,6 +237,30 @@ static void choke_read_class_stats(struct Qdisc *sch, u32 class, struct choke_cl
 	sch_tree_unlock(sch);
 }
 
+/* Has this message the first place in @skb? Its length is set only once it is whole. */
+static bool choke_is_first_message(const struct sk_buff *skb)
+{
+	return nlmsg_len(nlmsg_hdr(skb)) == sizeof(struct tcmsg);
+}
+
+/* A qdisc that fails is tried again in the next buffer of a dump, which is mostly
+ * larger. But it would be lost if it failed in an empty buffer, or in a notification.
+ * There the list that starts at @start is left out if it @overflowed.
+ */
+static bool choke_end_list(struct sk_buff *skb, const void *start, bool overflowed)
+{
+	if (!overflowed && skb_tailroom(skb) >= CHOKE_CORE_STATS_SIZE)
+		return false;
+	nlmsg_trim(skb, start);
+	return nlmsg_hdr(skb)->nlmsg_flags & NLM_F_MULTI && !choke_is_first_message(skb);
+}
+
+/* The notice of a qdisc's removal must leave room for the one that replaces it. */
+static bool choke_wants_lists(const struct choke_sched *q, const struct sk_buff *skb)
+{
+	return q->config.offenders && nlmsg_hdr(skb)->nlmsg_type != RTM_DELQDISC;
+}
+
 /* Not inlined, so that its copies and those of the offenders share no stack frame. */
 static noinline_for_stack bool choke_dump_signatures(struct Qdisc *sch, struct sk_buff *skb)
 {
@@ -241,6 +268,7 @@ static noinline_for_stack bool choke_dump_signatures(struct Qdisc *sch, struct s
 	struct choke_sched *q = qdisc_priv(sch);
 	const struct choke_floods *floods;
 	u32 count = 0, i;
+	void *start;
 	u64 now_ns;
 
 	sch_tree_lock(sch);
@@ -259,8 +287,94 @@ static noinline_for_stack bool choke_dump_signatures(struct Qdisc *sch, struct s
 	}
 	sch_tree_unlock(sch);
 
-	return nla_put_u32(skb, TCA_CHOKE_FAMILY_STATS_ACTIVE_SIGNATURES, count) ||
-	       (q->config.offenders && choke_put_signatures(skb, stats, count));
+	if (nla_put_u32(skb, TCA_CHOKE_FAMILY_STATS_ACTIVE_SIGNATURES, count))
+		return true;
+	start = skb_tail_pointer(skb);
+	return choke_wants_lists(q, skb) &&
+	       choke_end_list(skb, start, choke_put_signatures(skb, stats, count));
+}
+
+static bool choke_put_flood(struct sk_buff *skb, int type, const struct choke_flood *flood,
+			    u64 number, bool ongoing)
+{
+	struct nlattr *nest = nla_nest_start(skb, type);
+
+	if (!nest || choke_put_figure(skb, TCA_CHOKE_FAMILY_OFFENDER_NUMBER, number) ||
+	    choke_put_figure(skb, TCA_CHOKE_FAMILY_OFFENDER_START,
+			     div_u64(flood->start_real_ns, NSEC_PER_USEC)) ||
+	    choke_put_figure(skb, TCA_CHOKE_FAMILY_OFFENDER_DURATION,
+			     div_u64(flood->last_ns - flood->start_ns, NSEC_PER_USEC)) ||
+	    choke_put_figure(skb, TCA_CHOKE_FAMILY_OFFENDER_PEAK_RATE, flood->peak_rate) ||
+	    choke_put_figure(skb, TCA_CHOKE_FAMILY_OFFENDER_DROPS, flood->drops) ||
+	    (ongoing && (nla_put_flag(skb, TCA_CHOKE_FAMILY_OFFENDER_ONGOING) ||
+			 choke_put_figure(skb, TCA_CHOKE_FAMILY_OFFENDER_RATE, flood->rate))) ||
+	    (type != TCA_CHOKE_FAMILY_STATS_LAST_FLOOD && choke_put_pattern(skb, &flood->pattern)))
+		return true;
+	nla_nest_end(skb, nest);
+	return false;
+}
+
+/* From the flood @number down. They no longer change, and so are copied one by one. */
+static noinline_for_stack bool choke_put_past_floods(struct Qdisc *sch, struct sk_buff *skb,
+						     u64 number)
+{
+	struct nlattr *list = nla_nest_start(skb, TCA_CHOKE_FAMILY_STATS_PAST_FLOODS);
+	const struct choke_sched *q = qdisc_priv(sch);
+	struct choke_flood flood;
+	u32 rank;
+
+	if (!list)
+		return true;
+
+	for (rank = 1; rank <= CHOKE_PAST_FLOODS; rank++, number--) {
+		bool kept;
+
+		sch_tree_lock(sch);
+		kept = choke_flood_log_read(&q->auto_memory->flood_log, number, ktime_get_ns(),
+					    &flood);
+		sch_tree_unlock(sch);
+		if (!kept)
+			break;
+		if (choke_put_flood(skb, rank, &flood, number, false))
+			return true;
+	}
+	nla_nest_end(skb, list);
+	return false;
+}
+
+static noinline_for_stack bool choke_dump_floods(struct Qdisc *sch, struct sk_buff *skb)
+{
+	const struct choke_sched *q = qdisc_priv(sch);
+	const struct choke_flood_log *log = &q->auto_memory->flood_log;
+	struct choke_flood last;
+	u64 count, now_ns;
+	bool ongoing;
+	void *start;
+
+	sch_tree_lock(sch);
+	now_ns = ktime_get_ns();
+	count = log->count;
+	ongoing = choke_flood_log_is_ongoing(log, now_ns);
+	choke_flood_log_read(log, count, now_ns, &last);
+	sch_tree_unlock(sch);
+
+	if (choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_FLOODS, count) ||
+	    (count &&
+	     choke_put_flood(skb, TCA_CHOKE_FAMILY_STATS_LAST_FLOOD, &last, count, ongoing)) ||
+	    choke_dump_signatures(sch, skb))
+		return true;
+	start = skb_tail_pointer(skb);
+	return choke_wants_lists(q, skb) &&
+	       choke_end_list(skb, start, choke_put_past_floods(sch, skb, count - ongoing));
+}
+
+static bool choke_dump_offenders(const struct choke_sched *q, struct sk_buff *skb,
+				 const struct choke_stats *stats)
+{
+	void *start = skb_tail_pointer(skb);
+
+	return choke_wants_lists(q, skb) &&
+	       choke_end_list(skb, start, choke_put_offenders(skb, stats, q->config.key));
 }
 
 int choke_family_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
@@ -280,9 +394,8 @@ int choke_family_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
 	    (choke_has_ack_filter(&q->config) &&
 	     choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_ACKS_FILTERED,
 			    stats.counters.verdicts[CHOKE_DROP_ACK])) ||
-	    (q->config.offenders &&
-	     choke_put_offenders(skb, &stats, q->config.key)) ||
-	    (q->config.mode == TC_CHOKE_FAMILY_MODE_AUTO && choke_dump_signatures(sch, skb))) {
+	    (q->config.mode == TC_CHOKE_FAMILY_MODE_AUTO && choke_dump_floods(sch, skb)) ||
+	    choke_dump_offenders(q, skb, &stats)) {
 		nla_nest_cancel(skb, nest);
 		return -EMSGSIZE;
 	}

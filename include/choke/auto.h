@@ -27,6 +27,7 @@ struct choke_auto_drop_cache {
 struct choke_auto_memory {
 	struct choke_auto_table table;
 	struct choke_floods floods;
+	struct choke_flood_log flood_log;
 };
 
 struct choke_auto {

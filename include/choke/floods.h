@@ -3,6 +3,7 @@
 #ifndef _CHOKE_FLOODS_H
 #define _CHOKE_FLOODS_H
 
+#include <choke/flood_log.h>
 #include <choke/kernel.h>
 #include <choke/pattern.h>
 #include <choke/random.h>
@@ -110,6 +111,7 @@ struct choke_member {
 
 struct choke_floods {
 	struct choke_auto_table *table;
+	struct choke_flood_log *log;
 	u32 count;
 	u32 knee;	/* the load from which packets are held */
 	u32 threshold;	/* and that from which a flood is looked for and reported */
@@ -161,7 +163,8 @@ struct choke_screening {
 	bool held;
 };
 
-void choke_floods_init(struct choke_floods *floods, struct choke_auto_table *table);
+void choke_floods_init(struct choke_floods *floods, struct choke_auto_table *table,
+		       struct choke_flood_log *log);
 void choke_floods_configure(struct choke_floods *floods, u32 flood_load, bool ingress);
 void choke_floods_reset(struct choke_floods *floods);
 bool choke_floods_end_round(struct choke_floods *floods, const struct choke_floods_round *round);

@@ -161,6 +161,10 @@ enum {
 
 /* Statistics, inside TCA_STATS_APP. MATCHED to OTHER add up to the drops.
  * A class reports the six counters and WEIGHT, a qdisc all but WEIGHT.
+ *
+ * A list is whole or absent. It is absent if there is no room for it in a
+ * notification, or in the first message of a socket that has never read with a
+ * large buffer. An empty list is an empty nest.
  */
 enum {
 	TCA_CHOKE_FAMILY_STATS_UNSPEC,

@@ -51,6 +51,11 @@ static inline u64 ktime_get_ns(void)
 	return shim_now_ns;
 }
 
+static inline u64 ktime_get_real_ns(void)
+{
+	return shim_now_ns;
+}
+
 #define HZ	250
 #define jiffies	((unsigned long)(shim_now_ns / (NSEC_PER_SEC / HZ)))
 
