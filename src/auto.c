@@ -9,6 +9,7 @@
  */
 
 #include <choke/auto.h>
+#include <choke/screen.h>
 
 /* Pressure is the queue over the length that a class steers for, in 256ths. */
 #define CHOKE_AUTO_MAX_PRESSURE	(3 * 256)

@@ -3,15 +3,14 @@
 #ifndef _CHOKE_FLOODS_H
 #define _CHOKE_FLOODS_H
 
+#include <choke/aggregate.h>
 #include <choke/flood_log.h>
-#include <choke/kernel.h>
-#include <choke/pattern.h>
-#include <choke/random.h>
+#include <choke/search.h>
+#include <choke/signatures.h>
 #include <choke/table.h>
 
-#define CHOKE_MAX_SIGNATURES	8
-#define CHOKE_SAMPLES		64	/* a set of them is a word with a bit for each */
-#define CHOKE_MEMBER_SETS	256
+/* Up to four heavy flows are no flood, as their own buckets hold them. */
+#define CHOKE_FEW_FLOWS	4
 
 /* Kept beside each cell of the flow table. Times are in jiffies, and wrap. */
 struct choke_flow_history {
@@ -22,91 +21,6 @@ struct choke_flow_history {
 	u8 dropped : 1;	/* that last packet */
 	u8 opened : 1;	/* by a SYN */
 	u8 held : 1;
-};
-
-/* Loads are thousandths of the link's rate. */
-struct choke_meter {
-	u64 bytes;	/* in this window */
-	u32 fast, slow;	/* moving averages */
-	u32 peak;
-	u32 hold;	/* the part of its packets that is held, in thousandths */
-};
-
-/* How long flows wait before their next packet. */
-struct choke_pauses {
-	u32 sum;	/* jiffies */
-	u32 count;
-};
-
-struct choke_signature {
-	struct choke_pattern pattern;
-	u32 born;	/* older flows do not match */
-	u8 class;
-	bool sudden;	/* found among new flows */
-	bool initial;	/* found just after the first packets */
-	bool leftover;	/* a broad pattern, for what the others of its search left */
-	bool spares_opened;
-	bool in_force;
-	struct choke_meter meter;
-	u64 offered;	/* bytes in this window, counted or not */
-	u64 drops;
-	struct choke_pauses after_admission, after_drop;
-	u32 found;	/* these four in jiffies */
-	u32 aged;
-	u32 seen;
-	u32 resumed;	/* after a silence */
-	u32 present_weight;	/* of its load, in thousandths */
-	u32 weight;	/* the least of that lately */
-	u64 rate;	/* offered bytes per second */
-	u64 since_ns;	/* in force */
-	u64 expiry_ns;
-};
-
-struct choke_sample {
-	struct choke_fields fields;
-	u64 flow;	/* the samples of its flow */
-	u32 tag;
-	u32 born;
-	u16 taken;	/* jiffies */
-	u8 class;
-	bool opened;
-};
-
-struct choke_cluster {
-	struct choke_pattern pattern;
-	u64 members;
-	u32 field_count;
-};
-
-struct choke_search {
-	bool sudden;	/* among new flows */
-	bool due;	/* their load has lasted */
-	u32 count;
-	s32 until_sample;	/* bytes */
-	u32 started;	/* jiffies */
-	u32 found;	/* clusters */
-	u32 least;	/* samples in the next */
-	u64 rest;	/* the samples in no cluster yet */
-	u64 seeds;	/* those of them that are still to be tried for the next */
-	u64 peers;	/* once compared: those of the first seed's class, IP and protocol */
-	u64 agree[CHOKE_FIELDS];	/* and those that have each of its fields */
-	u32 last_step;
-	struct choke_cluster best;
-	struct choke_sample samples[CHOKE_SAMPLES];
-};
-
-/* The leaky bucket of a class's held packets. */
-struct choke_aggregate {
-	u32 share;
-	u32 link_time;	/* when level was last set */
-	u32 level;
-	u32 turn_time;	/* bytes that each flow has been entitled to; wraps */
-	s64 new_ahead;	/* of the new flows: negative by the bytes that they are owed */
-};
-
-struct choke_member {
-	u32 tag;
-	u32 finish;	/* the turn_time that its admitted packets have used up */
 };
 
 struct choke_floods {
@@ -169,12 +83,9 @@ void choke_floods_configure(struct choke_floods *floods, u32 flood_load, bool in
 void choke_floods_reset(struct choke_floods *floods);
 bool choke_floods_end_round(struct choke_floods *floods, const struct choke_floods_round *round);
 
-void choke_floods_screen(struct choke_floods *floods, struct choke_random *random,
-			 struct choke_screening *arrival);
+struct choke_member *choke_find_member(struct choke_floods *floods, u32 tag, u32 turn_time);
 bool choke_floods_admit(struct choke_floods *floods, const struct choke_screening *arrival,
 			u32 member_tag, bool idle);
-u32 choke_floods_uncounted_span(struct choke_floods *floods, const struct choke_auto_bucket *cell,
-				u32 link_time);
 struct choke_auto_bucket *choke_floods_claim_cell(struct choke_floods *floods,
 						  struct choke_auto_bucket *cell,
 						  const struct sk_buff *skb, u32 tag,
@@ -182,6 +93,17 @@ struct choke_auto_bucket *choke_floods_claim_cell(struct choke_floods *floods,
 
 bool choke_floods_hold_any(const struct choke_floods *floods);
 bool choke_floods_name_their_sources(const struct choke_floods *floods);
+
+static inline const struct choke_signature *choke_signatures_end(const struct choke_floods *floods)
+{
+	return floods->signatures + floods->count;
+}
+
+/* Are two packets of a flow, so many jiffies apart, of one burst? */
+static inline bool choke_is_one_burst(const struct choke_floods *floods, u16 pause)
+{
+	return pause <= max(floods->silence / 16, 1U);
+}
 
 static inline struct choke_flow_history *choke_history(struct choke_floods *floods,
 						       const struct choke_auto_bucket *cell)

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Held packets share one leaky bucket for each class, and take turns at it. */
+
+#include <choke/control.h>
+#include <choke/floods.h>
+
+/* A flow moves to the first place with its second packet, so that flows of one packet
+ * displace only each other. Returns NULL for a flow that was not there.
+ */
+struct choke_member *choke_find_member(struct choke_floods *floods, u32 tag, u32 turn_time)
+{
+	struct choke_member *set = floods->members[reciprocal_scale(tag, CHOKE_MEMBER_SETS)];
+
+	if (set[1].tag == tag)
+		swap(set[0], set[1]);
+	if (set[0].tag == tag)
+		return set;
+
+	set[1] = (struct choke_member) { tag, turn_time };
+	return NULL;
+}
+
+/* Returns whether to admit a held packet. An @idle link takes any.
+ *
+ * Flows take turns at their class's bucket. One that has had its turn may fill only
+ * the lower half, and one that is owed turns that much more. Each packet admitted out
+ * of turn gives every flow as much again. Flows that are not remembered may be forged,
+ * or many light ones, so together they are owed as much as the others send.
+ */
+bool choke_floods_admit(struct choke_floods *floods, const struct choke_screening *arrival,
+			u32 member_tag, bool idle)
+{
+	struct choke_aggregate *aggregate = &floods->aggregates[arrival->class];
+	struct choke_member *member = choke_find_member(floods, member_tag, aggregate->turn_time);
+	s32 len = min(qdisc_pkt_len(arrival->skb), CHOKE_AUTO_MAX_LEN), depth = floods->depth;
+	u32 drained = (u64)(arrival->link_time - aggregate->link_time) * aggregate->share >>
+		      CHOKE_AUTO_SHARE_SHIFT;
+	s32 level = aggregate->level - min(aggregate->level, drained);
+	/* A flow may save up turns for a short burst. */
+	s32 ahead = member ? max_t(s32, member->finish - aggregate->turn_time, -depth) :
+			     max_t(s64, aggregate->new_ahead, -depth);
+
+	/* No packet leads so far: the clock has gone half way round since its last. */
+	if (unlikely(ahead > depth + (s32)CHOKE_AUTO_MAX_LEN))
+		ahead = -depth;
+	if (2 * level > depth && 2 * level > depth - ahead && !idle) {
+		if (arrival->signature)
+			arrival->signature->drops++;
+		floods->log->drops++;
+		return false;
+	}
+
+	if (member) {
+		member->finish = aggregate->turn_time + min(ahead, depth) + len;
+		aggregate->new_ahead -= len;
+	} else if (ahead <= 0) {
+		aggregate->new_ahead = ahead + len;
+	}
+	if (ahead > 0)
+		aggregate->turn_time += len;
+	aggregate->link_time = arrival->link_time;
+	aggregate->level = min(level, depth) + len;
+	return true;
+}
