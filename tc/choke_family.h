@@ -56,10 +56,18 @@ struct choke_family_link_type {
 	int atm;			/* as does -1 */
 };
 
-/* A word of cake's, and ours for it. Any value follows unchanged. */
+/* A word of cake's, and ours for it. */
 struct choke_family_synonym {
 	const char *name;
 	const char *ours[5];
+};
+
+/* What a command line has given. */
+struct choke_family_values {
+	__u64 of[__TCA_CHOKE_FAMILY_MAX];	/* for a list, its length */
+	__u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
+	__u8 dscp[TC_CHOKE_FAMILY_DSCP_CODES];
+	struct tc_choke_family_prefix trusted[TC_CHOKE_FAMILY_MAX_TRUSTED];
 };
 
 /* Only the plugin has a use for this call: see iproute2/fallback.c. */
@@ -72,9 +80,15 @@ extern struct qdisc_util choke_family_qdisc_util;
 /* choke_family_options.c: in the order of printing, each ending in an empty one */
 extern const struct choke_family_option choke_family_options[];
 extern const struct choke_family_link_type choke_family_link_types[];
-extern const struct choke_family_synonym choke_family_synonyms[];
 
 void choke_family_explain(void);
+
+/* choke_family_cake.c: the tables end likewise */
+extern const struct choke_family_option choke_family_cake_options[];
+extern const struct choke_family_synonym choke_family_synonyms[];
+
+const struct choke_family_synonym *choke_family_find_synonym(const char *word);
+bool choke_family_is_for_cake(int argc, const char *const *argv);
 
 /* choke_family_hints.c */
 bool choke_family_advise(const char *word);
@@ -106,5 +120,11 @@ void choke_family_print_number(enum choke_family_quantity quantity,
 			       const char *key, __u64 value, bool exact);
 int choke_family_dscp_code(const char *name);
 const char *choke_family_dscp_name(unsigned int code);
+
+/* choke_family_values.c */
+bool choke_family_looks_numeric(const char *word);
+int choke_family_parse_value(const struct choke_family_option *option, int argc,
+			     const char *const *argv, const char *dev,
+			     struct choke_family_values *values);
 
 #endif

@@ -77,6 +77,9 @@ bool choke_family_takes_value(const char *word)
 		if (resembles(word, "", option->name))
 			return option->syntax != CHOKE_FAMILY_FLAG &&
 			       option->syntax != CHOKE_FAMILY_WORD;
+	for (option = choke_family_cake_options; option->name; option++)
+		if (resembles(word, "", option->name))
+			return true;
 	return false;
 }
 
@@ -91,13 +94,16 @@ bool choke_family_advise(const char *word)
 	for (option = choke_family_options; option->name; option++)
 		if (suggest_option(word, option))
 			return true;
+	for (option = choke_family_cake_options; option->name; option++)
+		if (respell(word, "", option->name))
+			return true;
 	for (link = choke_family_link_types; link->name; link++)
 		if (respell(word, "", link->name))
 			return true;
 	for (synonym = choke_family_synonyms; synonym->name; synonym++)
 		if (respell(word, "", synonym->name))
 			return true;
-	if (respell(word, "", "ether-vlan") || respell(word, "", "rtt"))
+	if (respell(word, "", "ether-vlan"))
 		return true;
 
 	for (i = 0; i < ARRAY_SIZE(foreign_words); i++) {

@@ -106,7 +106,7 @@ const struct choke_family_option choke_family_options[] = {
 	OPTION("overhead", OVERHEAD, NUMBER, .quantity = CHOKE_FAMILY_OVERHEAD,
 	       .expected = "a whole number of bytes from -64 to 256",
 	       .opposite = "raw", .off = (__u32)TC_CHOKE_FAMILY_RAW),
-	/* Read as "raw" and then the option above. */
+	/* Only printed. It is typed as "raw" and then the option above. */
 	NUMBER("overhead", RAW_OVERHEAD, OVERHEAD, NULL),
 	NUMBER("mpu", MPU, COUNT, "a whole number of bytes from 0 to 256"),
 	OPTION("atm", ATM, WORD, .choices = encodings),
@@ -133,35 +133,6 @@ const struct choke_family_link_type choke_family_link_types[] = {
 	LINK("ipoa-vcmux", 8, 0, ATM),
 	LINK("ipoa-llcsnap", 16, 0, ATM),
 	LINK("conservative", 48, 0, ATM),
-	{}
-};
-
-/* The rest of tc-cake(8), but for rtt, and bandwidth, which the kernel reads by the mode. */
-const struct choke_family_synonym choke_family_synonyms[] = {
-	{ "datacentre", { "rtt", "100us" } },
-	{ "lan", { "rtt", "1ms" } },
-	{ "metro", { "rtt", "10ms" } },
-	{ "regional", { "rtt", "30ms" } },
-	{ "internet", { "rtt", "100ms" } },
-	{ "oceanic", { "rtt", "300ms" } },
-	{ "satellite", { "rtt", "1s" } },
-	{ "interplanetary", { "rtt", "1000s" } },
-	{ "flowblind", { "key", "none", "per_host", "off" } },
-	{ "srchost", { "key", "srchost", "per_host", "off" } },
-	{ "dsthost", { "key", "dsthost", "per_host", "off" } },
-	{ "hosts", { "key", "hosts", "per_host", "off" } },
-	{ "flows", { "key", "flow", "per_host", "off" } },
-	{ "dual-srchost", { "key", "flow", "per_host", "src" } },
-	{ "dual-dsthost", { "key", "flow", "per_host", "dst" } },
-	{ "triple-isolate", { "key", "flow", "per_host", "both" } },
-	{ "diffserv", { "diffserv4" } },
-	{ "split-gso", { "split_gso" } },
-	{ "no-split-gso", { "nosplit_gso" } },
-	{ "ack-filter", { "ack_filter" } },
-	{ "ack-filter-aggressive", { "ack_filter", "aggressive" } },
-	{ "no-ack-filter", { "noack_filter" } },
-	{ "memlimit", { "memory_limit" } },
-	{ "via-ethernet", {} },
 	{}
 };
 

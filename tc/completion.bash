@@ -59,7 +59,7 @@ _tc_choke_family()
 	limit | memory_limit | seed | min | max | probability | burst | avpkt | bandwidth | \
 	draws | regions | history | low | high | increment | decrement | max_draws | \
 	weights | dscp | default_class | target | interval | rate | overhead | mpu | \
-	flood_load | fwmark | trust | :)
+	flood_load | fwmark | trust | rtt | memlimit | :)
 		choices= ;;
 	*)
 		choices=$(_tc_choke_family_options "$mode") ;;

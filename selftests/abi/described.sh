@@ -59,6 +59,11 @@ plugin_words()
 		 s/^\t\[TC_\w+\]\s*= "(\w+)",/\1/p' "$TOP/tc/choke_family_options.c"
 }
 
+cakes_words()
+{
+	sed -En 's/^\t\{ "([a-z-]+)",.*/\1/p' "$TOP/tc/choke_family_cake.c"
+}
+
 # mentions TEXT WORD...
 mentions()
 {
@@ -90,7 +95,8 @@ manual_is_complete()
 
 	mapfile -t keys < <(sed -En 's/^\t\{ "(\w+)", TCA_.*/\1/p' "$TOP/tc/choke_family_print.c")
 	((${#keys[@]})) || return
-	mentions "$(grep -A1 '^\.T[PQ]' "$MANUAL" | sed 's/\\-/-/g')" "${words[@]}" "${keys[@]}"
+	mentions "$(grep -A1 '^\.T[PQ]' "$MANUAL" | sed 's/\\-/-/g')" "${words[@]}" "${keys[@]}" \
+		"${cakes[@]}"
 }
 
 manual_has_no_warnings()
@@ -103,6 +109,7 @@ manual_has_no_warnings()
 }
 
 mapfile -t words < <(plugin_words)
+mapfile -t cakes < <(cakes_words)
 
 run_checks spec_fits_schema spec_numbers_match_header spec_is_complete spec_widths_match_header \
 	help_is_complete completion_is_complete manual_is_complete manual_has_no_warnings

@@ -4,11 +4,13 @@
  */
 #include <assert.h>
 
+#include "../lib/netlink.h"
 #include "../plugin/check.h"
 
 static_assert(TC_CHOKE_FAMILY_MAX_LIMIT >= 262144, "limit");
 static_assert(TC_CHOKE_FAMILY_MAX_CLASSES >= 8, "classes");
 static_assert(TC_CHOKE_FAMILY_MAX_WEIGHT >= 65535, "weight");
+static_assert(TC_CHOKE_FAMILY_MAX_TRUSTED >= 128, "trusted");
 static_assert(TCA_CHOKE_FAMILY_PAD == 1, "pad");
 static_assert(TCA_CHOKE_FAMILY_REPLACE == 2, "replace");
 static_assert(TCA_CHOKE_FAMILY_LABEL == 3, "label");
@@ -47,6 +49,7 @@ static const struct released options[] = {
 	{ 7, U32(1), "key srchost", "'key':'srchost'" },
 	{ 7, U32(2), "key dsthost", "'key':'dsthost'" },
 	{ 7, U32(3), "key hosts", "'key':'hosts'" },
+	{ 7, U32(4), "key none", "'key':'none'" },
 	{ 8, U32(1), "nat", "'nat':true" },
 	{ 8, U32(0), "nonat", "'nat':false" },
 	{ 9, U32(1), "split_gso", "'split_gso':true" },
@@ -97,7 +100,26 @@ static const struct released options[] = {
 	{ 40, U32(0), "per_host off", "'per_host':'off'" },
 	{ 40, U32(1), "per_host src", "'per_host':'src'" },
 	{ 40, U32(2), "per_host dst", "'per_host':'dst'" },
+	{ 40, U32(3), "per_host both", "'per_host':'both'" },
 	{ 41, U32(1125), "flood_load 1.125", "'flood_load':1.125" },
+	{ 43, U32(0), "besteffort", "'diffserv':'besteffort'" },
+	{ 43, U32(1), "diffserv3", "'diffserv':'diffserv3'" },
+	{ 43, U32(2), "diffserv4", "'diffserv':'diffserv4'" },
+	{ 43, U32(3), "diffserv8", "'diffserv':'diffserv8'" },
+	{ 43, U32(4), "precedence", "'diffserv':'precedence'" },
+	{ 44, U32(0xff00), "fwmark 0xff00", "'fwmark':65280" },
+	{ 45, U32(0), "nowash", "'wash':false" },
+	{ 45, U32(1), "wash", "'wash':true" },
+	{ 46, U32(0), "noack_filter", "'ack_filter':false" },
+	{ 46, U32(1), "ack_filter", "'ack_filter':true" },
+	{ 46, U32(2), "ack_filter aggressive", "'ack_filter':'aggressive'" },
+	{ 47, U32(0), "noobserve", "'observe':false" },
+	{ 47, U32(1), "observe", "'observe':true" },
+	{ 48, BYTES(4, 24, 192, 0, 2, [18] = 6, 32, 0x20, 1, 0xd, 0xb8, [35] = 0),
+	  "trust 192.0.2.0/24,2001:db8::/32", "'trust':['192.0.2.0/24','2001:db8::/32']" },
+	{ 48, { "", 0 }, "notrust", "'trust':[]" },
+	{ 49, U32(0), "noshared", "'shared':false" },
+	{ 49, U32(1), "shared", "'shared':true" },
 };
 
 static const struct released statistics[] = {
@@ -115,6 +137,8 @@ static const struct released statistics[] = {
 	{ 13, U32(3), "weight 3", "'weight':3" },
 	{ 15, U64(7), "express_packets 7", "'express_packets':7" },
 	{ 16, U32(2), "active_signatures 2", "'active_signatures':2" },
+	{ 18, U64(7), "acks_filtered 7", "'acks_filtered':7" },
+	{ 19, U64(3), "floods 3", "'floods':3" },
 };
 
 #define OFFENDERS 14
@@ -129,6 +153,10 @@ static const struct released offender[] = {
 	{ 6, BYTES(17), "protocol udp", OFFENDER("'protocol':17") },
 	{ 7, BYTES(1, 2), "sport 258", OFFENDER("'sport':258") },
 	{ 8, BYTES(0, 53), "dport 53", OFFENDER("'dport':53") },
+	{ 16, BYTES(2, 0, 0, 0, 0, 0xab), "src_mac 02:00:00:00:00:ab",
+	  OFFENDER("'src_mac':'02:00:00:00:00:ab'") },
+	{ 17, BYTES(2, 0, 0, 0, 0, 0xab), "dst_mac 02:00:00:00:00:ab",
+	  OFFENDER("'dst_mac':'02:00:00:00:00:ab'") },
 };
 
 #define SIGNATURES 17
@@ -143,6 +171,20 @@ static const struct released signature[] = {
 	{ 13, BYTES(0), "fragment", SIGNATURE("'fragment':true") },
 	{ 14, U64(125000), "rate 1Mbit", SIGNATURE("'rate':125000") },
 	{ 15, U64(2000000), "age 2s", SIGNATURE("'age':2000000") },
+};
+
+#define LAST_FLOOD 20
+#define PAST_FLOODS 21
+#define FLOOD(json) "'past_floods':[{" json "}]"
+
+static const struct released flood[] = {
+	{ 2, U64(9), "drops 9", FLOOD("'drops':9") },
+	{ 18, U64(3), "past_flood number 3", FLOOD("'number':3") },
+	{ 19, U64(1700000000000001), "start 2023-11-14T22:13:20Z",
+	  FLOOD("'start':1700000000000001") },
+	{ 20, U64(2000000), "duration 2s", FLOOD("'duration':2000000") },
+	{ 21, U64(125000), "peak_rate 1Mbit", FLOOD("'peak_rate':125000") },
+	{ 22, { "", 0 }, "ongoing", FLOOD("'ongoing':true") },
 };
 
 /* The tables write JSON's quotes as apostrophes. */
@@ -229,6 +271,26 @@ static bool has_prefixes(void)
 		       SIGNATURE("'src':'192.0.2.0/24','dst':'192.0.2.0/16'"));
 }
 
+static bool has_raw_overhead(void)
+{
+	const struct nlattr *request = fake_parse("raw overhead -4", VERB_CHANGE);
+	const struct nlattr *raw = find_in_nest(request, 34), *bytes = find_in_nest(request, 42);
+
+	return raw && mnl_attr_get_u32(raw) == 0x80000000 &&
+	       bytes && mnl_attr_get_u32(bytes) == 0xfffffffc &&
+	       is_json(fake_print_options(request, true), "'raw':true,'overhead':-4,'atm':'noatm'");
+}
+
+static bool has_last_flood(void)
+{
+	struct nlmsghdr *reply = reply_start();
+	struct nlattr *last = mnl_attr_nest_start(reply, LAST_FLOOD);
+
+	mnl_attr_put_u64(reply, 18, 3);
+	mnl_attr_nest_end(reply, last);
+	return is_json(fake_print_stats(reply_end(reply), true), "'last_flood':{'number':3}");
+}
+
 int main(void)
 {
 	size_t i;
@@ -241,11 +303,15 @@ int main(void)
 		check_statistic(&offender[i], OFFENDERS);
 	for (i = 0; i < ARRAY_SIZE(signature); i++)
 		check_statistic(&signature[i], SIGNATURES);
+	for (i = 0; i < ARRAY_SIZE(flood); i++)
+		check_statistic(&flood[i], PAST_FLOODS);
+	check(has_raw_overhead(), "option", "raw overhead -4");
+	check(has_last_flood(), "statistic", "last_flood");
 	check(has_prefixes(), "field", "src 192.0.2.0/24 dst 192.0.2.0/16");
 
 	check(options[ARRAY_SIZE(options) - 1].type == TCA_CHOKE_FAMILY_MAX &&
-	      statistics[ARRAY_SIZE(statistics) - 1].type + 1 == TCA_CHOKE_FAMILY_STATS_MAX &&
-	      signature[ARRAY_SIZE(signature) - 1].type == TCA_CHOKE_FAMILY_OFFENDER_MAX,
+	      PAST_FLOODS == TCA_CHOKE_FAMILY_STATS_MAX &&
+	      flood[ARRAY_SIZE(flood) - 1].type == TCA_CHOKE_FAMILY_OFFENDER_MAX,
 	      "header", "its newest attributes are listed here");
 	return ktap_finish();
 }

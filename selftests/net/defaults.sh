@@ -44,6 +44,8 @@ new_qdisc()
 	done <<-EOF
 		|auto|true
 		rate 2mbit|auto|true
+		bandwidth 10mbit|auto|true
+		bandwidth 10mbit memlimit 4m|auto|true
 		limit 1000 ecn|auto|true
 		key srchost nat seed 1|auto|true
 		weights 1 2 target 10ms|auto|true
@@ -78,8 +80,9 @@ change_keeps_the_mode()
 
 	at_root
 	refused change "min 10" "min is not an option of mode auto"
-	refused change "limit 1000 bandwidth 10mbit" "bandwidth is not an option of mode auto"
+	change limit 1000 bandwidth 10mbit
 	is auto true
+	expect "stat[rate] == 1250000"
 
 	# Without the plugin, tc sends no options at all.
 	link_reset
@@ -102,7 +105,8 @@ change_keeps_noexpress()
 refusals_name_the_mode()
 {
 	link_reset
-	refused add "bandwidth 10mbit" "bandwidth is not an option of mode auto; to shape, use rate"
+	refused add "mode ward bandwidth 10mbit" \
+		"bandwidth is not an option of mode ward; to shape, use rate"
 	refused add "burst 200 express" "express is not an option of mode choke, which burst implies"
 	refused add "draws 3" "draws is not an option of mode choke\.?$"
 

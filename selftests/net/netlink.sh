@@ -20,7 +20,8 @@ setup()
 # Queued packets, and offenders of each shape.
 fill()
 {
-	send rounds=20 v4: count=5 ip udp v6: count=5 ip6 tcp sport=1..2 rest: ip udp sport=1..20
+	send rounds=20 v4: count=5 ip udp v6: count=5 ip6 tcp sport=1..2 rest: ip udp sport=1..20 \
+		arp: count=5 arp
 }
 
 probe()

@@ -7,19 +7,21 @@
 # shellcheck source=selftests/net/lib/link.sh
 source "${0%/*}/lib/link.sh"
 
-ALL_TESTS="type_back typed_values refusals same_as_choke json_parses"
+ALL_TESTS="type_back typed_values longest_trust refusals same_as_choke json_parses"
 
-COMMON="limit 777 memory_limit 1234567 key hosts nat nosplit_gso offenders seed 0"
+COMMON="limit 777 memory_limit 1234567 key hosts nat nosplit_gso offenders seed 0 wash shared"
 RED="min 0 max 700 probability 0.123456789 burst 333 avpkt 1514 bandwidth 1234568 ecn harddrop"
 CLASSES="weights 65535 1 3 dscp ef:3,5:2,cs0:1 default_class 2"
 STEPS="min 1 low 2 high 777 increment 1.000001 decrement 0.000001 max_draws 1024"
+AUTO="fwmark 0xff00 ack_filter aggressive observe trust 192.0.2.0/25,2001:db8::1"
 
 # Every option of each mode, away from its default.
 declare -A FULL=(
 	[choke]=$RED [front]=$RED
 	[multidrop]="$RED draws 256" [selfadjust]="$RED regions 128" [back]="$RED history 64"
 	[choker]="$STEPS $CLASSES" [chokew]="$STEPS $CLASSES"
-	[ward]="" [auto]="$CLASSES target 1001us interval 9999999us noecn express per_host dst"
+	[ward]="raw overhead -3"
+	[auto]="$CLASSES target 1001us interval 9999999us noecn express per_host dst $AUTO"
 )
 
 setup()
@@ -45,6 +47,7 @@ type_back()
 	for mode in $ALL_MODES; do
 		forms+=("mode $mode" "mode $mode limit 1" "mode $mode $COMMON ${FULL[$mode]}")
 	done
+	forms+=("diffserv4 dscp EF:1 key none per_host both ack_filter bandwidth 1mbit raw overhead 4")
 	link_reset
 	run_tc qdisc add dev "$DEV" root handle 1: htb
 	for i in "${!forms[@]}"; do
@@ -104,7 +107,29 @@ typed_values()
 		mode choker limit 500|"limit":500,"min":100,"mode":"choker","low":125,"high":175
 		mode auto weights 1 2 dscp Ef:2|"dscp":[{"code":46,"class":2}]
 		mode auto dscp none|"weights":[1],"default_class":1
+		bandwidth 8mbit|"rate":1000000
+		trust 192.0.2.9/24,::1|"trust":["192.0.2.0/24","::1"]
+		diffserv8 dscp EF:8|"dscp":[{"code":46,"class":8}]
+		mode ward raw overhead 4|"raw":true,"overhead":4
 	EOF
+}
+
+# A change replaces the list if it names one.
+longest_trust()
+{
+	local list
+
+	printf -v list '2001:db8:%x::/48,' {1..128}
+	at_root offenders trust "${list%,}"
+	change limit 100
+	options_of "$DEV"
+	check "a prefix is missing from $options" holds "${options//\"/}" "trust:[${list%,}]"
+	change trust 192.0.2.1
+	options_of "$DEV"
+	check "not the new list: $options" holds "$options" '"trust":["192.0.2.1"]'
+	change notrust
+	options_of "$DEV"
+	check "still a list: $options" test "${options/trust/}" = "$options"
 }
 
 refusals()
@@ -147,6 +172,15 @@ refusals()
 		mode auto default_class 2|default_class 2
 		mode choker low 200|low 200 must be below high 140
 		mode choker increment 0|increment 0
+		diffserv3|diffserv is not an option of mode choke
+		ack-filter|ack_filter is not an option of mode choke
+		trust ::1|trust is not an option of mode choke
+		raw overhead 257|overhead 257 must be from -64 to 256
+		mode auto diffserv3 weights 1 2|weights needs besteffort
+		mode auto diffserv4 default_class 1|default_class needs besteffort
+		mode auto diffserv3 dscp EF:4|dscp 46:4 must name a class up to 3
+		mode auto bandwidth 1mbit rate 2mbit|bandwidth is the rate in mode auto
+		mode auto bandwidth 800bit|bandwidth 800bit must be from 1kbit
 		mode codel|"mode" value "codel"
 		quanta 1514|What is "quanta"?
 	EOF

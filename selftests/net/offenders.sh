@@ -69,7 +69,8 @@ names_the_flow()
 	reports "" "pppoe ip icmp" $v4,protocol:1
 	reports "" "ip offset=100 udp" $v4,protocol:17
 	reports "" "ip gre ip6 udp" $v6,protocol:17,sport:1000,dport:9
-	reports "" arp ethertype:2054
+	reports "" arp ethertype:2054,src_mac:02:00:00:00:00:01,dst_mac:02:00:00:00:00:02
+	reports "key srchost" arp ethertype:2054,src_mac:02:00:00:00:00:01
 }
 
 names_the_host()

@@ -34,11 +34,17 @@ offers "$add choke_" choke_family
 offers "$add fq_c" fq_codel
 offers "$add choke band" bandwidth
 offers "$add choke_family mode choke" "choke choker chokew"
-offers "$add choke_family key " "dsthost flow hosts srchost"
+offers "$add choke_family key " "dsthost flow hosts none srchost"
 offers "$add choke_family limit " ""
 offers "$add choke_family h" "harddrop help high history"
 offers "$add choke_family mode back h" "harddrop history"
 offers "$add choke_family mode auto limit 9 in" "ingress interval"
 offers "$add choke_family rate " ""
 offers "$add choke_family rate 1mbit pppoe" "pppoe-llcsnap pppoe-ptm pppoe-vcmux"
+offers "$add choke_family mode auto diff" "diffserv3 diffserv4 diffserv8"
+offers "$add choke_family mode choke diff" ""
+offers "$add choke_family per_host b" both
+offers "$add choke_family ack_filter ag" aggressive
+offers "$add choke_family trust " ""
+offers "$add choke_family rtt " ""
 finish

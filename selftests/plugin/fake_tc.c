@@ -9,7 +9,7 @@
 #include "fake_tc.h"
 
 /* What the plugin says that a request stays under. */
-#define REQUEST_SIZE	2048
+#define REQUEST_SIZE	4096
 #define MAX_WORDS	256
 #define MAX_DEPTH	4
 

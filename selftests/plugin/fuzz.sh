@@ -48,6 +48,9 @@ seed_arguments()
 	echo -n "draws 2 regions 4 history 1 bandwidth 50%" >rest
 	echo -n "rate 95mbps ingress overhead -4 docsis ether-vlan mpu 1 noatm" >shaper
 	echo -n "unlimited raw ptm egress" >raw
+	echo -n "raw overhead 18 shared observe trust 192.0.2.0/24,2001:db8::1 notrust" >trust
+	echo -n "bandwidth unlimited diffserv4 triple-isolate wash ack-filter-aggressive" \
+		"rtt 1e+03s metro conservative memlimit 4Mb fwmark 0xff ack_filter aggressive" >cake
 }
 
 # shellcheck disable=SC2046 # lists of bytes are meant to be split
@@ -55,11 +58,17 @@ seed_replies()
 {
 	local type
 
-	for type in {2..40}; do
+	for type in {2..49}; do
 		binary $(attribute "$type" 1 0 0 0) >"u32-$type"
 		binary $(attribute "$type" {248..255}) >"u64-$type"
 	done
 	binary $(attribute 29 {0..63}) >dscp
+	binary $(attribute 48 4 24 {1..16} 6 128 {1..16}) >trust
+	binary $(attribute 20 $(
+		attribute 16 {1..6}
+		attribute 19 {1..8}
+		attribute 22
+	)) >flood
 	binary $(attribute 14 $(attribute 1 $(
 		attribute 2 {1..8}
 		attribute 3 8 0

@@ -69,6 +69,36 @@ static const struct {
 	{ "atm ethernet", "overhead 38 mpu 84 atm " },
 	{ "ether-vlan pppoe-vcmux ether-vlan", "overhead 40 mpu 0 atm " },
 	{ "overhead -8 ethernet", "overhead 30 mpu 84 noatm " },
+	{ "ether-vlan conservative", "overhead 52 mpu 0 atm " },
+	{ "raw overhead -4 ptm", "raw overhead -4 ptm " },
+	{ "raw overhead 18 raw", "raw noatm " },
+	{ "fwmark 65280", "fwmark 0xff00 " },
+	{ "fwmark 0", "fwmark 0 " },
+	{ "ack_filter Aggressive nat", "nat ack_filter aggressive " },
+	{ "ack_filter aggressive ack_filter", "ack_filter " },
+	{ "ack_filter noack_filter", "noack_filter " },
+	{ "trust 192.0.2.1/32,2001:DB8::1/128", "trust 192.0.2.1,2001:db8::1 " },
+	{ "trust 192.0.2.255/25 trust 2001:db8::1/32", "trust 192.0.2.128/25,2001:db8::/32 " },
+	{ "trust 0.0.0.0/0,::/0", "trust 0.0.0.0/0,::/0 " },
+	{ "key hosts", "key hosts " },
+	{ "key srchost dsthost", "key dsthost per_host off " },
+	{ "triple-isolate per_host dst", "key flow per_host dst " },
+	{ "rtt 50ms", "target 2500us interval 50ms " },
+	{ "rtt 10us", "target 1us interval 10us " },
+	{ "metro target 2ms", "target 2ms interval 10ms " },
+	{ "interplanetary", "target 10s interval 10s " },
+	{ "memlimit 4m", "memory_limit 4Mb " },
+	{ "memlimit 4m memlimit 0", "" },
+	{ "diffserv3 diffserv4", "diffserv4 " },
+	{ "besteffort atm ptm ingress egress", "besteffort ptm egress " },
+	{ "flows ether-vlan conservative", "key flow per_host off overhead 48 mpu 0 atm " },
+	{ "bandwidth unlimited", "unlimited " },
+	{ "bandwidth 1mbit unlimited", "unlimited " },
+	{ "unlimited bandwidth 1mbit", "bandwidth 1Mbit " },
+	{ "mode auto limit 9 bandwidth 1mbit unlimited", "limit 9p mode auto unlimited " },
+	{ "limit 9 bandwidth 1mbit unlimited", "limit 9p bandwidth 1Mbit unlimited " },
+	{ "unlimited bandwidth 1mbit min 5", "min 5p bandwidth 1Mbit unlimited " },
+	{ "unlimited bandwidth 1mbit mode back", "mode back bandwidth 1Mbit unlimited " },
 };
 
 /* Refused in the usual words, which name option and value. */
@@ -123,6 +153,17 @@ static const struct {
 	{ "dscp", "EF:0" },
 	{ "dscp", "EF:9" },
 	{ "dscp", "EF:1:2" },
+	{ "fwmark", "0x100000000" },
+	{ "fwmark", "1/0xff" },
+	{ "memlimit", "4gb" },
+	{ "rtt", "-1ms" },
+	{ "trust", "192.0.2.0/33" },
+	{ "trust", "192.0.2.0/" },
+	{ "trust", "192.0.2.0/-1" },
+	{ "trust", "192.0.2.0/4294967320" },
+	{ "trust", "192.0.2" },
+	{ "trust", "2001:db8::/129" },
+	{ "trust", "example.org" },
 };
 
 static const struct {
@@ -134,7 +175,7 @@ static const struct {
 	{ "dscp 0xb8:1", "looks like a TOS byte, whose DSCP is 46\n" },
 	{ "weights 1 -2", "\"weights\" value \"-2\"" },
 	{ "weights 1 2 3 4 5 6 7 8 9", "value \"9\": expected up to 8 numbers" },
-	{ "key port", "expected flow, srchost, dsthost or hosts\n" },
+	{ "key port", "expected flow, srchost, dsthost, hosts or none\n" },
 	{ "limit 5 min", "\"min\" needs a value" },
 	{ "mode", "\"mode\" needs a value: expected choke, " },
 	{ "weights", "\"weights\" needs a value" },
@@ -145,10 +186,16 @@ static const struct {
 	{ "pppoe-ptm atm", "\"atm\" contradicts \"pppoe-ptm\"" },
 	{ "noatm pppoa-llc", "\"pppoa-llc\" contradicts \"noatm\"" },
 	{ "docsis ethernet", "\"ethernet\" contradicts \"docsis\"" },
-	{ "raw overhead 18", "\"overhead\" contradicts \"raw\"" },
 	{ "overhead 18 raw", "\"raw\" contradicts \"overhead\"" },
 	{ "raw docsis", "\"docsis\" contradicts \"raw\"" },
 	{ "atm raw", "\"raw\" contradicts \"atm\"" },
+	{ "key hosts atm ptm", "\"ptm\" contradicts \"atm\"" },
+	{ "trust ::1 notrust", "\"notrust\" contradicts \"trust\"" },
+	{ "notrust trust ::1", "\"trust\" contradicts \"notrust\"" },
+	{ "trust ::1,,::2", "\"trust\" value \"\"" },
+	{ "noack_filter aggressive", "What is \"aggressive\"?" },
+	{ "bandwidth 1mbit autorate-ingress", "no \"autorate-ingress\": a flood's arrivals" },
+	{ "rtt", "\"rtt\" needs a value" },
 	{ "noingress", "What is \"noingress\"?" },
 	{ "nolimit", "What is \"nolimit\"?\nUsage:" },
 	{ "lim 5", "What is \"lim\"?" },
@@ -166,16 +213,8 @@ static const struct {
 	{ "PTM", "choke_family spells \"PTM\" as \"ptm\"\n" },
 	{ "Unlimited", "choke_family spells \"Unlimited\" as \"unlimited\"\n" },
 	{ "pppoe_ptm", "choke_family spells \"pppoe_ptm\" as \"pppoe-ptm\"\n" },
-	{ "split-gso", "choke_family spells \"split-gso\" as \"split_gso\"\n" },
-	{ "no-split-gso", "choke_family spells \"no-split-gso\" as \"nosplit_gso\"\n" },
 	{ "NoECN", "choke_family spells \"NoECN\" as \"noecn\"\n" },
-	{ "memlimit 4m", "choke_family has no \"memlimit\"; use \"memory_limit\"\n" },
-	{ "RTT 50ms", "choke_family has no \"RTT\"; use \"interval\"\n" },
 	{ "auto", "choke_family has no \"auto\"; use \"mode auto\"\n" },
-	{ "dual-dsthost", "choke_family has no \"dual-dsthost\"; use \"per_host dst\"\n" },
-	{ "srchost", "choke_family has no \"srchost\"; use \"key srchost\"\n" },
-	{ "ack-filter", "choke_family has no \"ack-filter\", and nothing in its place\n" },
-	{ "nowash", "choke_family has no \"nowash\" and needs none; leave it out\n" },
 	{ "bandwidth 95Mbps",
 	  "Warning: \"bandwidth 95Mbps\" means 760Mbit to tc; for bits write \"95Mbit\"\n" },
 	{ "bandwidth 95MBps", "" },
@@ -196,12 +235,19 @@ static const struct {
 	  ", not \"gb/s\"; for bits write \"1.5gbit\"\n" },
 	{ "interval 5m",
 	  "Illegal \"interval\" value \"5m\": expected a unit such as us, ms or s, not \"m\"\n" },
-	{ "rtt 50ms nat wash KEY hosts key port ack-filter",
-	  "choke_family has no \"rtt\"; use \"interval\"\n"
-	  "choke_family has no \"wash\", and nothing in its place\n"
+	{ "Split-GSO", "choke_family spells \"Split-GSO\" as \"split_gso\"\n" },
+	{ "RTT 50ms", "choke_family spells \"RTT\" as \"rtt\"\n" },
+	{ "dual_dsthost", "choke_family spells \"dual_dsthost\" as \"dual-dsthost\"\n" },
+	{ "DiffServ4", "choke_family spells \"DiffServ4\" as \"diffserv4\"\n" },
+	{ "rtt lan", "Illegal \"rtt\" value \"lan\": expected a time such as 100ms\n" },
+	{ "rtt 50",
+	  "Warning: \"rtt 50\" has no unit, so it means 50 microseconds; "
+	  "add one such as us, ms or s\n" },
+	{ "quantum 300 nat wash KEY hosts key port ce_threshold 1ms",
+	  "choke_family has no \"quantum\" and needs none; leave it out\n"
 	  "choke_family spells \"KEY\" as \"key\"\n"
-	  "Illegal \"key\" value \"port\": expected flow, srchost, dsthost or hosts\n"
-	  "choke_family has no \"ack-filter\", and nothing in its place\n" },
+	  "Illegal \"key\" value \"port\": expected flow, srchost, dsthost, hosts or none\n"
+	  "choke_family has no \"ce_threshold\", and nothing in its place\n" },
 };
 
 static const char *echo(const char *line)
@@ -266,6 +312,23 @@ static void test_request(void)
 	mnl_attr_for_each_nested(attr, request)
 		count++;
 	check(count == 4, "request", "each option is one attribute");
+}
+
+static void test_longest_trust(void)
+{
+	static const char one[] = ",ffff:ffff:ffff:ffff:ffff:ffff:255.255.255.255/128";
+	char line[(TC_CHOKE_FAMILY_MAX_TRUSTED + 1) * sizeof(one)] = "trust ::1";
+	const struct nlattr *request;
+	int i;
+
+	for (i = 1; i < TC_CHOKE_FAMILY_MAX_TRUSTED; i++)
+		strcat(line, one);
+	request = fake_parse(line, VERB_ADD);
+	check(request && mnl_attr_get_payload_len(find_in_nest(request, TCA_CHOKE_FAMILY_TRUST)) ==
+			 TC_CHOKE_FAMILY_MAX_TRUSTED * sizeof(struct tc_choke_family_prefix),
+	      "request", "the most prefixes");
+	check(!fake_parse(strcat(line, one), VERB_ADD) && strstr(fake_errors(), "up to 128"),
+	      "refuses", "one prefix more");
 }
 
 static __u64 next_random(void)
@@ -350,10 +413,10 @@ static void test_newer_module(void)
 	mnl_attr_put_u32(reply, TCA_CHOKE_FAMILY_LIMIT, 50);
 	nest = reply_end(reply);
 	check_text(fake_print_options(nest, false),
-		   "limit 50p mode 77 weights 1 2 3 4 5 6 7 8 9 key 4 ",
+		   "limit 50p mode 77 weights 1 2 3 4 5 6 7 8 9 key 5 ",
 		   "newer module", "options as text");
 	check_text(fake_print_options(nest, true),
-		   "\"limit\":50,\"mode\":\"77\",\"weights\":[1,2,3,4,5,6,7,8,9],\"key\":\"4\"",
+		   "\"limit\":50,\"mode\":\"77\",\"weights\":[1,2,3,4,5,6,7,8,9],\"key\":\"5\"",
 		   "newer module", "options as JSON");
 
 	reply = reply_start();
@@ -412,6 +475,7 @@ int main(void)
 {
 	test_arguments();
 	test_request();
+	test_longest_trust();
 	test_type_back();
 	test_newer_module();
 	test_statistics();

@@ -13,7 +13,7 @@
 #include "netlink_rules.h"
 
 #define HANDLE		0x100000
-#define LONGEST_PAYLOAD	72
+#define LONGEST_PAYLOAD	((TC_CHOKE_FAMILY_MAX_TRUSTED + 1) * PREFIX_SIZE)
 
 enum verdict { ACCEPT, REFUSE, EITHER };
 
@@ -146,10 +146,13 @@ static void put_elements(int type, __u64 value, size_t size)
 {
 	size_t width = rules[type].width;
 	__u8 payload[LONGEST_PAYLOAD + sizeof(value)];
+	const struct tc_choke_family_prefix prefix = { .version = 6, .len = value };
 	__u32 word = value;
 
 	for (size_t at = 0; at < size; at += width) {
-		if (width == sizeof(__u8))
+		if (width == PREFIX_SIZE)
+			memcpy(payload + at, &prefix, width);
+		else if (width == sizeof(__u8))
 			payload[at] = value;
 		else
 			memcpy(payload + at,
@@ -158,9 +161,14 @@ static void put_elements(int type, __u64 value, size_t size)
 	mnl_attr_put(request, type, size, payload);
 }
 
+static size_t least_size(int type)
+{
+	return rules[type].width * (rules[type].fewest ?: 1);
+}
+
 static void put_value(int type, __u64 value)
 {
-	put_elements(type, value, rules[type].width * rules[type].fewest);
+	put_elements(type, value, least_size(type));
 }
 
 static bool asks_for_default(const struct nlattr *attr)
@@ -169,12 +177,29 @@ static bool asks_for_default(const struct nlattr *attr)
 
 	if (is_of_shaper(type))
 		return element(attr, rules[type].width, 0) == rules[type].none;
-	if (type != OPT(MAX_TH) && type != OPT(BURST) && type != OPT(DSCP))
+	if (type != OPT(MAX_TH) && type != OPT(BURST) &&
+	    (!is_shown_only_if_set(type) || type == OPT(SEED)))
 		return false;
 	for (size_t i = 0; i < mnl_attr_get_payload_len(attr); i++)
 		if (element(attr, sizeof(__u8), i))
 			return false;
 	return true;
+}
+
+static bool is_in_force(const struct nlattr *asked, const struct nlattr *dump)
+{
+	int type = mnl_attr_get_type(asked);
+
+	if (type == OPT(OVERHEAD) && find_in_nest(options, OPT(RAW_OVERHEAD)))
+		return true;
+	if (type == OPT(BANDWIDTH) && find_in_nest(dump, OPT(TARGET))) {
+		__u64 rate = element(asked, sizeof(rate), 0);
+
+		if (!rate || rate == TC_CHOKE_FAMILY_UNLIMITED)
+			return !find_in_nest(dump, OPT(RATE));
+		type = OPT(RATE);
+	}
+	return asks_for_default(asked) || same_attr(asked, find_in_nest(dump, type));
 }
 
 static void judge_success(const struct state *before, const struct state *after)
@@ -183,8 +208,7 @@ static void judge_success(const struct state *before, const struct state *after)
 	for_each_option(type) {
 		const struct nlattr *asked = find_in_nest(options, type);
 
-		require(!asked || asks_for_default(asked) ||
-			same_attr(asked, find_in_nest(after->options, type)),
+		require(!asked || is_in_force(asked, after->options),
 			"the dump differs from the request");
 	}
 	require(!before->exists || before->queue.qlen + before->queue.drops ==
@@ -257,6 +281,10 @@ static void probe_lengths(void)
 			bool fits = !(size % rule->width) &&
 				    count >= rule->fewest && count <= rule->most;
 
+			/* Of a long list, only the ends. */
+			if (count > MAX_CLASSES && count + 1 < rule->most)
+				continue;
+
 			/* The standing qdisc's parent allows no rate. */
 			begin_mode(type == OPT(RATE) ? &spare : &standing, first_mode(type));
 			put_elements(type, type == OPT(LOW) || type == OPT(HIGH) ?
@@ -283,7 +311,7 @@ static void probe_ranges(void)
 {
 	for_each_option(type) {
 		const struct rule *rule = &rules[type];
-		__u64 widest = UINT64_MAX >> (64 - 8 * rule->width);
+		__u64 widest = widest_of(rule);
 
 		for (int add = 0; add < 2; add++) {
 			const struct device *where = add ? &spare : &standing;
@@ -306,7 +334,8 @@ static void probe_modes(void)
 {
 	for (__u32 mode = 0; mode <= TC_CHOKE_FAMILY_MODE_MAX; mode++) {
 		for_each_option(type) {
-			if (rules[type].modes >> mode & 1)
+			if (rules[type].modes >> mode & 1 ||
+			    (type == OPT(BANDWIDTH) && mode == TC_CHOKE_FAMILY_MODE_AUTO))
 				continue;
 			begin_mode(&standing, mode);
 			put_value(type, rules[type].lowest);
@@ -342,8 +371,20 @@ static void refuse_length(__u16 length)
 	ask(REFUSE);
 }
 
+static void refuse_prefix(struct tc_choke_family_prefix prefix)
+{
+	begin_mode(&standing, TC_CHOKE_FAMILY_MODE_AUTO);
+	mnl_attr_put(request, OPT(TRUST), sizeof(prefix), &prefix);
+	ask(REFUSE);
+	require_named("trust");
+}
+
 static void probe_framing(void)
 {
+	refuse_prefix((struct tc_choke_family_prefix) { 5, 0, {} });
+	refuse_prefix((struct tc_choke_family_prefix) { 4, 33, {} });
+	refuse_prefix((struct tc_choke_family_prefix) { 4, 24, { 192, 0, 2, 128 } });
+	refuse_prefix((struct tc_choke_family_prefix) { 4, 32, { [15] = 1 } });
 	refuse_attr(OPT(UNSPEC), 4, 0);
 	refuse_attr(TCA_CHOKE_FAMILY_MAX + 1, 4, 0);
 	refuse_attr((__u16)NLA_TYPE_MASK, 0, 0);
@@ -449,7 +490,7 @@ static int random_option(void)
 static void put_random_value(int type)
 {
 	const struct rule *rule = &rules[type];
-	size_t count = rule->fewest + random_below(rule->most - rule->fewest + 1);
+	size_t count = rule->fewest + random_below(rule->most - rule->fewest + 1) % 16;
 	__u64 span = rule->highest - rule->lowest;
 	__u64 value = random_bits() % (span + 1);
 
@@ -464,12 +505,14 @@ static enum verdict spoil(void)
 {
 	int type = random_option();
 	const struct rule *rule = &rules[type];
-	size_t size = rule->width * rule->fewest;
+	size_t size = least_size(type);
 	enum verdict verdict = REFUSE;
 
 	switch (random_below(10)) {
 	case 0:
-		put_elements(type, rule->lowest, random_below(size));
+		size = random_below(size);
+		put_elements(type, rule->lowest, size);
+		verdict = size || rule->fewest ? REFUSE : EITHER;
 		break;
 	case 1:
 		put_elements(type, rule->lowest,
@@ -528,7 +571,8 @@ static void probe_random(unsigned long count)
 		for (int tries = random_below(10); tries; tries--) {
 			int type = random_option();
 
-			if ((rules[type].modes >> mode & 1) || !random_below(32))
+			if ((rules[type].modes >> mode & 1) || !random_below(32) ||
+			    (type == OPT(BANDWIDTH) && mode == TC_CHOKE_FAMILY_MODE_AUTO))
 				put_random_value(type);
 		}
 		state = ask_raw(spoil());

@@ -25,6 +25,7 @@
 #define MAX_CLASSES	TC_CHOKE_FAMILY_MAX_CLASSES
 #define MAX_STEP	(1024 * TC_CHOKE_FAMILY_DRAW_ONE)
 #define MAX_TIME	10000000
+#define PREFIX_SIZE	sizeof(struct tc_choke_family_prefix)
 
 /* A payload is some elements of one width, each in a range, which may start
  * below zero.
@@ -78,31 +79,62 @@ static const struct rule rules[TCA_CHOKE_FAMILY_MAX + 1] = {
 	[OPT(INGRESS)] = U32("ingress", IN_ALL, 0, 1),
 	[OPT(EXPRESS)] = U32("express", IN(AUTO), 0, 1),
 	[OPT(SIGNATURES)] = U32("signatures", IN(AUTO), 0, 1),
-	[OPT(PER_HOST)] = U32("per_host", IN(AUTO), 0, 2),
+	[OPT(PER_HOST)] = U32("per_host", IN(AUTO), 0, 3),
 	[OPT(FLOOD_LOAD)] = U32("flood_load", IN(AUTO), 100, 100000),
+	[OPT(RAW_OVERHEAD)] = { "overhead", IN_ALL, -64, 256, sizeof(__u32), 1, 1, 0 },
+	[OPT(DIFFSERV)] = U32("diffserv", IN(AUTO), 0, 4),
+	[OPT(FWMARK)] = U32("fwmark", IN(AUTO), 0, UINT32_MAX),
+	[OPT(WASH)] = U32("wash", IN_ALL, 0, 1),
+	[OPT(ACK_FILTER)] = U32("ack_filter", IN(AUTO), 0, 2),
+	[OPT(OBSERVE)] = U32("observe", IN(AUTO), 0, 1),
+	/* A prefix's value here is its length. */
+	[OPT(TRUST)] = { "trust", IN(AUTO), 0, 128, PREFIX_SIZE, 0, 128, 0 },
+	[OPT(SHARED)] = U32("shared", IN_ALL, 0, 1),
 };
 
 static bool is_of_shaper(int type)
 {
-	return type >= OPT(RATE) && type <= OPT(INGRESS);
+	return (type >= OPT(RATE) && type <= OPT(INGRESS)) || type == OPT(SHARED);
+}
+
+static bool is_shown_only_if_set(int type)
+{
+	return type == OPT(SEED) || type == OPT(DSCP) || type == OPT(TRUST) ||
+	       type == OPT(RAW_OVERHEAD);
+}
+
+static __u64 widest_of(const struct rule *rule)
+{
+	return rule->width == PREFIX_SIZE ? UINT8_MAX : UINT64_MAX >> (64 - 8 * rule->width);
 }
 
 static bool allows(const struct rule *rule, __u64 value)
 {
-	__u64 widest = UINT64_MAX >> (64 - 8 * rule->width);
-
-	return ((value - rule->lowest) & widest) <= rule->highest - rule->lowest ||
+	return ((value - rule->lowest) & widest_of(rule)) <= rule->highest - rule->lowest ||
 	       (rule->none && value == rule->none);
 }
 
 #define for_each_option(type) \
 	for (int type = OPT(MODE); type <= TCA_CHOKE_FAMILY_MAX; type++)
 
+/* UINT8_MAX if it is no prefix. */
+static __u8 prefix_len(const struct tc_choke_family_prefix *prefix)
+{
+	if (prefix->version != 6 && (prefix->version != 4 || prefix->len > 32))
+		return UINT8_MAX;
+	for (unsigned int bit = prefix->len; bit < 128; bit++)
+		if (prefix->address[bit / 8] << bit % 8 & 0x80)
+			return UINT8_MAX;
+	return prefix->len;
+}
+
 static __u64 element(const struct nlattr *attr, size_t width, size_t index)
 {
 	const __u8 *at = (__u8 *)mnl_attr_get_payload(attr) + index * width;
 	__u64 wide;
 
+	if (width == PREFIX_SIZE)
+		return prefix_len((const void *)at);
 	if (width == sizeof(__u8))
 		return *at;
 	if (width == sizeof(__u32))
@@ -132,19 +164,31 @@ static bool is_ordered(const struct nlattr *options, int lesser, int greater,
 	return !a || !b || mnl_attr_get_u32(a) + gap <= mnl_attr_get_u32(b);
 }
 
+/* How many classes the set in force has, or 0 for besteffort. */
+static size_t diffserv_classes(const struct nlattr *options)
+{
+	const struct nlattr *set = find_in_nest(options, OPT(DIFFSERV));
+	static const size_t classes[] = { 0, 3, 4, 8, 8 };
+
+	return set ? classes[mnl_attr_get_u32(set)] : 0;
+}
+
+static bool is_replaced(const struct nlattr *options, int type)
+{
+	return diffserv_classes(options) && (type == OPT(WEIGHTS) || type == OPT(DEFAULT_CLASS));
+}
+
 static bool classes_exist(const struct nlattr *options)
 {
 	const struct nlattr *weights = find_in_nest(options, OPT(WEIGHTS));
 	const struct nlattr *dscp = find_in_nest(options, OPT(DSCP));
-	size_t classes;
+	size_t classes = weights ? mnl_attr_get_payload_len(weights) / sizeof(__u32) :
+				   diffserv_classes(options);
 
-	if (!weights)
-		return true;
-	classes = mnl_attr_get_payload_len(weights) / sizeof(__u32);
 	for (int code = 0; dscp && code < TC_CHOKE_FAMILY_DSCP_CODES; code++)
 		if (element(dscp, sizeof(__u8), code) > classes)
 			return false;
-	return mnl_attr_get_u32(find_in_nest(options, OPT(DEFAULT_CLASS))) <= classes;
+	return !weights || mnl_attr_get_u32(find_in_nest(options, OPT(DEFAULT_CLASS))) <= classes;
 }
 
 /* Every byte of a nest must belong to a value or be zero. */
@@ -187,11 +231,16 @@ static const char *fault_in_options(const struct nlattr *options)
 		     !obeys(&rules[type], attr)))
 			return "the dump has an option out of its range or mode";
 	}
-	for_each_option(type)
-		if ((rules[type].modes & mode) && type != OPT(SEED) &&
-		    type != OPT(DSCP) && !find_in_nest(options, type) &&
-		    (!is_of_shaper(type) || find_in_nest(options, OPT(RATE))))
+	for_each_option(type) {
+		if (is_replaced(options, type)) {
+			if (find_in_nest(options, type))
+				return "the dump has two sets of classes";
+		} else if ((rules[type].modes & mode) && !is_shown_only_if_set(type) &&
+			   !find_in_nest(options, type) &&
+			   (!is_of_shaper(type) || find_in_nest(options, OPT(RATE)))) {
 			return "the dump lacks an option of the mode";
+		}
+	}
 
 	if (!is_ordered(options, OPT(MIN_TH), OPT(MAX_TH), 1) ||
 	    !is_ordered(options, OPT(MAX_TH), OPT(LIMIT), 0) ||
@@ -215,6 +264,8 @@ static bool offender_field_fits(const struct nlattr *attr)
 		return size == 8;
 	case FLOW(SRC) ... FLOW(DST):
 		return size == 4 || size == 16;
+	case FLOW(SRC_MAC) ... FLOW(DST_MAC):
+		return size == 6;
 	case FLOW(PROTOCOL):
 		return size == 1;
 	case FLOW(ETHERTYPE):
@@ -249,10 +300,12 @@ static bool statistic_fits(const struct nlattr *attr)
 	case STAT(PAD):
 	case STAT(OFFENDERS):
 	case STAT(SIGNATURES):
+	case STAT(LAST_FLOOD) ... STAT(PAST_FLOODS):
 		return true;
 	case STAT(MATCHED) ... STAT(MARKED):
 	case STAT(DELAY) ... STAT(FAIR_RATE):
 	case STAT(EXPRESS_PACKETS):
+	case STAT(ACKS_FILTERED) ... STAT(FLOODS):
 		return size == 8;
 	case STAT(AVERAGE) ... STAT(DRAWS):
 	case STAT(WEIGHT):
