@@ -88,6 +88,14 @@ static void choke_auto_charge(const struct choke_auto *a, const struct sk_buff *
 	choke_auto_set_bucket(bucket, a->link.time, fair_time, level + len, rise + len);
 }
 
+/* Charge a packet to an empty bucket. */
+static void choke_auto_restart(const struct choke_auto *a, const struct sk_buff *skb,
+			       const struct choke_auto_class *class,
+			       struct choke_auto_bucket *bucket, u32 fraction, u32 fair_time)
+{
+	choke_auto_charge(a, skb, bucket, fair_time, 0, -choke_auto_part(class->credit, fraction));
+}
+
 static noinline enum choke_verdict choke_auto_warn(struct choke_auto *a, const struct sk_buff *skb,
 						   struct choke_auto_bucket *bucket, u32 fair_time,
 						   u32 level, u32 room)
@@ -128,7 +136,7 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue, const struct 
 	s32 rise;
 
 	if (bucket->level <= drained) {
-		choke_auto_charge(a, skb, bucket, fair_time, 0, 0);
+		choke_auto_restart(a, skb, class, bucket, fraction, fair_time);
 		return CHOKE_ADMIT;
 	}
 
@@ -199,61 +207,37 @@ static noinline enum choke_verdict choke_auto_overload(struct choke_auto *a,
 
 /* Flows that have a cell */
 
-/* As with flows, one address in two classes is two hosts. */
-static u32 choke_per_host_tag(const struct choke_auto *a, struct choke_queue *queue,
-			      const struct sk_buff *skb, const struct choke_auto_class *class)
+static struct choke_host_ref *choke_per_host_ref(const struct choke_auto *a,
+						 const struct choke_auto_bucket *cell)
 {
-	return choke_host_tag(&queue->key, skb, a->hosts->key) + class->salt;
+	return &a->hosts->refs[cell - a->table->cells];
 }
 
-/* Find the host of the flow in @cell, and put its bucket on that host's clock. */
-static noinline struct choke_host *
-choke_per_host_adopt(struct choke_auto *a, struct choke_queue *queue, const struct sk_buff *skb,
-		     const struct choke_auto_class *class, struct choke_auto_bucket *cell,
-		     u32 fair_time)
-{
-	u32 tag = choke_per_host_tag(a, queue, skb, class), share, drained;
-	struct choke_hosts *hosts = a->hosts;
-	struct choke_host *host;
-
-	if (!choke_find_host(hosts, tag, a->link.time, &host))
-		choke_host_init(host, tag, a->link.time, fair_time);
-	hosts->refs[cell - a->table->cells] = (struct choke_host_ref) {
-		.check = tag ^ cell->tag,
-		.index = host - hosts->table,
-		.epoch = host->epoch - 1,
-	};
-
-	share = choke_auto_part(class->share, host->fraction);
-	drained = (u64)(a->link.time - cell->link_time) * share >> CHOKE_AUTO_SHARE_SHIFT;
-	cell->fair_time = choke_host_advance(host, a->link.time, fair_time) - drained;
-	return host;
-}
-
-/* With per_host, a flow's bucket drains by its host's clock. */
+/* With per_host, a flow's bucket drains at its host's fraction of the share. */
 static enum choke_verdict
 choke_per_host_police(struct choke_auto *a, struct choke_queue *queue, const struct sk_buff *skb,
 		      struct choke_auto_class *class, struct choke_auto_bucket *cell, u32 fair_time)
 {
-	struct choke_host_ref *ref = &a->hosts->refs[cell - a->table->cells];
-	struct choke_host *host = &a->hosts->table[ref->index];
+	struct choke_host_ref *ref = choke_per_host_ref(a, cell);
+	struct choke_hosts *hosts = a->hosts;
+	struct choke_host_pair pair;
 	enum choke_verdict verdict;
-	u32 time;
 
-	if (unlikely((host->tag ^ cell->tag) != ref->check))
-		host = choke_per_host_adopt(a, queue, skb, class, cell, fair_time);
-	choke_host_count_flow(host, ref);
+	if (unlikely(choke_hosts_check(hosts, ref, cell->tag) != ref->check))
+		choke_hosts_enter(hosts, ref, cell->tag,
+				  choke_hosts_read(hosts, &queue->key, skb, class->salt),
+				  a->link.time, fair_time);
+	pair = choke_hosts_visit(hosts, ref, a->link.time, fair_time);
 
-	time = choke_host_advance(host, a->link.time, fair_time);
-	verdict = choke_auto_police(a, queue, skb, class, cell, &class->depth, host->depth_fraction,
-				    time, time - cell->fair_time);
+	a->fraction = min(pair.crowded->fraction, CHOKE_AUTO_ONE);
+	verdict = choke_auto_police(a, queue, skb, class, cell, &class->depth, a->fraction, fair_time,
+				    choke_host_drained(pair.crowded, fair_time - cell->fair_time));
 
-	/* The drop cache runs on the class's clock. */
 	if (verdict == CHOKE_DROP_OVER_SHARE)
-		a->drop_cache.fair_time = fair_time +
-					  choke_host_wait(host, a->drop_cache.fair_time - time);
+		a->drop_cache.fair_time =
+			fair_time + choke_host_wait(pair.crowded, a->drop_cache.fair_time - fair_time);
 	else if (!choke_is_drop(verdict))
-		choke_host_charge(a->hosts, host, class->index, qdisc_pkt_len(skb));
+		choke_hosts_charge(pair, hosts->steps[class->index], qdisc_pkt_len(skb));
 	return verdict;
 }
 
@@ -269,14 +253,15 @@ static u32 choke_auto_unknown_drained(const struct choke_auto_class *class, u32 
 }
 
 static void choke_auto_give_cell(struct choke_auto *a, const struct sk_buff *skb,
-				 struct choke_auto_bucket *cell, u32 tag, u32 fair_time)
+				 const struct choke_auto_class *class,
+				 struct choke_auto_bucket *cell, u32 tag)
 {
 	if (a->floods)
 		cell = choke_floods_claim_cell(a->floods, cell, skb, tag, a->link.time);
 	if (cell) {
 		cell->tag = tag;
-		choke_auto_set_bucket(cell, a->link.time, fair_time,
-				      min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN), 0);
+		choke_auto_restart(a, skb, class, cell, a->fraction,
+				   choke_auto_fair_time(class, &a->link));
 	}
 }
 
@@ -295,7 +280,7 @@ choke_auto_police_unknown(struct choke_auto *a, struct choke_queue *queue,
 				    CHOKE_AUTO_ONE, fair_time,
 				    choke_auto_unknown_drained(class, a->link.time));
 	if (!choke_is_drop(verdict))
-		choke_auto_give_cell(a, skb, cell, tag, fair_time);
+		choke_auto_give_cell(a, skb, class, cell, tag);
 	return verdict;
 }
 
@@ -307,27 +292,28 @@ choke_per_host_police_unknown(struct choke_auto *a, struct choke_queue *queue,
 			      const struct sk_buff *skb, struct choke_auto_class *class,
 			      struct choke_auto_bucket *cell, u32 tag)
 {
-	u32 host_tag = choke_per_host_tag(a, queue, skb, class);
+	struct choke_host_tags tags = choke_hosts_read(a->hosts, &queue->key, skb, class->salt);
+	struct choke_host *host = choke_hosts_find_crowded(a->hosts, tags, a->link.time);
 	u32 fair_time = choke_auto_fair_time(class, &a->link);
 	enum choke_verdict verdict;
-	struct choke_host *host;
+	struct choke_host_ref ref;
 
-	if (!choke_find_host(a->hosts, host_tag, a->link.time, &host)) {
+	a->fraction = host ? min(host->fraction, CHOKE_AUTO_ONE) : CHOKE_AUTO_ONE;
+	if (!host) {
 		verdict = choke_auto_police_unknown(a, queue, skb, class, cell, tag);
+	} else {
+		verdict = choke_auto_police(a, queue, skb, class, &host->unknown, &class->depth,
+					    a->fraction, fair_time,
+					    choke_host_unknown_drained(host, fair_time));
 		if (!choke_is_drop(verdict))
-			choke_host_init(host, host_tag, a->link.time, fair_time);
+			choke_auto_give_cell(a, skb, class, cell, tag);
+	}
+	if (choke_is_drop(verdict))
 		return verdict;
-	}
 
-	verdict = choke_auto_police(a, queue, skb, class, &host->unknown, &class->depth,
-				    host->depth_fraction, fair_time,
-				    choke_host_unknown_drained(host, fair_time));
-	if (!choke_is_drop(verdict)) {
-		choke_auto_give_cell(a, skb, cell, tag,
-				     choke_host_advance(host, a->link.time, fair_time));
-		host->flows++;
-		choke_host_charge(a->hosts, host, class->index, qdisc_pkt_len(skb));
-	}
+	choke_hosts_enter(a->hosts, &ref, tag, tags, a->link.time, fair_time);
+	choke_hosts_charge(choke_hosts_visit(a->hosts, &ref, a->link.time, fair_time),
+			   a->hosts->steps[class->index], qdisc_pkt_len(skb));
 	return verdict;
 }
 
@@ -344,7 +330,7 @@ choke_auto_judge_unknown(struct choke_auto *a, struct choke_queue *queue, const 
 	if (unlikely(queue->bytes >= a->overload)) {
 		verdict = choke_auto_overload(a, queue);
 	} else if (refusal && a->link.time - refusal->link_time >= a->interval) {
-		choke_auto_give_cell(a, skb, refusal, tag, choke_auto_fair_time(class, &a->link));
+		choke_auto_give_cell(a, skb, class, refusal, tag);
 		return CHOKE_ADMIT;
 	} else if (a->hosts) {
 		verdict = choke_per_host_police_unknown(a, queue, skb, class, refusal ?: cell, tag);
@@ -364,9 +350,15 @@ static enum choke_verdict
 choke_auto_hold(struct choke_auto *a, struct choke_queue *queue, struct choke_auto_class *class,
 		const struct choke_screening *screening, struct choke_auto_bucket *cell)
 {
-	u32 member = a->hosts ? choke_per_host_tag(a, queue, screening->skb, class) :
-				screening->tag;
+	u32 member = screening->tag;
 
+	/* With per_host, hosts or pairs of them take turns. */
+	if (a->hosts) {
+		struct choke_host_tags tags = choke_hosts_read(a->hosts, &queue->key,
+							       screening->skb, class->salt);
+
+		member = tags.src + 2 * tags.dst;
+	}
 	if (!choke_floods_admit(a->floods, screening, member, !queue->bytes)) {
 		a->enforced = true;
 		return CHOKE_DROP_SIGNATURE;
@@ -383,8 +375,7 @@ choke_auto_hold(struct choke_auto *a, struct choke_queue *queue, struct choke_au
 					TC_CHOKE_FAMILY_LOAD_ONE;
 	}
 	if (!screening->cell)
-		choke_auto_give_cell(a, screening->skb, cell, screening->tag,
-				     choke_auto_fair_time(class, &a->link));
+		choke_auto_give_cell(a, screening->skb, class, cell, screening->tag);
 	return CHOKE_ADMIT;
 }
 

@@ -22,6 +22,11 @@
  */
 #define CHOKE_AUTO_MAX_PATIENT_ERROR	1
 
+/* A video frame or a fragmented datagram comes all at once, and is lost for one drop. So
+ * a flow that has been under its share may send for this long at its share unwarned.
+ */
+#define CHOKE_AUTO_CREDIT_INTERVALS	2
+
 /* The most fair shares that unknown flows may have between them. */
 #define CHOKE_AUTO_UNKNOWN_SHARES	64
 
@@ -29,7 +34,7 @@
  * take turns to lead, and a lone TCP flow loses by each turn.
  */
 #define CHOKE_AUTO_LAG_GAIN	4
-#define CHOKE_AUTO_MAX_LAG	(2 * CHOKE_AUTO_ONE)
+#define CHOKE_AUTO_MAX_LAG	(4 * CHOKE_AUTO_ONE)
 #define CHOKE_AUTO_SERVED_PERIODS	CHOKE_AUTO_INTERVAL_PERIODS
 
 /* A device's own buffer lengthens every round trip. Drivers commonly wake the
@@ -100,9 +105,11 @@ static void choke_auto_set_depths(struct choke_auto_class *class,
 				  const struct choke_auto_feedback *feedback)
 {
 	u64 own = (u64)class->base * CHOKE_AUTO_DEPTH_INTERVALS;
+	u64 credit = (u64)feedback->interval * class->base * CHOKE_AUTO_CREDIT_INTERVALS;
 	u64 joint = min_t(u64, own * CHOKE_AUTO_UNKNOWN_SHARES, class->part / 2);
 
 	class->depth = choke_auto_depth(feedback, own);
+	class->credit = min_t(u64, credit >> CHOKE_AUTO_SHARE_SHIFT, CHOKE_AUTO_MAX_SPAN);
 	class->unknown_depth = joint > own ? choke_auto_depth(feedback, joint) : class->depth;
 }
 
@@ -139,34 +146,45 @@ static void choke_auto_steer(struct choke_auto_class *class,
 
 /* Weights */
 
-/* A class that has been served less for its weight than another steers for a
+/* With diffserv and a rate, a class's weight is the part of the link that it is due.
+ *
+ * A class that has been served less for its weight than another steers for a
  * longer queue. There is one queue, so the controllers can only come to rest
  * where all busy classes are level. An idle class lags, and takes nothing.
  */
-static noinline void choke_auto_weigh(struct choke_auto_class *classes, u32 count, u32 periods)
+static noinline void choke_auto_weigh(struct choke_auto *a, u32 periods)
 {
 	u32 fade = clamp_t(u32, periods / CHOKE_AUTO_SERVED_PERIODS, 1, CHOKE_AUTO_ONE);
+	u32 used[TC_CHOKE_FAMILY_MAX_CLASSES], weights[TC_CHOKE_FAMILY_MAX_CLASSES], i;
 	u64 progress[TC_CHOKE_FAMILY_MAX_CLASSES], lead = 1, total = 1;
-	u32 i;
+	struct choke_auto_class *classes = a->classes;
 
-	for (i = 0; i < count; i++) {
-		struct choke_auto_class *class = &classes[i];
-
-		class->served -= class->served * fade >> CHOKE_AUTO_SHIFT;
-		class->served += class->sent;
-		class->sent = 0;
-		progress[i] = div_u64(class->served << 12, class->weight);
-		lead = max(lead, progress[i]);
-		total += class->served;
+	for (i = 0; i < a->class_count; i++) {
+		classes[i].served -= classes[i].served * fade >> CHOKE_AUTO_SHIFT;
+		classes[i].served += classes[i].sent;
+		classes[i].sent = 0;
+		total += classes[i].served;
 	}
+	for (i = 0; i < a->class_count; i++) {
+		u32 part = div64_u64(classes[i].served << CHOKE_AUTO_SHIFT, total);
 
-	for (i = 0; i < count; i++) {
-		struct choke_auto_class *class = &classes[i];
-		u32 lag = div64_u64((lead - progress[i]) << CHOKE_AUTO_SHIFT, lead);
-		u32 part = div64_u64(class->served << CHOKE_AUTO_SHIFT, total);
+		classes[i].part = part * (CHOKE_AUTO_WHOLE_LINK / CHOKE_AUTO_ONE);
+		/* A class whose flows are near their share would use more. */
+		used[i] = classes[i].base / 2 < classes[i].part ? CHOKE_THRESHOLD_ONE :
+			  part / (CHOKE_AUTO_ONE / CHOKE_THRESHOLD_ONE);
+		weights[i] = classes[i].weight;
+	}
+	if (a->diffserv)
+		choke_diffserv_divide(a->diffserv, used, weights);
 
-		class->lag = min(lag * CHOKE_AUTO_LAG_GAIN, CHOKE_AUTO_MAX_LAG);
-		class->part = part * (CHOKE_AUTO_WHOLE_LINK / CHOKE_AUTO_ONE);
+	for (i = 0; i < a->class_count; i++) {
+		progress[i] = div_u64(classes[i].served << 12, weights[i]);
+		lead = max(lead, progress[i]);
+	}
+	for (i = 0; i < a->class_count; i++) {
+		u64 lag = div64_u64((lead - progress[i]) << CHOKE_AUTO_SHIFT, progress[i] + 1);
+
+		classes[i].lag = min_t(u64, lag * CHOKE_AUTO_LAG_GAIN, CHOKE_AUTO_MAX_LAG);
 	}
 }
 
@@ -264,7 +282,7 @@ __flatten u32 choke_auto_control(struct choke_auto *a, const struct choke_auto_r
 	choke_auto_follow_policing(&a->headroom, &feedback, a->policed);
 
 	if (a->class_count > 1)
-		choke_auto_weigh(a->classes, a->class_count, feedback.periods);
+		choke_auto_weigh(a, feedback.periods);
 	for (i = 0; i < a->class_count; i++) {
 		struct choke_auto_class *class = &a->classes[i];
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Mode auto's express lane: packets of sparse flows pass the queue.
+/* Mode auto's express lane: packets of flows under their fair share pass the queue.
  *
  * The lane is the front of the ring, so dequeue and the accounts know nothing of
  * it. It orders packets that have been admitted, and changes no verdict.
@@ -12,15 +12,21 @@
 
 #include <choke/express.h>
 
-/* Less than a packet of CHOKE_EXPRESS_MAX_LEN owes, so no longer one passes. */
 #define CHOKE_EXPRESS_MAX_LANE_DEBT	((u32)SZ_1M)
 
 /* The bytes that the link must send for each slot that is searched. */
 #define CHOKE_EXPRESS_SEARCH_SPACING	512
+#define CHOKE_EXPRESS_MAX_SEARCH_DEBT	(CHOKE_MAX_SEARCH * CHOKE_EXPRESS_SEARCH_SPACING)
 
-/* In cost: what a sparse flow may send at once, and what a flow can owe. */
-#define CHOKE_EXPRESS_BURST	1500
-#define CHOKE_EXPRESS_MEMORY	24000
+/* A round moves the lane's share by one part in so many. */
+#define CHOKE_EXPRESS_CROWDED_FALL	64
+#define CHOKE_EXPRESS_FALL		256
+#define CHOKE_EXPRESS_RISE		128
+#define CHOKE_EXPRESS_BUSY_RISE		1024
+
+/* The demand for the lane is averaged over so many rounds. */
+#define CHOKE_EXPRESS_ROUNDS	8
+
 #define CHOKE_EXPRESS_MEMORY_TARGETS	8
 
 /* Moving a packet to the front of the ring without reordering its stream.
@@ -51,7 +57,7 @@ static u32 choke_lane_end(const struct choke_ring *ring)
 {
 	u32 position = ring->head;
 
-	while (choke_serial_at(ring, position) == CHOKE_IN_LANE)
+	while (choke_is_in_lane(choke_ring_at(ring, position)->skb))
 		position = choke_next_live(ring, position);
 	return position;
 }
@@ -86,39 +92,51 @@ static u32 choke_find_passing(struct choke_order *order, struct choke_queue *que
 	return count;
 }
 
-static void choke_push_to_lane(struct choke_ring *ring, struct choke_slot slot)
+static struct choke_slot choke_ranked(struct choke_slot slot, u32 rank)
 {
-	choke_ring_push_front(ring, slot);
-	choke_skb_cb(slot.skb)->serial = CHOKE_IN_LANE;
+	choke_skb_cb(slot.skb)->serial = rank;
+	return slot;
 }
 
-/* Move to the end of the lane the first @earlier of order->passing, and then the
- * newest packet. Returns false, and moves none, if the lane would be too long.
+static bool choke_is_short(const struct sk_buff *skb)
+{
+	return qdisc_pkt_len(skb) <= CHOKE_EXPRESS_SHORT;
+}
+
+/* Move to the lane the first @earlier of order->passing, and then the newest packet. They
+ * go before its first packet of a later @rank that no packet of their stream follows.
+ * Returns false, and moves none, if the lane would be too long.
  */
 static noinline bool choke_overtake(struct choke_order *order, struct choke_queue *queue,
-				    u32 earlier)
+				    u32 earlier, u32 rank)
 {
+	u32 stream = choke_skb_cb(choke_tail(queue)->skb)->stream, len = 0, place = 0, i;
 	struct choke_ring *ring = &queue->ring;
-	u32 len = 0, i;
 	bool fits;
 
-	while (choke_serial_at(ring, ring->head) == CHOKE_IN_LANE) {
+	while (choke_is_in_lane(choke_head(queue)->skb)) {
+		const struct choke_skb_cb *cb = choke_skb_cb(choke_head(queue)->skb);
+
+		if (cb->stream == stream || (place == len && (s32)(cb->serial - rank) <= 0))
+			place = len + 1;
 		order->lane[len++] = *choke_head(queue);
 		choke_ring_pop(ring);
 	}
 
 	fits = len + earlier < CHOKE_RING_MAX_FRONT;
 	if (fits) {
-		order->lane[len + earlier] = choke_ring_unpush(ring);
+		memmove(&order->lane[place + earlier + 1], &order->lane[place],
+			(len - place) * sizeof(*order->lane));
+		order->lane[place + earlier] = choke_ranked(choke_ring_unpush(ring), rank);
 		for (i = 0; i < earlier; i++) {
-			order->lane[len++] = *order->passing[i];
+			order->lane[place + i] = choke_ranked(*order->passing[i], rank);
 			choke_ring_remove(ring, order->passing[i]);
 		}
-		len++;
+		len += earlier + 1;
 	}
 
 	while (len--)
-		choke_push_to_lane(ring, order->lane[len]);
+		choke_ring_push_front(ring, order->lane[len]);
 	for (i = 0; fits && i < earlier; i++)
 		choke_ring_compact(ring);
 	return fits;
@@ -192,29 +210,71 @@ static bool choke_stray_may_wait(struct choke_fragments *fragments, const struct
 
 /* The meters */
 
-/* Once a round. */
-void choke_express_set_paces(struct choke_express *lane, const struct choke_auto *a)
+/* A target that has fallen must not turn a debt of the lane into none. */
+static void choke_express_limit_debt(const struct choke_express *lane, u32 *due, u32 now)
+{
+	if (*due - now <= CHOKE_EXPRESS_MAX_LANE_DEBT)
+		*due = now + min(*due - now, lane->max_debt);
+}
+
+static void choke_express_set_paces(struct choke_express *lane, const struct choke_auto *a)
 {
 	u32 i;
 
-	lane->max_debt = min(2 * CHOKE_EXPRESS_LANE_SPACING * a->target,
-			     CHOKE_EXPRESS_MAX_LANE_DEBT);
-	/* A target that has fallen must not turn the lane's debt into none. */
-	if (lane->due - a->link.time <= CHOKE_EXPRESS_MAX_LANE_DEBT)
-		lane->due = a->link.time + min(lane->due - a->link.time, lane->max_debt);
+	lane->burst = a->target / 4;
+	lane->memory = CHOKE_EXPRESS_MEMORY_TARGETS * a->target;
+	lane->max_debt = min(4 * a->target, CHOKE_EXPRESS_MAX_LANE_DEBT);
+	choke_express_limit_debt(lane, &lane->due, a->link.time);
+	choke_express_limit_debt(lane, &lane->short_due, a->link.time);
 
-	for (i = 0; i < a->class_count; i++) {
-		u32 spacing = clamp_t(u32, CHOKE_AUTO_WHOLE_LINK / choke_auto_flow_share(a, i),
-				      CHOKE_EXPRESS_MIN_SPACING, CHOKE_EXPRESS_MAX_SPACING);
+	/* At seven eighths of the fair rate, a flow that fills its share keeps its meter full. */
+	for (i = 0; i < a->class_count; i++)
+		lane->spacings[i] = min_t(u32, CHOKE_AUTO_WHOLE_LINK / 7 /
+					       (lane->shares[i] / (8 * CHOKE_EXPRESS_SPACING_ONE)),
+					  CHOKE_EXPRESS_MAX_SPACING);
+}
 
-		lane->paces[i] = (struct choke_express_pace) {
-			.spacing = spacing,
-			.burst = spacing * CHOKE_EXPRESS_BURST + a->target / 4,
-			.max_debt = spacing * CHOKE_EXPRESS_MEMORY +
-				    CHOKE_EXPRESS_MEMORY_TARGETS * a->target,
-		};
-		lane->paces[i].horizon = 2 * lane->paces[i].max_debt;
-	}
+/* On a long path TCP swings the fair share far above and below what any flow sends. So
+ * the lane's share follows it slowly, and falls while more flows are under it than fit.
+ */
+static u32 choke_express_follow(const struct choke_express *lane, u32 share, u32 base)
+{
+	if (lane->wanted > lane->span - lane->span / 4)
+		return max(share - share / CHOKE_EXPRESS_CROWDED_FALL, CHOKE_AUTO_MIN_SHARE);
+	if (share > base)
+		return share - (share - base) / CHOKE_EXPRESS_FALL;
+	return min(base, share + share / (lane->wanted < lane->span / 4 ? CHOKE_EXPRESS_RISE :
+									  CHOKE_EXPRESS_BUSY_RISE));
+}
+
+void choke_express_end_round(struct choke_express *lane, const struct choke_auto *a,
+			     const struct choke_auto_round *round)
+{
+	u32 i;
+
+	lane->span += round->span;
+	for (i = 0; i < a->class_count; i++)
+		lane->shares[i] = round->long_idle ? a->classes[i].base :
+				  choke_express_follow(lane, lane->shares[i], a->classes[i].base);
+	lane->wanted -= lane->wanted / CHOKE_EXPRESS_ROUNDS;
+	lane->span -= lane->span / CHOKE_EXPRESS_ROUNDS;
+	choke_express_set_paces(lane, a);
+}
+
+/* Short packets may have half of the link. With them, long ones may have three quarters. */
+static u32 choke_express_lane_debt(const struct choke_express *lane, u32 now, u32 len,
+				   bool short_ones)
+{
+	if (short_ones)
+		return choke_express_debt(lane->short_due, now, lane->max_debt) + 2 * len;
+	return choke_express_debt(lane->due, now, lane->max_debt) + len + len / 3;
+}
+
+static void choke_express_charge_lane(struct choke_express *lane, u32 now, u32 len, bool short_ones)
+{
+	if (short_ones)
+		lane->short_due = now + choke_express_lane_debt(lane, now, len, true);
+	lane->due = now + min(choke_express_lane_debt(lane, now, len, false), lane->max_debt);
 }
 
 /* Packets must be noted in the order of the queue. */
@@ -247,57 +307,80 @@ static void choke_express_adopt_queue(struct choke_express *lane, struct choke_q
 void choke_express_configure(struct choke_auto *a, struct choke_express *lane,
 			     struct choke_queue *queue, bool new_key)
 {
+	u32 i;
+
 	if (lane && (new_key || lane != a->express))
 		choke_express_adopt_queue(lane, queue);
 	a->express = lane;
-	if (lane)
-		choke_express_set_paces(lane, a);
+	if (!lane)
+		return;
+
+	for (i = 0; i < ARRAY_SIZE(lane->shares); i++)
+		lane->shares[i] = lane->shares[i] ?: CHOKE_AUTO_MAX_SHARE;
+	choke_express_set_paces(lane, a);
+}
+
+/* The lane is in the order of the times at which the packets were due at their flows' fair
+ * rates, as in fair queueing. But a long packet delays many short ones, and so comes later.
+ */
+static u32 choke_express_rank(u32 due, bool short_ones)
+{
+	return (due + (short_ones ? 0 : CHOKE_AUTO_MAX_SPAN)) & ~1;
 }
 
 /* Move the newest packet to the lane, with those of its flow that still wait.
- * Returns their number, or 0 if the lane cannot take them all.
+ * Returns their number, or 0 if the lane cannot take them all. Searches for long
+ * packets leave room for those for short ones.
  */
 static noinline u32 choke_express_search(struct choke_express *lane, struct choke_queue *queue,
-					 u32 now)
+					 u32 now, u32 due, bool short_ones)
 {
-	u32 cost = 0, count, debt, i;
+	u32 debt = choke_express_debt(lane->search_due, now, 2 * CHOKE_EXPRESS_MAX_SEARCH_DEBT);
+	u32 len = 0, count, i;
 
-	if (choke_express_debt(lane->search_due, now,
-			       CHOKE_MAX_SEARCH * CHOKE_EXPRESS_SEARCH_SPACING) ||
+	if (debt > (short_ones ? CHOKE_EXPRESS_MAX_SEARCH_DEBT : 0) ||
 	    choke_ring_span(&queue->ring) > CHOKE_MAX_SEARCH)
 		return 0;
-	lane->search_due = now + choke_ring_span(&queue->ring) * CHOKE_EXPRESS_SEARCH_SPACING;
+	lane->search_due = now + debt + choke_ring_span(&queue->ring) * CHOKE_EXPRESS_SEARCH_SPACING;
 
 	count = choke_find_passing(&lane->order, queue);
-	for (i = 0; i < count; i++)
-		cost += choke_express_cost(lane->order.passing[i]->skb);
-	debt = choke_express_lane_debt(lane, now, cost);
-	if (!count || debt > lane->max_debt || !choke_overtake(&lane->order, queue, count - 1))
+	for (i = 0; i < count; i++) {
+		const struct sk_buff *skb = lane->order.passing[i]->skb;
+
+		len += min(qdisc_pkt_len(skb), CHOKE_EXPRESS_MAX_LANE_DEBT);
+		short_ones &= choke_is_short(skb);
+	}
+	if (!count || choke_express_lane_debt(lane, now, len, short_ones) > lane->max_debt ||
+	    !choke_overtake(&lane->order, queue, count - 1, choke_express_rank(due, short_ones)))
 		return 0;
-	lane->due = now + debt;
+	choke_express_charge_lane(lane, now, len, short_ones);
 	return count;
 }
 
-/* For the newest packet, if its flow is sparse and the lane has room. Returns how many took it. */
+/* For the newest packet, if its flow is under its share. Returns how many took the lane. */
 __flatten u32 choke_express_enter(struct choke_express *lane, struct choke_queue *queue, u32 now,
-				  u32 cost, u32 last_serial)
+				  u32 debt, u32 last_serial)
 {
-	u32 debt = choke_express_lane_debt(lane, now, cost), first, oldest;
+	u32 len = qdisc_pkt_len(choke_tail(queue)->skb), oldest, rank;
+	bool is_short = choke_is_short(choke_tail(queue)->skb);
 	struct choke_ring *ring = &queue->ring;
 
-	first = choke_serial_at(ring, ring->head);
-	oldest = likely(first != CHOKE_IN_LANE) ? first :
-						  choke_serial_at(ring, choke_lane_end(ring));
+	lane->wanted += is_short ? 0 : len;
+	if (choke_express_lane_debt(lane, now, len, is_short) > lane->max_debt)
+		return 0;
+
+	oldest = choke_serial_at(ring, choke_lane_end(ring));
 	if (choke_stray_may_wait(&lane->fragments, &lane->order, queue, oldest))
 		return 0;
 	if (choke_order_may_wait(&lane->order, oldest, last_serial))
-		return cost <= 2 * CHOKE_EXPRESS_SMALL ? choke_express_search(lane, queue, now) : 0;
+		return choke_express_search(lane, queue, now, now + debt, is_short);
 
-	if (likely(first != CHOKE_IN_LANE))
-		choke_push_to_lane(ring, choke_ring_unpush(ring));
-	else if (!choke_overtake(&lane->order, queue, 0))
+	rank = choke_express_rank(now + debt, is_short);
+	if (likely(!choke_is_in_lane(choke_head(queue)->skb)))
+		choke_ring_push_front(ring, choke_ranked(choke_ring_unpush(ring), rank));
+	else if (!choke_overtake(&lane->order, queue, 0, rank))
 		return 0;
-	lane->due = now + debt;
+	choke_express_charge_lane(lane, now, len, is_short);
 	return 1;
 }
 

@@ -73,8 +73,8 @@ static void choke_auto_share_with_floods(struct choke_auto *a)
 
 	a->next_uncongested = 0;
 	floods->depth = a->slack + a->target;
-	/* Under per_host src, a flood from one address has that host's share. */
-	one_host = a->hosts && a->hosts->key == TC_CHOKE_FAMILY_KEY_SRCHOST &&
+	/* Where sources share the link, a flood from one address has that host's share. */
+	one_host = a->hosts && a->hosts->per_host != TC_CHOKE_FAMILY_PER_HOST_DST &&
 		   choke_floods_name_their_sources(floods);
 	for (i = 0; i < a->class_count; i++)
 		floods->aggregates[i].share = one_host ? a->classes[i].share :
@@ -139,6 +139,8 @@ void choke_auto_configure(struct choke_auto *a, const struct choke_config *confi
 	choke_auto_link_set_rate(&a->link, config->rate);
 	a->marking = 0;
 	a->class_count = choke_class_count(config);
+	/* As in cake, thresholds need a rate. */
+	a->diffserv = config->rate ? choke_diffserv_of(config) : NULL;
 	for (i = 0; i < a->class_count; i++) {
 		struct choke_auto_class *class = &a->classes[i];
 
@@ -260,19 +262,17 @@ __flatten void choke_auto_end_round(struct choke_auto *a, u64 queued)
 	if (a->hosts)
 		choke_auto_set_host_steps(a);
 	if (a->express)
-		choke_express_set_paces(a->express, a);
+		choke_express_end_round(a->express, a, &round);
 }
 
 /* Call after choke_auto_configure(), with NULL unless per_host is on. */
 void choke_per_host_configure(struct choke_auto *a, struct choke_hosts *hosts, u32 per_host)
 {
-	u32 key = per_host == TC_CHOKE_FAMILY_PER_HOST_SRC ? TC_CHOKE_FAMILY_KEY_SRCHOST :
-							     TC_CHOKE_FAMILY_KEY_DSTHOST;
-
-	if (hosts && hosts->key != key) {
+	if (hosts && hosts->per_host != per_host) {
 		memset(hosts->refs, 0, sizeof(hosts->refs));
-		hosts->key = key;
+		hosts->per_host = per_host;
 	}
+	a->fraction = CHOKE_AUTO_ONE;
 	a->hosts = hosts;
 	if (hosts)
 		choke_auto_set_host_steps(a);

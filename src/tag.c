@@ -58,37 +58,39 @@ static noinline u32 choke_mixed_ipv6_tag(const struct choke_flow_key *key,
 			       rest);
 }
 
-static noinline u32 choke_dissected_host_tag(const struct choke_flow_key *key,
-					     const struct sk_buff *skb, u32 kind)
+static struct choke_host_tags choke_hash_ends(const struct choke_flow_key *key, const __be32 *src,
+					      const __be32 *dst, u32 words, u32 scope)
 {
-	const union nf_inet_addr *host;
-	struct choke_flow flow;
-
-	choke_dissect(skb, kind, key->nat, &flow);
-	if (!choke_is_ip(flow.ethertype))
-		return choke_whole_tag(key, &flow);
-
-	host = kind == TC_CHOKE_FAMILY_KEY_SRCHOST ? &flow.src : &flow.dst;
-	return choke_hash_host(&key->hash, host->ip6, flow.ethertype == htons(ETH_P_IP) ? 1 : 4,
-			       flow.scope);
+	return (struct choke_host_tags) {
+		.src = choke_hash_host(&key->hash, src, words, scope),
+		.dst = choke_hash_host(&key->hash, dst, words, scope),
+	};
 }
 
-/* The tag of one end, whatever tells flows apart. @kind is a host key. */
-u32 choke_host_tag(const struct choke_flow_key *key, const struct sk_buff *skb, u32 kind)
+static noinline struct choke_host_tags choke_dissected_host_tags(const struct choke_flow_key *key,
+								 const struct sk_buff *skb)
 {
-	bool src = kind == TC_CHOKE_FAMILY_KEY_SRCHOST;
+	struct choke_flow flow;
+
+	choke_dissect(skb, TC_CHOKE_FAMILY_KEY_HOSTS, key->nat, &flow);
+	return choke_hash_ends(key, flow.src.ip6, flow.dst.ip6,
+			       flow.ethertype == htons(ETH_P_IP) ? 1 : 4, flow.scope);
+}
+
+/* The tags of the two ends, whatever tells flows apart. */
+struct choke_host_tags choke_host_tags(const struct choke_flow_key *key, const struct sk_buff *skb)
+{
 	u32 scope = choke_offloaded_vlan_scope(skb);
 	const struct ipv6hdr *ip6 = ipv6_hdr(skb);
 	const struct iphdr *ip = ip_hdr(skb);
 
 	if (key->nat)
-		return choke_dissected_host_tag(key, skb, kind);
+		return choke_dissected_host_tags(key, skb);
 	if (skb->protocol == htons(ETH_P_IP) && choke_has_plain_ipv4_header(skb))
-		return choke_hash_host(&key->hash, src ? &ip->saddr : &ip->daddr, 1, scope);
+		return choke_hash_ends(key, &ip->saddr, &ip->daddr, 1, scope);
 	if (choke_is_plain_ipv6(skb))
-		return choke_hash_host(&key->hash, (src ? &ip6->saddr : &ip6->daddr)->s6_addr32, 4,
-				       scope);
-	return choke_dissected_host_tag(key, skb, kind);
+		return choke_hash_ends(key, ip6->saddr.s6_addr32, ip6->daddr.s6_addr32, 4, scope);
+	return choke_dissected_host_tags(key, skb);
 }
 
 static noinline u32 choke_plain_ipv6_tag(const struct choke_flow_key *key,

@@ -45,6 +45,7 @@ struct choke_auto {
 	struct choke_auto_burst burst;
 	struct choke_auto_link link;
 	struct choke_auto_drop_cache drop_cache;
+	u32 fraction;	/* of the share, for the last flow that per_host judged; at most one */
 	u32 samples_left;	/* counts the round's arrivals down, and on past 0 */
 	bool ecn;
 	u8 marking;	/* rounds left since the last mark */
@@ -57,6 +58,7 @@ struct choke_auto {
 	struct choke_screening screened;	/* the last arrival, while screening */
 	struct choke_auto_class classes[TC_CHOKE_FAMILY_MAX_CLASSES];
 	u32 class_count;
+	const struct choke_diffserv *diffserv;	/* NULL where weights alone count */
 	/* Three stages of the target, in bytes. */
 	u32 time_target;	/* from target_us alone */
 	u32 even_target;	/* at least a few packets */
@@ -114,14 +116,6 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue, struct choke_
 static inline bool choke_auto_was_policed(const struct choke_auto *a)
 {
 	return a->policed || a->enforced;
-}
-
-/* The steady share of a flow of @class. With per_host, that of the most crowded host. */
-static inline u32 choke_auto_flow_share(const struct choke_auto *a, u32 class)
-{
-	u32 base = a->classes[class].base;
-
-	return a->hosts ? choke_least_flow_share(a->hosts, class, base, a->link.time) : base;
 }
 
 #endif

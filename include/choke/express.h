@@ -9,24 +9,26 @@
 /* A stray's stream. It is even, unlike any other. */
 #define CHOKE_STRAY	2
 
-/* A packet's cost is its length, and as much again for each of these in it. */
-#define CHOKE_EXPRESS_SMALL	512	/* bytes */
+/* Short packets also pass the long ones in the lane. */
+#define CHOKE_EXPRESS_SHORT	512	/* bytes */
 #define CHOKE_EXPRESS_MAX_LEN	((u32)BIT(14))
 
-/* Spacing is the bytes that the link must send for each unit of cost. */
-#define CHOKE_EXPRESS_LANE_SPACING	2
-#define CHOKE_EXPRESS_MIN_SPACING	4
-#define CHOKE_EXPRESS_MAX_SPACING	64
+/* Spacing is the bytes that the link must send for so many of a flow's. */
+#define CHOKE_EXPRESS_SPACING_ONE	16
+#define CHOKE_EXPRESS_MIN_SPACING	(2 * CHOKE_EXPRESS_SPACING_ONE)
+#define CHOKE_EXPRESS_SHORT_SPACING	(64 * CHOKE_EXPRESS_SPACING_ONE)	/* at most */
+#define CHOKE_EXPRESS_MAX_SPACING	(1024 * CHOKE_EXPRESS_SPACING_ONE)
+
+/* In a flow's bytes: how far it may run ahead, and how much more it can owe. */
+#define CHOKE_EXPRESS_BURST	3072
+#define CHOKE_EXPRESS_MEMORY	(2 * CHOKE_EXPRESS_BURST)
 
 /* These bound the work for one packet. */
 #define CHOKE_MAX_SEARCH	256	/* slots */
 #define CHOKE_MAX_PASSING	16	/* packets */
 
-/* Serial numbers are odd, and wrap. */
-#define CHOKE_IN_LANE	0
-
 struct choke_order {
-	u32 serial;	/* the last one given */
+	u32 serial;	/* the last one given; they are odd, and wrap */
 	/* Room to work in, too large for the stack. */
 	struct choke_slot *passing[CHOKE_MAX_PASSING];
 	struct choke_slot lane[CHOKE_RING_MAX_FRONT];
@@ -56,30 +58,36 @@ struct choke_express_flow {
 	u32 serial;	/* of its last packet to join the queue's tail */
 };
 
-struct choke_express_pace {
-	u32 spacing;
-	u32 burst;	/* these two are in bytes of the link's clock */
-	u32 max_debt;
-	u32 horizon;	/* a later due lies in the past; max_debt may have been higher */
-};
-
+/* Dues and debts are in bytes of the link's clock. */
 struct choke_express {
 	struct choke_express_flow flows[1 << CHOKE_EXPRESS_FLOW_BITS];
+	u32 spacings[TC_CHOKE_FAMILY_MAX_CLASSES];
+	u32 shares[TC_CHOKE_FAMILY_MAX_CLASSES];	/* the classes' own, but steadier */
+	/* Decaying sums: the long packets that were under their share, and the link's bytes. */
+	u64 wanted, span;
+	u32 burst, memory;	/* what the target adds to each flow's */
 	u32 due;		/* when the lane's meter is empty */
-	u32 max_debt;		/* the lane's */
+	u32 short_due;		/* and that of its short packets */
+	u32 max_debt;		/* of either */
 	u32 search_due;
-	struct choke_express_pace paces[TC_CHOKE_FAMILY_MAX_CLASSES];
 	struct choke_order order;
 	struct choke_fragments fragments;
 };
 
-void choke_express_set_paces(struct choke_express *lane, const struct choke_auto *a);
+void choke_express_end_round(struct choke_express *lane, const struct choke_auto *a,
+			     const struct choke_auto_round *round);
 void choke_express_configure(struct choke_auto *a, struct choke_express *lane,
 			     struct choke_queue *queue, bool new_key);
 u32 choke_express_stream(struct choke_express *lane, struct choke_queue *queue,
 			 const struct sk_buff *skb);
-u32 choke_express_enter(struct choke_express *lane, struct choke_queue *queue, u32 now, u32 cost,
-			u32 last_serial);
+u32 choke_express_enter(struct choke_express *lane, struct choke_queue *queue, u32 now,
+			u32 debt, u32 last_serial);
+
+/* In the lane a packet has an even rank in place of its serial number. */
+static inline bool choke_is_in_lane(const struct sk_buff *skb)
+{
+	return !(choke_skb_cb(skb)->serial & 1);
+}
 
 static inline u32 choke_order_number(struct choke_order *order, struct sk_buff *skb)
 {
@@ -93,14 +101,6 @@ static inline struct choke_express_flow *choke_express_flow(struct choke_express
 	return &lane->flows[tag >> (32 - CHOKE_EXPRESS_FLOW_BITS)];
 }
 
-/* A long packet delays the rest of the lane, and is seldom urgent itself. */
-static inline u32 choke_express_cost(const struct sk_buff *skb)
-{
-	u32 len = min(qdisc_pkt_len(skb), CHOKE_EXPRESS_MAX_LEN);
-
-	return len + len * len / CHOKE_EXPRESS_SMALL;
-}
-
 /* The clock wraps, so a time further ahead than the @most that can be owed lies
  * in the past.
  */
@@ -109,11 +109,16 @@ static inline u32 choke_express_debt(u32 due, u32 now, u32 most)
 	return due - now <= most ? due - now : 0;
 }
 
-/* What the lane would owe with a packet of this @cost more. */
-static inline u32 choke_express_lane_debt(const struct choke_express *lane, u32 now, u32 cost)
+/* The spacing of a flow at a little under its fair rate. */
+static inline u32 choke_express_spacing(const struct choke_auto *a, u32 class, u32 len)
 {
-	return choke_express_debt(lane->due, now, lane->max_debt) +
-	       CHOKE_EXPRESS_LANE_SPACING * cost;
+	u32 spacing = a->express->spacings[class];
+
+	if (unlikely(a->hosts))
+		spacing = spacing * CHOKE_AUTO_ONE / a->fraction;
+	if (len <= CHOKE_EXPRESS_SHORT)
+		return clamp_t(u32, spacing, CHOKE_EXPRESS_MIN_SPACING, CHOKE_EXPRESS_SHORT_SPACING);
+	return clamp_t(u32, spacing, CHOKE_EXPRESS_MIN_SPACING, CHOKE_EXPRESS_MAX_SPACING);
 }
 
 /* Charge the newest packet to its flow's meter. Returns how many took the lane. */
@@ -121,15 +126,17 @@ static inline u32 choke_express_meter(const struct choke_auto *a, struct choke_e
 				      struct choke_queue *queue,
 				      const struct choke_arrival *arrival, u32 stream)
 {
-	const struct choke_express_pace *pace = &lane->paces[arrival->class];
+	u32 len = min_t(u32, qdisc_pkt_len(arrival->skb), U16_MAX), now = a->link.time;
 	struct choke_express_flow *flow = choke_express_flow(lane, stream);
-	u32 now = a->link.time, cost = choke_express_cost(arrival->skb);
-	u32 debt = choke_express_debt(flow->due, now, pace->horizon);
+	u32 spacing = choke_express_spacing(a, arrival->class, len);
+	u32 burst = spacing * (CHOKE_EXPRESS_BURST / CHOKE_EXPRESS_SPACING_ONE);
+	u32 max_debt = burst * (1 + CHOKE_EXPRESS_MEMORY / CHOKE_EXPRESS_BURST) + lane->memory;
+	/* The most that can be owed may have been higher. */
+	u32 debt = choke_express_debt(flow->due, now, 2 * max_debt);
 
-	flow->due = now + min(debt + pace->spacing * cost, pace->max_debt);
-	if (choke_express_lane_debt(lane, now, cost) <= lane->max_debt && debt <= pace->burst &&
-	    !a->screened.hold) {
-		u32 count = choke_express_enter(lane, queue, now, cost, flow->serial);
+	flow->due = now + min(debt + spacing * len / CHOKE_EXPRESS_SPACING_ONE, max_debt);
+	if (debt <= burst + lane->burst && len <= CHOKE_EXPRESS_MAX_LEN && !a->screened.hold) {
+		u32 count = choke_express_enter(lane, queue, now, debt, flow->serial);
 
 		if (count)
 			return count;

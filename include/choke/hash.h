@@ -15,6 +15,10 @@ struct choke_hash_key {
 	u64 ports;
 };
 
+struct choke_host_tags {
+	u32 src, dst;
+};
+
 /* Returns a tag: 31 keyed bits and a set low bit, which tells it from none. */
 static inline u32 choke_hash_finish(u64 sum)
 {

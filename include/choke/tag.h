@@ -28,7 +28,7 @@ struct choke_flow_key {
 };
 
 void choke_flow_key_init(struct choke_flow_key *key, u32 kind, bool nat);
-u32 choke_host_tag(const struct choke_flow_key *key, const struct sk_buff *skb, u32 kind);
+struct choke_host_tags choke_host_tags(const struct choke_flow_key *key, const struct sk_buff *skb);
 u32 choke_slow_tag(const struct choke_flow_key *key, const struct sk_buff *skb);
 
 /* Do the ports follow the IP header directly, in the linear data? */

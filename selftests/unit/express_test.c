@@ -206,7 +206,7 @@ static void the_rest_keeps_half_of_the_link(void)
 		}
 		skb = send();
 		all += qdisc_pkt_len(&skb);
-		if (choke_skb_cb(&skb)->serial != CHOKE_IN_LANE)
+		if (!choke_is_in_lane(&skb))
 			bulk += qdisc_pkt_len(&skb);
 	}
 	expect(rig.express_packets > 1000);
@@ -266,7 +266,7 @@ static void check_ring(void)
 
 		if (!skb)
 			continue;
-		if (rig.express && choke_skb_cb(skb)->serial == CHOKE_IN_LANE)
+		if (rig.express && choke_is_in_lane(skb))
 			expect_equal(in_lane++, live);
 		live++;
 		bytes += qdisc_pkt_len(skb);

@@ -37,7 +37,7 @@ static u32 host_tag(struct choke_flow_key *key, u32 number)
 {
 	const struct sk_buff skb = { .src = number };
 
-	return choke_host_tag(key, &skb, TC_CHOKE_FAMILY_KEY_SRCHOST);
+	return choke_host_tags(key, &skb).src;
 }
 
 static void consecutive_ports_spread_over_the_table(void)

@@ -39,6 +39,8 @@ struct sim_group {
 	u32 len;		/* 1514 */
 	u32 class;
 	u32 host, hosts;	/* for per_host: its flows come from so many, from this one on */
+	u32 dst, dsts;		/* and go to so many */
+	u32 train;		/* packets that an unresponsive flow sends at once */
 	u32 churn;		/* packets after which its key changes; not for TCP with express */
 	u32 keys;		/* that a flow draws its key from, for each packet */
 	u32 min_len;		/* if lengths vary */
@@ -72,7 +74,9 @@ struct sim_scenario {
 	u64 seed;
 	u64 clock;			/* ns at the start */
 	u32 limit, memory_limit, target_us, interval_us, mtu;
-	bool noecn, nosignatures, ipv6, per_host, express;
+	u32 per_host;			/* true is src */
+	u32 diffserv;			/* this also tells the queue its rate */
+	bool noecn, nosignatures, ipv6, express;
 	u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
 	struct sim_group groups[SIM_MAX_GROUPS];
 };
@@ -84,6 +88,7 @@ struct sim_group_result {
 	double loss, marks;	/* per packet sent */
 	double worst_loss;	/* of any one flow */
 	double jain;
+	double median, p99;	/* the time that its packets waited, to 0.1 ms */
 };
 
 struct sim_result {

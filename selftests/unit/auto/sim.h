@@ -12,6 +12,8 @@
 #include "tcp.h"
 
 #define DELAY_SAMPLES	4000
+#define WAIT_BINS	2000
+#define WAIT_BIN	(0.1 * MS)
 #define ACK_LEN		66
 
 struct flow {
@@ -58,6 +60,7 @@ struct sim {
 	double now;
 	double delays[DELAY_SAMPLES];
 	int samples;
+	u32 waits[SIM_MAX_GROUPS][WAIT_BINS];
 };
 
 static double uniform(struct sim *sim)
@@ -129,6 +132,7 @@ static struct packet *new_packet(struct sim *sim, struct flow *flow)
 		.skb.truesize = len + 576,
 		.skb.flow = key,
 		.skb.src = group->host + (flow - sim->flows) % (group->hosts ?: 1),
+		.skb.dst = group->dst + (flow - sim->flows) % (group->dsts ?: 1),
 		.skb.ect = group->ect,
 		.skb.serial = ++flow->tcp.sent,
 		.flow = flow,
@@ -221,9 +225,12 @@ static void run_unresponsive(struct sim *sim, struct flow *flow)
 {
 	const struct sim_group *group = flow->group;
 	double gap = 4.0 * (group->len + (group->min_len ?: group->len)) / group->rate, next, phase;
+	u32 i;
 
 	if (!group->ramp || sim->now - group->start >= group->ramp * uniform(sim))
-		send_packet(sim, flow);
+		for (i = 0; i < (group->train ?: 1); i++)
+			send_packet(sim, flow);
+	gap *= group->train ?: 1;
 	gap *= group->kind == SIM_POISSON ? -log(uniform(sim)) : 0.5 + uniform(sim);
 	next = sim->now + (sim->now < group->trickle ? 250 * gap : gap);
 	if (group->off) {
@@ -316,8 +323,12 @@ static void forward_packet(struct sim *sim, bool reverse)
 	link->wire_free = fmax(link->wire_free, sim->now) + wire;
 	if (measuring(sim) && !reverse)
 		sim->result->utilisation += wire;
-	if (measuring(sim) && !packet->is_ack)
+	if (measuring(sim) && !packet->is_ack) {
+		int bin = fmin((sim->now - packet->sent_at) / WAIT_BIN, WAIT_BINS - 1);
+
 		flow->bytes += qdisc_pkt_len(skb);
+		sim->waits[flow->group - sim->scenario.groups][bin]++;
+	}
 
 	if (packet->is_ack) {
 		take_ack(sim, flow, skb->serial);
@@ -431,11 +442,13 @@ static void set_up_queue(struct sim *sim, struct rig *rig)
 	if (classes)
 		rig_set_weights(rig, scenario->weights, classes);
 	rig->config.mtu = scenario->mtu;
+	rig->config.rate = scenario->diffserv ? scenario->rate / 8 : 0;
 	rig_configure(rig, RIG_MODE(AUTO), RIG(SEED, choke_random(&sim->random)),
 		      RIG(ECN, !scenario->noecn), RIG(SIGNATURES, !scenario->nosignatures),
 		      RIG(EXPRESS, scenario->express), RIG_END);
 	set_option(rig, RIG(LIMIT, scenario->limit));
-	set_option(rig, RIG(PER_HOST, scenario->per_host ? TC_CHOKE_FAMILY_PER_HOST_SRC : 0));
+	set_option(rig, RIG(PER_HOST, scenario->per_host));
+	set_option(rig, RIG(DIFFSERV, scenario->diffserv));
 	set_option(rig, RIG(FLOOD_LOAD, scenario->flood_load * TC_CHOKE_FAMILY_LOAD_ONE));
 	set_option(rig, RIG(MEMORY_LIMIT, scenario->memory_limit));
 	set_option(rig, RIG(TARGET, scenario->target_us));
@@ -529,6 +542,18 @@ static void sum_up_hosts(const struct flow *flows, const struct sim_group *group
 	}
 }
 
+static double wait_quantile(const u32 *waits, double part)
+{
+	double rest = 0;
+	int bin;
+
+	for (bin = 0; bin < WAIT_BINS; bin++)
+		rest += part * waits[bin];
+	for (bin = 0; bin < WAIT_BINS - 1 && rest > waits[bin]; bin++)
+		rest -= waits[bin];
+	return bin * WAIT_BIN;
+}
+
 static void sum_up(struct sim *sim)
 {
 	double span = sim->scenario.duration - sim->scenario.warmup;
@@ -542,6 +567,8 @@ static void sum_up(struct sim *sim)
 
 		sum_up_group(flows, group->flows, capacity, &result->groups[i]);
 		sum_up_hosts(flows, group, capacity, &result->groups[i]);
+		result->groups[i].median = wait_quantile(sim->waits[i], 0.5);
+		result->groups[i].p99 = wait_quantile(sim->waits[i], 0.99);
 		flows += group->flows;
 	}
 	qsort(sim->delays, sim->samples, sizeof(double), compare_doubles);

@@ -18,7 +18,7 @@ static inline void choke_read_stream(struct choke_flow_key *key, const struct sk
 	*stream = (struct choke_stream) {
 		.tag = skb->is_later_fragment ? 0 : choke_flow_tag(key, skb),
 		.datagram = skb->datagram ? shim_tag(key, skb->datagram) : 0,
-		.hosts = choke_host_tag(key, skb, TC_CHOKE_FAMILY_KEY_SRCHOST),
+		.hosts = choke_host_tags(key, skb).src,
 	};
 }
 

@@ -41,12 +41,15 @@ static inline u32 choke_flow_tag(struct choke_flow_key *key, const struct sk_buf
 	return shim_tag(key, skb->flow);
 }
 
-static inline u32 choke_host_tag(struct choke_flow_key *key, const struct sk_buff *skb, u32 kind)
+static inline struct choke_host_tags choke_host_tags(struct choke_flow_key *key,
+						     const struct sk_buff *skb)
 {
-	__be32 address = htobe32(kind == TC_CHOKE_FAMILY_KEY_SRCHOST ? skb->src : skb->dst);
+	__be32 src = htobe32(skb->src), dst = htobe32(skb->dst);
 
 	key->dissections++;
-	return choke_hash_host(&key->hash, &address, 1, 0);
+	return (struct choke_host_tags) {
+		choke_hash_host(&key->hash, &src, 1, 0), choke_hash_host(&key->hash, &dst, 1, 0)
+	};
 }
 
 #endif
