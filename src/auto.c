@@ -60,6 +60,25 @@ static bool choke_auto_warning_due(const struct choke_auto_class *class, s32 ris
 	return (s64)rise * (pressure * pressure) > (s64)room * (256 * 256 / 4);
 }
 
+static noinline bool choke_is_datagram(const struct sk_buff *skb)
+{
+	struct choke_fields fields;
+
+	return choke_packet_fields(skb, &fields) && fields.protocol != IPPROTO_TCP &&
+	       !choke_packet_is_ect(skb);
+}
+
+/* A video frame or a fragmented datagram comes all at once, and is lost for one drop. So
+ * its warning waits for the next pause, after which a flow under its share needs none.
+ * TCP resends what it loses, and a crowd of it would back off together if spared so.
+ */
+static bool choke_auto_spares_burst(const struct choke_auto_class *class, const struct sk_buff *skb,
+				    u32 fraction, u32 level, u32 drained)
+{
+	return drained < qdisc_pkt_len(skb) / 2 &&
+	       level <= choke_auto_part(class->burst, fraction) && choke_is_datagram(skb);
+}
+
 /* Many like flows fall due together, and would all back off together. Chance
  * spreads their warnings over part of the room: the more flows, the more of it. A
  * lone flow on a long path would leave the link idle if its warnings were spread.
@@ -86,14 +105,6 @@ static void choke_auto_charge(const struct choke_auto *a, const struct sk_buff *
 	u32 len = min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN);
 
 	choke_auto_set_bucket(bucket, a->link.time, fair_time, level + len, rise + len);
-}
-
-/* Charge a packet to an empty bucket. */
-static void choke_auto_restart(const struct choke_auto *a, const struct sk_buff *skb,
-			       const struct choke_auto_class *class,
-			       struct choke_auto_bucket *bucket, u32 fraction, u32 fair_time)
-{
-	choke_auto_charge(a, skb, bucket, fair_time, 0, -choke_auto_part(class->credit, fraction));
 }
 
 static noinline enum choke_verdict choke_auto_warn(struct choke_auto *a, const struct sk_buff *skb,
@@ -136,7 +147,7 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue, const struct 
 	s32 rise;
 
 	if (bucket->level <= drained) {
-		choke_auto_restart(a, skb, class, bucket, fraction, fair_time);
+		choke_auto_charge(a, skb, bucket, fair_time, 0, 0);
 		return CHOKE_ADMIT;
 	}
 
@@ -184,7 +195,8 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue, const struct 
 	room = ceiling - level;
 	if (rise > 0 && unlikely(choke_auto_warning_due(class, rise, room, queued)) &&
 	    choke_auto_warn_now(choke_auto_part(class->base, fraction), queue, qdisc_pkt_len(skb),
-				room))
+				room) &&
+	    !choke_auto_spares_burst(class, skb, fraction, level, drained))
 		return choke_auto_warn(a, skb, bucket, fair_time, level, room);
 
 	choke_auto_charge(a, skb, bucket, fair_time, level, rise);
@@ -260,8 +272,7 @@ static void choke_auto_give_cell(struct choke_auto *a, const struct sk_buff *skb
 		cell = choke_floods_claim_cell(a->floods, cell, skb, tag, a->link.time);
 	if (cell) {
 		cell->tag = tag;
-		choke_auto_restart(a, skb, class, cell, a->fraction,
-				   choke_auto_fair_time(class, &a->link));
+		choke_auto_charge(a, skb, cell, choke_auto_fair_time(class, &a->link), 0, 0);
 	}
 }
 

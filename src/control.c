@@ -22,10 +22,8 @@
  */
 #define CHOKE_AUTO_MAX_PATIENT_ERROR	1
 
-/* A video frame or a fragmented datagram comes all at once, and is lost for one drop. So
- * a flow that has been under its share may send for this long at its share unwarned.
- */
-#define CHOKE_AUTO_CREDIT_INTERVALS	2
+/* A burst that takes so long at its flow's share is spared, as under CoDel and a little more. */
+#define CHOKE_AUTO_BURST_INTERVALS	2
 
 /* The most fair shares that unknown flows may have between them. */
 #define CHOKE_AUTO_UNKNOWN_SHARES	64
@@ -105,11 +103,11 @@ static void choke_auto_set_depths(struct choke_auto_class *class,
 				  const struct choke_auto_feedback *feedback)
 {
 	u64 own = (u64)class->base * CHOKE_AUTO_DEPTH_INTERVALS;
-	u64 credit = (u64)feedback->interval * class->base * CHOKE_AUTO_CREDIT_INTERVALS;
+	u64 burst = (u64)feedback->interval * class->base * CHOKE_AUTO_BURST_INTERVALS;
 	u64 joint = min_t(u64, own * CHOKE_AUTO_UNKNOWN_SHARES, class->part / 2);
 
 	class->depth = choke_auto_depth(feedback, own);
-	class->credit = min_t(u64, credit >> CHOKE_AUTO_SHARE_SHIFT, CHOKE_AUTO_MAX_SPAN);
+	class->burst = min_t(u64, burst >> CHOKE_AUTO_SHARE_SHIFT, CHOKE_AUTO_MAX_SPAN);
 	class->unknown_depth = joint > own ? choke_auto_depth(feedback, joint) : class->depth;
 }
 

@@ -278,15 +278,6 @@ static void choke_express_charge_lane(struct choke_express *lane, u32 now, u32 l
 }
 
 /* Packets must be noted in the order of the queue. */
-static noinline void choke_express_note(struct choke_express *lane, struct choke_queue *queue,
-					struct choke_slot *slot)
-{
-	u32 stream = choke_find_stream(&lane->fragments, queue, slot->skb);
-
-	if (stream != CHOKE_STRAY)
-		choke_express_flow(lane, stream)->serial = choke_skb_cb(slot->skb)->serial;
-}
-
 static void choke_express_adopt_queue(struct choke_express *lane, struct choke_queue *queue)
 {
 	struct choke_ring *ring = &queue->ring;
@@ -294,12 +285,15 @@ static void choke_express_adopt_queue(struct choke_express *lane, struct choke_q
 
 	lane->order.serial |= 1;
 	for (position = ring->head; position != ring->tail; position++) {
-		struct choke_slot *slot = choke_ring_at(ring, position);
+		struct sk_buff *skb = choke_ring_at(ring, position)->skb;
+		u32 serial, stream;
 
-		if (!slot->skb)
+		if (!skb)
 			continue;
-		choke_order_number(&lane->order, slot->skb);
-		choke_express_note(lane, queue, slot);
+		serial = choke_order_number(&lane->order, skb);
+		stream = choke_find_stream(&lane->fragments, queue, skb);
+		if (stream != CHOKE_STRAY)
+			choke_express_flow(lane, stream)->serial = serial;
 	}
 }
 
@@ -384,13 +378,26 @@ __flatten u32 choke_express_enter(struct choke_express *lane, struct choke_queue
 	return 1;
 }
 
+/* A packet that found the queue empty passed nobody, but must not be passed by all. */
+static noinline void choke_express_note_head(struct choke_express *lane, struct choke_queue *queue,
+					     u32 now)
+{
+	struct sk_buff *skb = choke_head(queue)->skb;
+	u32 stream = choke_find_stream(&lane->fragments, queue, skb), debt;
+
+	if (stream == CHOKE_STRAY)
+		return;
+	debt = choke_express_debt(choke_express_flow(lane, stream)->due, now, 2 * lane->memory);
+	choke_skb_cb(skb)->serial = choke_express_rank(now + debt, choke_is_short(skb));
+}
+
 /* The newest packet's stream. A lone packet's headers are left unread until another
  * joins it, so they may have to be read first.
  */
 __flatten u32 choke_express_stream(struct choke_express *lane, struct choke_queue *queue,
-				   const struct sk_buff *skb)
+				   const struct sk_buff *skb, u32 now)
 {
 	if (choke_queue_len(queue) == 2 && !choke_skb_cb(choke_head(queue)->skb)->stream)
-		choke_express_note(lane, queue, choke_head(queue));
+		choke_express_note_head(lane, queue, now);
 	return choke_find_stream(&lane->fragments, queue, skb);
 }

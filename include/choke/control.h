@@ -52,7 +52,7 @@ struct choke_auto_class {
 	u32 share;
 	u32 salt;	/* even; one key in two classes is two flows */
 	struct choke_auto_depth depth;
-	u32 credit;	/* bytes that a flow with an empty bucket may send unwarned */
+	u32 burst;	/* the level up to which a burst brings no warning */
 	u32 pressure_scale;	/* 2^32 over the queue that it steers for */
 	u32 sent;	/* bytes, in this round */
 	u32 idle_admitted;	/* bytes of this round admitted only to fill the link */

@@ -79,7 +79,7 @@ void choke_express_end_round(struct choke_express *lane, const struct choke_auto
 void choke_express_configure(struct choke_auto *a, struct choke_express *lane,
 			     struct choke_queue *queue, bool new_key);
 u32 choke_express_stream(struct choke_express *lane, struct choke_queue *queue,
-			 const struct sk_buff *skb);
+			 const struct sk_buff *skb, u32 now);
 u32 choke_express_enter(struct choke_express *lane, struct choke_queue *queue, u32 now,
 			u32 debt, u32 last_serial);
 
@@ -163,7 +163,7 @@ static inline u32 choke_express_admitted(const struct choke_auto *a, struct chok
 	if (likely(stream)) {
 		choke_skb_cb(arrival->skb)->stream = stream;
 	} else {
-		stream = choke_express_stream(lane, queue, arrival->skb);
+		stream = choke_express_stream(lane, queue, arrival->skb, a->link.time);
 		if (stream == CHOKE_STRAY)
 			return 0;
 	}

@@ -17,8 +17,8 @@ struct choke_auto_bucket {
 	u32 link_time;	/* both clocks, when level was last set */
 	u32 fair_time;
 	u32 level;	/* admitted beyond the fair share */
-	/* The growth of level since its low point. After a warning, or in an empty
-	 * bucket, it starts below zero, and counts off what the flow may send unwarned.
+	/* The growth of level since its low point. After a warning it starts
+	 * below zero, and counts off what the flow may send before the next.
 	 */
 	s32 rise;
 };

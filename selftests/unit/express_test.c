@@ -83,7 +83,7 @@ static void congest(u32 queued)
 	rig.express_packets = 0;
 }
 
-static void sparse_flows_pass_in_their_order(void)
+static void short_packets_go_first(void)
 {
 	congest(20);
 	expect(admit(CALL, SMALL));
@@ -93,9 +93,31 @@ static void sparse_flows_pass_in_their_order(void)
 	expect_equal(rig.express_packets, 3);
 
 	expect_equal(send().flow, CALL);
+	expect_equal(send().flow, CALL);
+	expect_equal(send().flow, CALL + 1);
+	expect_equal(send().flow, BULK);
+}
+
+static void the_lane_is_in_the_order_of_fair_queueing(void)
+{
+	congest(20);
+	expect(admit(CALL, FULL));
+	expect(admit(CALL, FULL));
+	expect(admit(CALL + 1, FULL));
+	expect(admit(CALL + 1, SMALL));
+
+	expect_equal(send().flow, CALL);
+	expect_equal(send().flow, CALL + 1);
 	expect_equal(send().flow, CALL + 1);
 	expect_equal(send().flow, CALL);
-	expect_equal(send().flow, BULK);
+}
+
+static void a_packet_that_came_first_keeps_its_place(void)
+{
+	start(10240, true);
+	admit(CALL, SMALL);
+	admit_bulk(2);
+	expect_equal(send().flow, CALL);
 }
 
 static void off_keeps_the_order_of_arrival(void)
@@ -123,25 +145,30 @@ static void an_idle_link_reads_no_header(void)
 	expect_equal(rig.queue.key.dissections, 0);
 }
 
-/* The part of a flow's packets that take the lane, at one for every @gap of bulk. */
-static double part_in_lane(u32 len, u32 gap)
+/* The part of a flow's packets that take the lane, when it has @part of the link. */
+static double part_in_lane(u32 len, double part, double share)
 {
 	u32 i, taken = 0;
+	double owed = 0;
 
 	congest(4);
 	for (i = 0; i < 1000; i++) {
+		rig.aqm.automatic.classes[0].base = share * CHOKE_AUTO_WHOLE_LINK;
+		rig.express->shares[0] = rig.aqm.automatic.classes[0].base;
 		taken += admit(CALL, len);
 		send();
-		run_bulk(gap);
+		for (owed += len / part - len; owed >= FULL; owed -= FULL)
+			run_bulk(1);
 	}
 	return taken / 1000.0;
 }
 
-static void long_packets_must_be_rarer(void)
+static void a_flow_must_be_under_its_share(void)
 {
-	expect_near(part_in_lane(SMALL, 2), 1, 0);
-	expect_near(part_in_lane(FULL, 4), 0, 0.01);
-	expect_near(part_in_lane(FULL, 40), 1, 0);
+	expect_near(part_in_lane(SMALL, 0.16, 0.2), 1, 0);
+	expect_near(part_in_lane(FULL, 0.16, 0.2), 1, 0);
+	expect_near(part_in_lane(FULL, 0.2, 0.2), 0, 0.03);
+	expect_near(part_in_lane(FULL, 0.6, 1), 0, 0.03);
 }
 
 /* The queue holds 100 ms, and the call sends every 12. */
@@ -150,7 +177,7 @@ static void a_flow_returns_after_a_burst(void)
 	u32 i, queued = 0;
 
 	congest(80);
-	for (i = 0; i < 12; i++)
+	for (i = 0; i < 24; i++)
 		queued += !admit(CALL, SMALL);
 	expect(queued > 0);
 
@@ -212,13 +239,15 @@ static void the_rest_keeps_half_of_the_link(void)
 	expect(rig.express_packets > 1000);
 	expect(2 * bulk >= all);
 
-	/* Nor can it take the link by keeping the lane full. */
+	/* Nor can it take the link by keeping the lane full. Its burst of two targets earns
+	 * as much again while it is sent.
+	 */
 	congest(20);
 	for (i = 0; i < 5000 && next_serial[BULK] < 40; i++) {
 		admit(10 + i, 500);
 		send();
 	}
-	expect(i < 20 * FULL / 500);
+	expect((i - 20) * 500 <= 20 * FULL + 4 * rig.aqm.automatic.target);
 }
 
 /* The bytes of a flood of new flows that get through beside one greedy flow. */
@@ -383,10 +412,12 @@ static void no_flow_is_ever_reordered(void)
 int main(void)
 {
 	static const struct ktap_test tests[] = {
-		KTAP_TEST(sparse_flows_pass_in_their_order),
+		KTAP_TEST(short_packets_go_first),
+		KTAP_TEST(the_lane_is_in_the_order_of_fair_queueing),
+		KTAP_TEST(a_packet_that_came_first_keeps_its_place),
 		KTAP_TEST(off_keeps_the_order_of_arrival),
 		KTAP_TEST(an_idle_link_reads_no_header),
-		KTAP_TEST(long_packets_must_be_rarer),
+		KTAP_TEST(a_flow_must_be_under_its_share),
 		KTAP_TEST(a_flow_returns_after_a_burst),
 		KTAP_TEST(a_stray_holds_its_hosts_back_until_it_leaves),
 		KTAP_TEST(an_id_is_not_trusted_past_an_unread_packet),

@@ -7,6 +7,7 @@
 #include "ktap.h"
 
 #define CALL	UDP(1, 64 * KBIT, .len = 200, .headers = { IPPROTO_UDP, .dport = 5004 })
+#define BOTH	TC_CHOKE_FAMILY_PER_HOST_BOTH
 #define SHARED(link, ...)	SCENARIO(link, 30 * MS, 5, 20, .per_host = true, __VA_ARGS__)
 
 static struct sim_result seen;
@@ -123,6 +124,42 @@ static void a_host_gets_its_share_back_when_its_flows_end(void)
 	expect(hosts_have(1, 0.5) && hosts_have(2, 0.5));
 }
 
+static void expect_flows(int index, double weight, double sum)
+{
+	expect(fabs(group[index].least - weight / sum) <= 0.02);
+	expect(fabs(group[index].most - weight / sum) <= 0.02);
+}
+
+/* As in cake, a flow's weight is one over the busy flows of its more crowded end. */
+static void both_ends_count(void)
+{
+	const double sum = 4.0 / 4 + 1.0 / 3 + 1.0 / 2;
+
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 8, 28, .per_host = BOTH, .groups = {
+		TCP(2, .dsts = 2), TCP(2, .dst = 2), TCP(1, .host = 1, .dst = 2),
+		TCP(1, .host = 1, .dst = 3),
+	}));
+	expect_flows(0, 1.0 / 4, sum);
+	expect_flows(1, 1.0 / 4, sum);
+	expect_flows(2, 1.0 / 3, sum);
+	expect_flows(3, 1.0 / 2, sum);
+
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 8, 28, .per_host = BOTH, .groups = {
+		TCP(40, .host = 10, .hosts = 40), TCP(1, .host = 1, .dst = 1),
+	}));
+	expect(hosts_have(1, 0.5));
+}
+
+static void a_stream_under_its_hosts_share_is_spared_and_goes_first(void)
+{
+	seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 5, 20, .per_host = BOTH, .express = true,
+				.groups = {
+		UDP(1, 6 * MBIT, .len = 1358, .host = 1, .dst = 1), TCP(80, .dst = 10, .dsts = 80),
+	}));
+	expect(group[0].loss < 0.001);
+	expect(group[0].p99 <= 2 * MS);
+}
+
 static void more_hosts_than_the_table_holds(void)
 {
 	seen = sim_run(SHARED(50 * MBIT, .nosignatures = true, .groups = {
@@ -143,6 +180,8 @@ int main(void)
 		KTAP_TEST(changing_ports_gains_nothing),
 		KTAP_TEST(hosts_share_their_class),
 		KTAP_TEST(a_host_gets_its_share_back_when_its_flows_end),
+		KTAP_TEST(both_ends_count),
+		KTAP_TEST(a_stream_under_its_hosts_share_is_spared_and_goes_first),
 		KTAP_TEST(more_hosts_than_the_table_holds),
 	};
 
