@@ -8,7 +8,7 @@ choke_link := gso shaper
 choke_packets := ack dissect fields offenders packet queue ring stream tag
 choke_modes := average choker modes red ward
 choke_auto := auto burst control diffserv express hosts link round
-choke_floods := aggregate flood_log floods pattern search signatures trust
+choke_floods := aggregate flood_log floods pattern search signatures standing trust
 
 sch_choke_family-y := ops.o \
 	$(patsubst %,src/%.o,$(choke_qdisc) $(choke_link) $(choke_packets) $(choke_modes) \

@@ -20,6 +20,22 @@ struct choke_member *choke_find_member(struct choke_floods *floods, u32 tag, u32
 	return NULL;
 }
 
+/* For a packet that a bucket which it shares with a flood has refused. */
+bool choke_floods_has_standing(struct choke_floods *floods, struct choke_screening *arrival)
+{
+	struct choke_known_host *host;
+
+	if (floods->observe || !choke_screening_read_fields(arrival))
+		return false;
+
+	host = choke_standing_find(&floods->standing, &arrival->fields);
+	return host &&
+	       choke_standing_admit(&floods->standing, host,
+				    min(qdisc_pkt_len(arrival->skb), CHOKE_AUTO_MAX_LEN),
+				    arrival->link_time, floods->aggregates[arrival->class].share,
+				    floods->depth);
+}
+
 /* Returns whether to admit a held packet. An @idle link takes any.
  *
  * Flows take turns at their class's bucket. One that has had its turn may fill only
@@ -27,8 +43,8 @@ struct choke_member *choke_find_member(struct choke_floods *floods, u32 tag, u32
  * of turn gives every flow as much again. Flows that are not remembered may be forged,
  * or many light ones, so together they are owed as much as the others send.
  */
-bool choke_floods_admit(struct choke_floods *floods, const struct choke_screening *arrival,
-			u32 member_tag, bool idle)
+__flatten bool choke_floods_admit(struct choke_floods *floods, struct choke_screening *arrival,
+				  u32 member_tag, bool idle)
 {
 	struct choke_aggregate *aggregate = &floods->aggregates[arrival->class];
 	struct choke_member *member = choke_find_member(floods, member_tag, aggregate->turn_time);
@@ -44,6 +60,11 @@ bool choke_floods_admit(struct choke_floods *floods, const struct choke_screenin
 	if (unlikely(ahead > depth + (s32)CHOKE_AUTO_MAX_LEN))
 		ahead = -depth;
 	if (2 * level > depth && 2 * level > depth - ahead && !idle) {
+		if (choke_floods_has_standing(floods, arrival)) {
+			aggregate->link_time = arrival->link_time;
+			aggregate->level = min(level, depth) + len;
+			return true;
+		}
 		if (arrival->signature)
 			arrival->signature->drops++;
 		floods->log->drops++;

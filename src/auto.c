@@ -242,12 +242,14 @@ choke_per_host_police(struct choke_auto *a, struct choke_queue *queue, const str
 	pair = choke_hosts_visit(hosts, ref, a->link.time, fair_time);
 
 	a->fraction = min(pair.crowded->fraction, CHOKE_AUTO_ONE);
-	verdict = choke_auto_police(a, queue, skb, class, cell, &class->depth, a->fraction, fair_time,
+	verdict = choke_auto_police(a, queue, skb, class, cell, &class->depth, a->fraction,
+				    fair_time,
 				    choke_host_drained(pair.crowded, fair_time - cell->fair_time));
 
 	if (verdict == CHOKE_DROP_OVER_SHARE)
 		a->drop_cache.fair_time =
-			fair_time + choke_host_wait(pair.crowded, a->drop_cache.fair_time - fair_time);
+			fair_time +
+			choke_host_wait(pair.crowded, a->drop_cache.fair_time - fair_time);
 	else if (!choke_is_drop(verdict))
 		choke_hosts_charge(pair, hosts->steps[class->index], qdisc_pkt_len(skb));
 	return verdict;
@@ -348,8 +350,16 @@ choke_auto_judge_unknown(struct choke_auto *a, struct choke_queue *queue, const 
 	} else {
 		verdict = choke_auto_police_unknown(a, queue, skb, class, refusal ?: cell, tag);
 	}
+	if (!choke_is_drop(verdict))
+		return verdict;
 
-	if (!refusal && choke_is_drop(verdict))
+	if (a->screening && choke_floods_has_standing(a->floods, &a->screened)) {
+		class->unknown.level = min(class->unknown.level, class->unknown_depth.max_level) +
+				       min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN);
+		choke_auto_give_cell(a, skb, class, refusal ?: cell, tag);
+		return CHOKE_ADMIT;
+	}
+	if (!refusal)
 		choke_auto_note_refusal(a->table, cell, tag, a->link.time);
 	return verdict;
 }
@@ -359,7 +369,7 @@ choke_auto_judge_unknown(struct choke_auto *a, struct choke_queue *queue, const 
 /* For a packet that is held. @cell is the one that its flow has or would take. */
 static enum choke_verdict
 choke_auto_hold(struct choke_auto *a, struct choke_queue *queue, struct choke_auto_class *class,
-		const struct choke_screening *screening, struct choke_auto_bucket *cell)
+		struct choke_screening *screening, struct choke_auto_bucket *cell)
 {
 	u32 member = screening->tag;
 
@@ -394,7 +404,7 @@ choke_auto_hold(struct choke_auto *a, struct choke_queue *queue, struct choke_au
 static bool choke_auto_spare(struct choke_auto *a, const struct sk_buff *skb,
 			     struct choke_auto_bucket *cell)
 {
-	if (!choke_floods_spare(a->floods, cell) || cell->level > a->interval)
+	if (!choke_floods_spare(a->floods, a->screened.history) || cell->level > a->interval)
 		return false;
 
 	cell->level += min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN);
@@ -409,7 +419,7 @@ static void choke_auto_cache_screened(struct choke_auto *a, const struct choke_a
 				      const struct choke_auto_bucket *cell,
 				      enum choke_verdict verdict)
 {
-	u64 span = choke_floods_uncounted_span(a->floods, cell, a->link.time);
+	u64 span = choke_floods_uncounted_span(a->floods, a->screened.history, a->link.time);
 	u32 until = choke_auto_fair_time(class, &a->link) +
 		    (span * class->share >> CHOKE_AUTO_SHARE_SHIFT);
 	struct choke_auto_drop_cache *cache = &a->drop_cache;
@@ -454,7 +464,7 @@ static enum choke_verdict choke_auto_review(struct choke_auto *a, const struct s
 	if (verdict != CHOKE_DROP_SIGNATURE && choke_auto_spare(a, skb, cell))
 		return CHOKE_ADMIT;
 
-	choke_floods_note_drop(a->floods, cell);
+	choke_floods_note_drop(a->screened.history);
 	choke_auto_cache_screened(a, class, cell, verdict);
 	return verdict;
 }
@@ -466,19 +476,18 @@ static bool choke_auto_screen(struct choke_auto *a, struct choke_queue *queue,
 {
 	struct choke_screening *screened = &a->screened;
 
-	if (cell && choke_needs_no_screening(a->floods, cell, a->link.time)) {
-		screened->signature = NULL;
-		screened->hold = 0;
+	screened->signature = NULL;
+	screened->hold = 0;
+	screened->history = cell ? choke_history(a->floods, cell) : NULL;
+	if (cell && choke_needs_no_screening(a->floods, cell, screened->history, a->link.time))
 		return false;
-	}
 
 	screened->skb = skb;
 	screened->cell = cell;
 	screened->tag = tag;
 	screened->class = class->index;
 	screened->link_time = a->link.time;
-	choke_floods_screen(a->floods, &queue->random, screened);
-	return screened->held;
+	return choke_floods_screen(a->floods, &queue->random, screened);
 }
 
 /* An arrival */

@@ -6,9 +6,6 @@
  */
 
 #include <choke/fields.h>
-#include <choke/packet.h>
-
-#define CHOKE_TCP_FLAGS_END	14
 
 /* The parsers return the offset of the transport header, which may be over @len. */
 static u32 choke_parse_ipv4(const u8 *ip, struct choke_fields *fields)

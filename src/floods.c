@@ -72,6 +72,10 @@ struct choke_auto_bucket *choke_floods_claim_cell(struct choke_floods *floods,
 						  const struct sk_buff *skb, u32 tag, u32 link_time)
 {
 	struct choke_fields fields;
+	u32 now = jiffies;
+
+	if (floods->learning && choke_standing_has_time(&floods->standing, now))
+		choke_standing_visit(&floods->standing, skb);
 
 	if (!vacate_cell(floods, cell, link_time)) {
 		/* Or two new flows could take one cell from each other for ever. A flow
@@ -87,13 +91,22 @@ struct choke_auto_bucket *choke_floods_claim_cell(struct choke_floods *floods,
 	}
 
 	*choke_history(floods, cell) = (struct choke_flow_history) {
-		.born = jiffies,
+		.born = now,
 		.due = link_time,
-		.seen = jiffies,
-		.opened = qdisc_pkt_len(skb) <= MAX_SYN_LEN && choke_packet_fields(skb, &fields) &&
-			  fields.flags & CHOKE_TCP_SYN,
+		.seen = now,
+		.opened = qdisc_pkt_len(skb) <= MAX_SYN_LEN &&
+			  choke_packet_fields_inline(skb, &fields) && fields.flags & CHOKE_TCP_SYN,
 	};
 	return cell;
+}
+
+/* Trusted sources are told apart once their load might be taken for a flood, and then
+ * for as long as it lasts. Until then trust costs nothing.
+ */
+static void choose_vetting(struct choke_floods *floods)
+{
+	floods->vetting = floods->trust && (floods->count || floods->sampling ||
+					    floods->trusted.slow >= floods->threshold / 4);
 }
 
 static void close_window(struct choke_floods *floods, u64 now_ns)
@@ -110,6 +123,12 @@ static void close_window(struct choke_floods *floods, u64 now_ns)
 	new_flows->hold =
 		choke_hold_at(floods->knee, min(new_flows->peak, choke_meter_load(new_flows)));
 	choke_search_choose(floods);
+	if (floods->trust)
+		choke_meter_update(&floods->trusted, floods->window_span, floods->period, 1,
+				   floods->knee);
+	choose_vetting(floods);
+	floods->learning = new_flows->fast < floods->threshold &&
+			   !choke_flood_log_is_ongoing(floods->log, now_ns);
 }
 
 /* An onset lasts from when new flows begin to fill the queue until that has had time
@@ -198,12 +217,17 @@ void choke_floods_reset(struct choke_floods *floods)
 	floods->sampling = false;
 	floods->new_flows = (struct choke_meter) {};
 	floods->all_flows = (struct choke_meter) {};
+	floods->trusted = (struct choke_meter) {};
 }
 
-void choke_floods_configure(struct choke_floods *floods, u32 flood_load, bool ingress)
+void choke_floods_configure(struct choke_floods *floods, const struct choke_config *config)
 {
-	floods->knee = flood_load;
-	floods->threshold = ingress ? min_t(u32, flood_load, INGRESS_THRESHOLD) : flood_load;
+	floods->knee = config->flood_load;
+	floods->threshold = config->ingress ? min_t(u32, floods->knee, INGRESS_THRESHOLD) :
+					      floods->knee;
+	floods->observe = config->observe;
+	floods->trust = config->trust;
+	choose_vetting(floods);
 }
 
 /* The flows that are in the table already count as new. */
@@ -215,6 +239,8 @@ void choke_floods_init(struct choke_floods *floods, struct choke_auto_table *tab
 	memset(floods, 0, sizeof(*floods));
 	floods->table = table;
 	floods->log = log;
+	floods->learning = true;
+	get_random_bytes(&floods->standing.key, sizeof(floods->standing.key));
 	floods->young = HZ;
 	floods->oldest = HZ;
 	floods->overloaded = jiffies - HZ;

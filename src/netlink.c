@@ -308,7 +308,7 @@ static int choke_put_option(struct sk_buff *skb, const struct choke_config *conf
 	case TCA_CHOKE_FAMILY_TRUST:
 		if (!config->trust)
 			return 0;
-		return nla_put(skb, type, flex_array_size(config->trust, prefixes, config->trust->count),
+		return nla_put(skb, type, config->trust->count * sizeof(*config->trust->prefixes),
 			       config->trust->prefixes);
 	case TCA_CHOKE_FAMILY_MPU ... TCA_CHOKE_FAMILY_INGRESS:
 	case TCA_CHOKE_FAMILY_SHARED:

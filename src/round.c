@@ -126,7 +126,7 @@ void choke_auto_configure(struct choke_auto *a, const struct choke_config *confi
 		a->floods = config->signatures ? &memory->floods : NULL;
 		choke_auto_forget_floods(a);
 	}
-	choke_floods_configure(&memory->floods, config->flood_load, config->ingress);
+	choke_floods_configure(&memory->floods, config);
 	a->ingress = config->ingress;
 	a->drop_cache.tag = 0;
 	a->target_us = config->target;
@@ -209,7 +209,7 @@ static void choke_auto_follow_floods(struct choke_auto *a, struct choke_auto_rou
 				    CHOKE_AUTO_MAX_SPAN);
 	a->screening = choke_floods_end_round(a->floods, &report);
 	a->screened.hold = 0;
-	a->holding = a->screening && choke_floods_hold_any(a->floods);
+	a->holding = a->screening && !a->floods->observe && choke_floods_hold_any(a->floods);
 
 	/* A flood drives every share down until it is held. The others need not pay for that. */
 	for (i = 0; i < a->class_count; i++) {
@@ -231,7 +231,7 @@ static void choke_auto_set_absence(struct choke_auto *a, u32 span)
 	a->table->absence = max(absence, a->table->absence - min(a->table->absence, span / 2));
 }
 
-__flatten void choke_auto_end_round(struct choke_auto *a, u64 queued)
+__flatten void choke_auto_end_round(struct choke_auto *a, const struct sk_buff *skb, u64 queued)
 {
 	struct choke_auto_round round;
 	u64 now_ns = ktime_get_ns();
@@ -256,8 +256,10 @@ __flatten void choke_auto_end_round(struct choke_auto *a, u64 queued)
 	/* A flow that starts after a silence need not pay for the flood before it. */
 	if (round.long_idle)
 		choke_auto_forget_congestion(a);
-	if (a->floods)
+	if (a->floods) {
 		choke_auto_follow_floods(a, round, queued);
+		choke_floods_note_departure(a->floods, skb);
+	}
 	choke_auto_steer_classes(a, &round);
 	if (a->hosts)
 		choke_auto_set_host_steps(a);

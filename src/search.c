@@ -195,9 +195,9 @@ void choke_search_sample(struct choke_floods *floods, struct choke_random *rando
 	sample->tag = arrival->tag;
 	sample->taken = jiffies;
 	sample->class = arrival->class;
-	sample->born = arrival->cell ? choke_history(floods, arrival->cell)->born : jiffies;
+	sample->born = arrival->history ? arrival->history->born : jiffies;
 	sample->opened = sample->fields.flags & CHOKE_TCP_SYN ||
-			 (arrival->cell && choke_history(floods, arrival->cell)->opened);
+			 (arrival->history && arrival->history->opened);
 	sample->flow = flow;
 	for (flow |= BIT_ULL(search->count); flow; flow &= flow - 1)
 		search->samples[__ffs64(flow)].flow |= BIT_ULL(search->count);

@@ -5,9 +5,12 @@
 
 #include <choke/aggregate.h>
 #include <choke/flood_log.h>
+#include <choke/options.h>
 #include <choke/search.h>
 #include <choke/signatures.h>
+#include <choke/standing.h>
 #include <choke/table.h>
+#include <choke/trust.h>
 
 /* Up to four heavy flows are no flood, as their own buckets hold them. */
 #define CHOKE_FEW_FLOWS	4
@@ -26,6 +29,7 @@ struct choke_flow_history {
 struct choke_floods {
 	struct choke_auto_table *table;
 	struct choke_flood_log *log;
+	const struct choke_trust *trust;	/* or NULL */
 	u32 count;
 	u32 knee;	/* the load from which packets are held */
 	u32 threshold;	/* and that from which a flood is looked for and reported */
@@ -39,6 +43,10 @@ struct choke_floods {
 	u32 period;	/* of the slow averages, in bytes */
 	u32 max_debt;	/* how far a flow's due may lie ahead while it counts */
 	u32 depth;	/* of the aggregates' buckets, in bytes */
+	u32 departure_seen;	/* the jiffy in which standing was last told of one */
+	bool observe;
+	bool vetting;	/* sources are looked up in trust */
+	bool learning;	/* there is no flood, so sources may become known */
 	bool onset;
 	bool sampling;
 	bool may_displace;	/* one established flow, so that a full table turns over */
@@ -46,10 +54,12 @@ struct choke_floods {
 	u64 window_span;	/* bytes that the link could have sent */
 	/* What matches no signature: from new flows, and from all. */
 	struct choke_meter new_flows, all_flows;
+	struct choke_meter trusted;
 	struct choke_signature signatures[CHOKE_MAX_SIGNATURES];
 	struct choke_aggregate aggregates[TC_CHOKE_FAMILY_MAX_CLASSES];
 	struct choke_member members[CHOKE_MEMBER_SETS][2];
 	struct choke_search search;
+	struct choke_standing standing;
 	struct choke_flow_history histories[CHOKE_AUTO_CELLS];
 };
 
@@ -68,24 +78,27 @@ struct choke_floods_round {
 struct choke_screening {
 	const struct sk_buff *skb;
 	struct choke_auto_bucket *cell;		/* NULL for an unknown flow */
+	struct choke_flow_history *history;	/* likewise */
 	u32 tag;
 	u32 class;
 	u32 link_time;
 	/* The results. */
 	struct choke_signature *signature;	/* that it matches, or NULL */
 	u32 hold;	/* of the packets like it, in thousandths */
-	bool held;
+	bool has_fields;
+	struct choke_fields fields;
 };
 
 void choke_floods_init(struct choke_floods *floods, struct choke_auto_table *table,
 		       struct choke_flood_log *log);
-void choke_floods_configure(struct choke_floods *floods, u32 flood_load, bool ingress);
+void choke_floods_configure(struct choke_floods *floods, const struct choke_config *config);
 void choke_floods_reset(struct choke_floods *floods);
 bool choke_floods_end_round(struct choke_floods *floods, const struct choke_floods_round *round);
 
 struct choke_member *choke_find_member(struct choke_floods *floods, u32 tag, u32 turn_time);
-bool choke_floods_admit(struct choke_floods *floods, const struct choke_screening *arrival,
+bool choke_floods_admit(struct choke_floods *floods, struct choke_screening *arrival,
 			u32 member_tag, bool idle);
+bool choke_floods_has_standing(struct choke_floods *floods, struct choke_screening *arrival);
 struct choke_auto_bucket *choke_floods_claim_cell(struct choke_floods *floods,
 						  struct choke_auto_bucket *cell,
 						  const struct sk_buff *skb, u32 tag,
@@ -116,38 +129,21 @@ static inline u32 choke_age(const struct choke_flow_history *history)
 	return (u32)jiffies - history->born;
 }
 
-/* True of most packets, even on a congested link. */
-static inline bool choke_needs_no_screening(struct choke_floods *floods,
-					    const struct choke_auto_bucket *cell, u32 link_time)
+static inline bool choke_screening_read_fields(struct choke_screening *arrival)
 {
-	const struct choke_flow_history *history = choke_history(floods, cell);
-
-	return !history->losing && choke_age(history) > floods->oldest &&
-	       link_time - cell->link_time < floods->period;
+	if (!arrival->has_fields)
+		arrival->has_fields = choke_packet_fields(arrival->skb, &arrival->fields);
+	return arrival->has_fields;
 }
 
-/* A drop makes so many of its flow's packets count: all of them from a loss of a
- * quarter, and few of those of a sender that adapts.
- */
-#define CHOKE_COUNTED_PER_DROP	4
-
-static inline void choke_floods_note_drop(struct choke_floods *floods,
-					  const struct choke_auto_bucket *cell)
+/* Hosts whose flows last are seen here, as they open no new ones. */
+static inline void choke_floods_note_departure(struct choke_floods *floods,
+					       const struct sk_buff *skb)
 {
-	struct choke_flow_history *history = choke_history(floods, cell);
-
-	history->losing = min(history->losing + CHOKE_COUNTED_PER_DROP, 4 * CHOKE_COUNTED_PER_DROP);
-	history->seen = jiffies;
-	history->dropped = true;
-}
-
-/* Until a flood is held, the flows that were there first need not pay for its queue. */
-static inline bool choke_floods_spare(struct choke_floods *floods,
-				      const struct choke_auto_bucket *cell)
-{
-	const struct choke_flow_history *history = choke_history(floods, cell);
-
-	return floods->onset && !history->losing && choke_age(history) > floods->young;
+	if (floods->learning && floods->departure_seen != (u32)jiffies) {
+		floods->departure_seen = jiffies;
+		choke_standing_visit(&floods->standing, skb);
+	}
 }
 
 /* An idle link has no rounds in which to remove what has expired. */

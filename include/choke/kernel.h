@@ -6,6 +6,7 @@
 #define _CHOKE_KERNEL_H
 
 #include <linux/bitops.h>
+#include <linux/bsearch.h>
 #include <linux/hash.h>
 #include <linux/in.h>
 #include <linux/in6.h>
@@ -15,8 +16,11 @@
 #include <linux/log2.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
+#include <linux/random.h>
 #include <linux/sizes.h>
 #include <linux/skbuff.h>
+#include <linux/slab.h>
+#include <linux/sort.h>
 #include <linux/string.h>
 #include <linux/types.h>
 #include <net/netlink.h>

@@ -103,8 +103,8 @@ static inline void choke_departed(struct choke_aqm *aqm, struct choke_queue *que
 				  const struct choke_slot *slot, u32 max_len)
 {
 	if (likely(aqm->mode == TC_CHOKE_FAMILY_MODE_AUTO))
-		choke_auto_departed(&aqm->automatic, queue, min(qdisc_pkt_len(slot->skb), max_len),
-				    slot->class);
+		choke_auto_departed(&aqm->automatic, queue, slot->skb,
+				    min(qdisc_pkt_len(slot->skb), max_len), slot->class);
 	if (choke_queue_len(queue))
 		choke_ring_compact(&queue->ring);
 	else

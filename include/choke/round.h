@@ -13,7 +13,7 @@ void choke_auto_configure(struct choke_auto *a, const struct choke_config *confi
 			  struct choke_auto_memory *memory);
 void choke_auto_reset(struct choke_auto *a);
 u64 choke_auto_fair_rate(const struct choke_auto *a);
-void choke_auto_end_round(struct choke_auto *a, u64 queued);
+void choke_auto_end_round(struct choke_auto *a, const struct sk_buff *skb, u64 queued);
 void choke_per_host_configure(struct choke_auto *a, struct choke_hosts *hosts, u32 per_host);
 
 /* Judge the next arrival, however short the queue. */
@@ -28,11 +28,11 @@ static inline u32 choke_auto_draws(const struct choke_auto *a)
 }
 
 static inline void choke_auto_departed(struct choke_auto *a, struct choke_queue *queue,
-				       u32 len, u32 class)
+				       const struct sk_buff *skb, u32 len, u32 class)
 {
 	a->classes[class].sent += len;
 	if (unlikely(choke_auto_link_sent(&a->link, len, queue->bytes)))
-		choke_auto_end_round(a, queue->bytes);
+		choke_auto_end_round(a, skb, queue->bytes);
 	if (likely(queue->bytes))
 		return;
 

@@ -11,6 +11,35 @@
 #define CHOKE_MAX_PAUSE_INTERVALS	5
 #define CHOKE_MAX_PAUSES		1024
 
+/* A drop makes so many of its flow's packets count: all of them from a loss of a
+ * quarter, and few of those of a sender that adapts.
+ */
+#define CHOKE_COUNTED_PER_DROP		4
+
+/* True of most packets, even on a congested link. */
+static inline bool choke_needs_no_screening(const struct choke_floods *floods,
+					    const struct choke_auto_bucket *cell,
+					    const struct choke_flow_history *history, u32 link_time)
+{
+	return !history->losing && choke_age(history) > floods->oldest &&
+	       link_time - cell->link_time < floods->period;
+}
+
+static inline void choke_floods_note_drop(struct choke_flow_history *history)
+{
+	history->losing = min(history->losing + CHOKE_COUNTED_PER_DROP, 4 * CHOKE_COUNTED_PER_DROP);
+	history->seen = jiffies;
+	history->dropped = true;
+}
+
+/* Until a flood is held, the flows that were there first need not pay for its queue. */
+static inline bool choke_floods_spare(const struct choke_floods *floods,
+				      const struct choke_flow_history *history)
+{
+	return floods->onset && !floods->observe && !history->losing &&
+	       choke_age(history) > floods->young;
+}
+
 static inline u32 choke_flow_debt(const struct choke_floods *floods,
 				  const struct choke_flow_history *history, u32 link_time)
 {
@@ -31,11 +60,12 @@ static inline bool choke_count_flow(struct choke_floods *floods, struct choke_fl
 	return true;
 }
 
-/* How much the link will send before a packet of the flow in @cell can count again. */
-static inline u32 choke_floods_uncounted_span(struct choke_floods *floods,
-					      const struct choke_auto_bucket *cell, u32 link_time)
+/* How much the link will send before a packet of the flow can count again. */
+static inline u32 choke_floods_uncounted_span(const struct choke_floods *floods,
+					      const struct choke_flow_history *history,
+					      u32 link_time)
 {
-	u32 debt = choke_flow_debt(floods, choke_history(floods, cell), link_time);
+	u32 debt = choke_flow_debt(floods, history, link_time);
 
 	return debt - min(debt, floods->max_debt);
 }
@@ -45,38 +75,45 @@ static inline u32 choke_floods_uncounted_span(struct choke_floods *floods,
  */
 static inline void choke_signature_note_pause(const struct choke_floods *floods,
 					      struct choke_signature *signature,
-					      const struct choke_flow_history *history)
+					      const struct choke_flow_history *history, u32 now)
 {
-	struct choke_pauses *pauses = history->dropped ? &signature->after_drop :
-							 &signature->after_admission;
-	u16 pause = (u16)jiffies - history->seen;
+	u16 pause = now - history->seen;
+	struct choke_pauses *pauses;
 
 	/* The time within a burst, or between two pulses, is no answer to anything. */
-	if (choke_is_one_burst(floods, pause) || pause > (u32)jiffies - signature->resumed)
+	if (choke_is_one_burst(floods, pause) || pause > now - signature->resumed)
 		return;
 
+	pauses = history->dropped ? &signature->after_drop : &signature->after_admission;
 	pauses->sum += min_t(u32, pause, CHOKE_MAX_PAUSE_INTERVALS * floods->interval);
 	if (++pauses->count == CHOKE_MAX_PAUSES)
 		choke_halve_pauses(pauses);
 }
 
-/* Signatures of new flows come first, so that a flood cannot hide in a crowd. */
-static inline struct choke_signature *choke_find_signature(struct choke_floods *floods,
-							   const struct choke_screening *arrival,
-							   const struct choke_flow_history *history)
+static inline void choke_signature_note_arrival(const struct choke_floods *floods,
+						struct choke_signature *signature, u32 len, u32 now)
 {
-	struct choke_signature *signature, *found = NULL;
-	struct choke_fields fields;
+	signature->offered += len;
+	if (signature->seen == now)
+		return;
+	if (now - signature->seen > floods->silence || (floods->onset && signature->sudden))
+		signature->resumed = now;
+	signature->seen = now;
+}
 
-	if (!floods->count || !choke_packet_fields(arrival->skb, &fields))
-		return NULL;
+/* Signatures of new flows come first, so that a flood cannot hide in a crowd. */
+static inline struct choke_signature *
+choke_find_signature(struct choke_floods *floods, const struct choke_screening *arrival,
+		     const struct choke_flow_history *history, u32 now)
+{
+	struct choke_signature *signature = floods->signatures, *found = NULL;
+	u32 left;
 
-	for (signature = floods->signatures; signature < choke_signatures_end(floods);
-	     signature++) {
-		if (!choke_pattern_matches(&signature->pattern, &fields) ||
+	for (left = floods->count; left; left--, signature++) {
+		if (!choke_pattern_matches(&signature->pattern, &arrival->fields) ||
 		    signature->class != arrival->class)
 			continue;
-		if (history && (choke_age(history) > (u32)jiffies - signature->born ||
+		if (history && (now - history->born > now - signature->born ||
 				(history->opened && signature->spares_opened)))
 			continue;
 		if (signature->sudden)
@@ -86,67 +123,89 @@ static inline struct choke_signature *choke_find_signature(struct choke_floods *
 	return found;
 }
 
-/* Count the arrival towards its aggregates' loads, and decide whether it is held. */
-static inline void choke_floods_screen(struct choke_floods *floods, struct choke_random *random,
-				       struct choke_screening *arrival)
+/* Count the arrival towards its aggregates' loads. Returns the part of the packets
+ * like it that is held.
+ */
+static inline u32 choke_floods_count(struct choke_floods *floods, struct choke_random *random,
+				     struct choke_screening *arrival,
+				     struct choke_flow_history *history, u32 now)
 {
 	u32 len = min(qdisc_pkt_len(arrival->skb), CHOKE_AUTO_MAX_LEN), hold = 0;
 	bool is_new = true, losing = true, counted = true;
-	struct choke_flow_history *history = NULL;
-	struct choke_signature *signature;
+	struct choke_signature *signature = NULL;
 
-	if (arrival->cell) {
+	if (history) {
 		u32 quiet = arrival->link_time - arrival->cell->link_time;
 
-		history = choke_history(floods, arrival->cell);
-		if (quiet >= floods->table->absence)
-			history->born = jiffies;
-		is_new = choke_age(history) <= floods->young;
-		losing = history->losing || quiet >= floods->period;
-		history->losing -= !!history->losing;
+		if (unlikely(quiet >= floods->table->absence))
+			history->born = now;
+		is_new = now - history->born <= floods->young;
+		if (history->losing)
+			history->losing--;
+		else
+			losing = quiet >= floods->period;
 		/* The first windows of real connections come in bursts, and are no load. */
 		counted = (losing || (is_new && !history->opened)) &&
 			  choke_count_flow(floods, history, arrival->link_time, len);
 	}
 
-	if (unlikely(floods->search.due && floods->search.count == CHOKE_SAMPLES))
+	if (unlikely(floods->search.count == CHOKE_SAMPLES) && floods->search.due)
 		choke_search_continue(floods, arrival);
 
-	signature = choke_find_signature(floods, arrival, history);
+	if (floods->count && choke_packet_fields_inline(arrival->skb, &arrival->fields)) {
+		arrival->has_fields = true;
+		signature = choke_find_signature(floods, arrival, history, now);
+	}
+	if (unlikely(floods->vetting) && (signature || counted) &&
+	    choke_screening_read_fields(arrival) && choke_trusts(floods->trust, &arrival->fields)) {
+		floods->trusted.bytes += len;
+		return 0;
+	}
+
 	if (signature) {
-		if ((u32)jiffies - signature->seen > floods->silence ||
-		    (floods->onset && signature->sudden))
-			signature->resumed = jiffies;
-		signature->seen = jiffies;
-		signature->offered += len;
-		if (counted)
-			signature->meter.bytes += len;
-		if (counted && history)
-			choke_signature_note_pause(floods, signature, history);
+		arrival->signature = signature;
+		choke_signature_note_arrival(floods, signature, len, now);
 		hold = signature->meter.hold;
-	} else if (counted && losing) {
-		floods->all_flows.bytes += len;
+		if (!counted)
+			return hold;
+		signature->meter.bytes += len;
+		if (history)
+			choke_signature_note_pause(floods, signature, history, now);
+		if (hold || signature->sudden || !is_new)
+			return hold;
+		floods->new_flows.bytes += len * signature->present_weight / CHOKE_LOAD_ONE;
+	} else if (counted) {
+		floods->all_flows.bytes += losing ? len : 0;
+		floods->new_flows.bytes += is_new ? len : 0;
+	} else {
+		return 0;
 	}
 
-	is_new = is_new && !(signature && (signature->sudden || hold));
-	if (is_new && counted) {
-		floods->new_flows.bytes +=
-			signature ? len * signature->present_weight / CHOKE_LOAD_ONE : len;
-		hold = floods->new_flows.hold;
-	}
-
-	if (floods->sampling && counted && (floods->search.sudden ? is_new : losing && !signature))
+	if (floods->sampling && (floods->search.sudden ? is_new : losing && !signature))
 		choke_search_sample(floods, random, arrival, len);
+	return is_new ? floods->new_flows.hold : 0;
+}
 
-	arrival->signature = signature;
-	arrival->hold = hold;
-	arrival->held = hold == CHOKE_LOAD_ONE ||
-			(hold && reciprocal_scale(choke_random(random), CHOKE_LOAD_ONE) < hold);
+/* Returns whether the arrival is held. */
+static inline bool choke_floods_screen(struct choke_floods *floods, struct choke_random *random,
+				       struct choke_screening *arrival)
+{
+	struct choke_flow_history *history = arrival->history;
+	u32 now = jiffies, hold;
+
+	arrival->has_fields = false;
+	hold = choke_floods_count(floods, random, arrival, history, now);
 	if (history) {
-		history->seen = jiffies;
+		history->seen = now;
 		history->dropped = false;
 		history->held = hold > 0;
 	}
+	if (!hold || floods->observe)
+		return false;
+
+	arrival->hold = hold;
+	return hold == CHOKE_LOAD_ONE ||
+	       reciprocal_scale(choke_random(random), CHOKE_LOAD_ONE) < hold;
 }
 
 #endif

@@ -418,7 +418,7 @@ static void a_mimic_spares_the_flows_that_were_there_first(void)
 static void a_flow_that_returns_is_owed_its_turn(void)
 {
 	const struct sk_buff skb = { .cb.pkt_len = 200 };
-	const struct choke_screening arrival = { .skb = &skb };
+	struct choke_screening arrival = { .skb = &skb };
 	static struct choke_flood_log log;
 	static struct choke_floods floods = { .log = &log, .depth = 30000 };
 	u32 gigabytes;

@@ -228,6 +228,7 @@ static inline void rig_destroy(struct rig *rig)
 	rig_clear(rig);
 	free(rig->queue.ring.slots);
 	free(rig->memory);
+	free(rig->config.trust);
 	free(rig->express);
 	free(rig->hosts);
 	memset(rig, 0, sizeof(*rig));

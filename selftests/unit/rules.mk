@@ -7,7 +7,8 @@
 SHIM_FLAGS := -Iselftests/unit/shim -Iselftests/lib -Iinclude -Iinclude/uapi \
 	-Wno-missing-field-initializers
 SHIM_NAMES := aggregate auto average burst choker control diffserv express fields flood_log \
-	floods hosts link modes options pattern queue red ring round search shaper signatures ward
+	floods hosts link modes options pattern queue red ring round search shaper signatures \
+	standing trust ward
 SHIM_HEADERS := selftests/lib/ktap.h $(shell find include selftests/unit -name '*.h')
 SHIM_COMPILE = $(CC) $(WARNINGS) $(SHIM_FLAGS) $(CPPFLAGS) $(CFLAGS)
 

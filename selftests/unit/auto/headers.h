@@ -17,6 +17,7 @@ struct sim_headers {
 	u16 sport, dport;	/* each flow has its own by default */
 	u32 hosts;		/* that the flows come from; one each by default */
 	u32 targets;		/* up to 256 addresses of one prefix */
+	u32 as_group;		/* from 1: it has the sources of that group */
 	bool fragment;
 };
 
@@ -26,11 +27,16 @@ static void put_be32(u32 value, u8 *bytes)
 	put_unaligned_be16(value, bytes + 2);
 }
 
+static u32 sim_source(u32 group, u32 host)
+{
+	return (group << 28 ^ host) * GOLDEN_RATIO_32 + 1;
+}
+
 static void write_headers(const struct sim_headers *headers, bool ipv6, u32 group, u32 flow,
 			  u32 len, u8 *ip)
 {
 	u32 host = headers->hosts ? flow % headers->hosts : flow;
-	u32 src = (group << 28 ^ host) * GOLDEN_RATIO_32 + 1;
+	u32 src = sim_source(headers->as_group ? headers->as_group - 1 : group, host);
 	u32 dst = 0xc6336400 + flow % (headers->targets ?: 1);
 	u8 *transport = ip + (ipv6 ? 40 : 20);
 

@@ -53,6 +53,7 @@ struct sim_group {
 	u32 vectors;		/* each with its own ports and length */
 	double rotate;		/* the vectors take turns, for so long each */
 	bool opened;		/* each key's first packet is a SYN */
+	bool trusted;		/* its first source is; for one group, and IPv4 */
 	bool reverse;		/* it sends over the reverse link */
 };
 
@@ -76,7 +77,7 @@ struct sim_scenario {
 	u32 limit, memory_limit, target_us, interval_us, mtu;
 	u32 per_host;			/* true is src */
 	u32 diffserv;			/* this also tells the queue its rate */
-	bool noecn, nosignatures, ipv6, express;
+	bool noecn, nosignatures, observe, ipv6, express;
 	u32 weights[TC_CHOKE_FAMILY_MAX_CLASSES];
 	struct sim_group groups[SIM_MAX_GROUPS];
 };
@@ -99,6 +100,7 @@ struct sim_result {
 	u64 overflows, victims;
 	double first_signature, last_signature;	/* when one was in force, or 0 */
 	u32 most_signatures;
+	u64 floods;
 	double signature_rate;	/* the mean of what they report together */
 	double headroom;	/* the mean, taken as 0 while no signature is in force */
 };

@@ -432,6 +432,20 @@ static void set_option(struct rig *rig, u64 option)
 		rig_configure(rig, option, RIG_END);
 }
 
+static void set_up_trust(const struct sim_scenario *scenario, struct rig *rig)
+{
+	struct tc_choke_family_prefix prefix = { .version = 4, .len = 32 };
+	struct netlink_ext_ack extack;
+	u32 i;
+
+	for (i = 0; i < SIM_MAX_GROUPS; i++) {
+		put_be32(sim_source(i, 0), prefix.address);
+		if (scenario->groups[i].trusted &&
+		    choke_trust_new(&rig->config.trust, &prefix, sizeof(prefix), &extack))
+			abort();
+	}
+}
+
 static void set_up_queue(struct sim *sim, struct rig *rig)
 {
 	const struct sim_scenario *scenario = &sim->scenario;
@@ -442,10 +456,12 @@ static void set_up_queue(struct sim *sim, struct rig *rig)
 	if (classes)
 		rig_set_weights(rig, scenario->weights, classes);
 	rig->config.mtu = scenario->mtu;
+	set_up_trust(scenario, rig);
 	rig->config.rate = scenario->diffserv ? scenario->rate / 8 : 0;
 	rig_configure(rig, RIG_MODE(AUTO), RIG(SEED, choke_random(&sim->random)),
 		      RIG(ECN, !scenario->noecn), RIG(SIGNATURES, !scenario->nosignatures),
 		      RIG(EXPRESS, scenario->express), RIG_END);
+	set_option(rig, RIG(OBSERVE, scenario->observe));
 	set_option(rig, RIG(LIMIT, scenario->limit));
 	set_option(rig, RIG(PER_HOST, scenario->per_host));
 	set_option(rig, RIG(DIFFSERV, scenario->diffserv));
@@ -576,6 +592,7 @@ static void sum_up(struct sim *sim)
 	result->p99 = sim->delays[sim->samples * 99 / 100];
 	result->longest = sim->delays[sim->samples - 1];
 	result->utilisation /= span;
+	result->floods = sim->links[0].rig.memory->flood_log.count;
 	result->fair_rate = 8.0 * choke_auto_fair_rate(&sim->links[0].rig.aqm.automatic);
 }
 

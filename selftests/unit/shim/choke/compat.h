@@ -7,5 +7,6 @@
 
 #define NL_SET_ERR_MSG_FMT(extack, ...) \
 	snprintf((extack)->_msg_buf, NETLINK_MAX_FMTMSG_LEN, __VA_ARGS__)
+#define NL_SET_ERR_MSG(extack, text)	NL_SET_ERR_MSG_FMT(extack, "%s", text)
 
 #endif

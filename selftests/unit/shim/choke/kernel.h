@@ -64,6 +64,32 @@ static inline unsigned long usecs_to_jiffies(unsigned int us)
 	return DIV_ROUND_UP(us, USEC_PER_SEC / HZ);
 }
 
+#define kmalloc(size, flags)	malloc(size)
+#define struct_size(pointer, member, count) \
+	(sizeof(*(pointer)) + (count) * sizeof(*(pointer)->member))
+#define sort(base, count, size, compare, swap)	qsort(base, count, size, compare)
+#define __inline_bsearch	bsearch
+#define BITS_PER_TYPE(type)	(8 * sizeof(type))
+
+static inline u64 get_unaligned_be64(const void *bytes)
+{
+	u64 word;
+
+	memcpy(&word, bytes, sizeof(word));
+	return be64toh(word);
+}
+
+/* The same in every run. */
+static inline void get_random_bytes(void *bytes, size_t count)
+{
+	u64 state = 1;
+
+	while (count--) {
+		state = state * GOLDEN_RATIO_64 + 1;
+		((u8 *)bytes)[count] = state >> 56;
+	}
+}
+
 struct netlink_range_validation {
 	u64 min, max;
 };
