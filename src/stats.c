@@ -295,7 +295,7 @@ static noinline_for_stack bool choke_dump_signatures(struct Qdisc *sch, struct s
 }
 
 static bool choke_put_flood(struct sk_buff *skb, int type, const struct choke_flood *flood,
-			    u64 number, bool ongoing)
+			    u64 number, bool ongoing, bool with_fields)
 {
 	struct nlattr *nest = nla_nest_start(skb, type);
 
@@ -308,7 +308,7 @@ static bool choke_put_flood(struct sk_buff *skb, int type, const struct choke_fl
 	    choke_put_figure(skb, TCA_CHOKE_FAMILY_OFFENDER_DROPS, flood->drops) ||
 	    (ongoing && (nla_put_flag(skb, TCA_CHOKE_FAMILY_OFFENDER_ONGOING) ||
 			 choke_put_figure(skb, TCA_CHOKE_FAMILY_OFFENDER_RATE, flood->rate))) ||
-	    (type != TCA_CHOKE_FAMILY_STATS_LAST_FLOOD && choke_put_pattern(skb, &flood->pattern)))
+	    (with_fields && choke_put_pattern(skb, &flood->pattern)))
 		return true;
 	nla_nest_end(skb, nest);
 	return false;
@@ -335,7 +335,7 @@ static noinline_for_stack bool choke_put_past_floods(struct Qdisc *sch, struct s
 		sch_tree_unlock(sch);
 		if (!kept)
 			break;
-		if (choke_put_flood(skb, rank, &flood, number, false))
+		if (choke_put_flood(skb, rank, &flood, number, false, true))
 			return true;
 	}
 	nla_nest_end(skb, list);
@@ -360,7 +360,7 @@ static noinline_for_stack bool choke_dump_floods(struct Qdisc *sch, struct sk_bu
 
 	if (choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_FLOODS, count) ||
 	    (count &&
-	     choke_put_flood(skb, TCA_CHOKE_FAMILY_STATS_LAST_FLOOD, &last, count, ongoing)) ||
+	     choke_put_flood(skb, TCA_CHOKE_FAMILY_STATS_LAST_FLOOD, &last, count, ongoing, false)) ||
 	    choke_dump_signatures(sch, skb))
 		return true;
 	start = skb_tail_pointer(skb);

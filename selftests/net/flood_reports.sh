@@ -6,14 +6,14 @@
 # shellcheck source=selftests/net/lib/link.sh
 source "${0%/*}/lib/link.sh"
 
-ALL_TESTS="one_record pulses_and_vectors survives keeps_the_last_eight"
+ALL_TESTS="one_record pulses_and_vectors survives fullest_dump"
 MEMORY_TESTS="survives"
 
 REFLECTED="ip src=1..3000 udp sport=123"
 
 setup()
 {
-	require_command jq
+	require_command jq first_dump
 	link_setup
 }
 
@@ -73,17 +73,30 @@ survives()
 	shows '.floods == 1 and .past_floods[0].sport == 123'
 }
 
-keeps_the_last_eight()
+# Eight IPv6 signatures, past floods and offenders, and every prefix that trust takes.
+fullest_dump()
 {
-	local port
+	local list=10.0.0.0/16 vectors i
 
-	at_root mode auto rate 1mbit offenders
-	for port in {1..11}; do
-		pause 6
-		flood 25 "ip src=1..3000 udp sport=$port"
+	for i in {1..127}; do
+		list+=,10.$i.0.0/16
 	done
-	shows '.floods == 11 and .last_flood.number == 11
-	       and [.past_floods[] | .number, .sport] == [range(10; 2; -1) | ., .]'
+	at_root mode auto rate 1mbit offenders trust $list
+	for i in {1..9}; do
+		flood 15 "ip6 udp sport=$i dport=1..3000"
+		pause 5.5
+	done
+	for i in {1..8}; do
+		vectors+=" v$i: count=4 size=$((400 + i)) ip6 udp sport=10$i dport=1..3000"
+	done
+	send rounds=50 gap=20000 "$vectors"
+	shows '.floods == 10 and .last_flood.number == 10 and (.options.trust | length == 128)
+	       and [.past_floods[] | .number, .sport] == [range(9; 1; -1) | ., .]
+	       and (.signatures | length == 8) and (.offenders | length == 8)'
+	check_match "a dump in the smallest buffer" "$(first_dump $DEV)" '^10( |$)'
+	change notrust
+	check_eq "the same with no prefixes" "$(first_dump $DEV)" \
+		"10 signatures past_floods offenders"
 }
 
 run_tests "$@"

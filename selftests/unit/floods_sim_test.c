@@ -441,6 +441,64 @@ static void a_flood_cannot_hide_in_a_crowd(void)
 	expect(group[BULK].share >= 0.6);
 }
 
+static void observe_reports_and_holds_nothing(void)
+{
+	struct sim_scenario *scenario = BESIDE(5 * MBIT, FLOOD(15 * MBIT, 500, FROM_PORT(123)));
+
+	scenario->observe = true;
+	seen = sim_run(scenario);
+	expect_singled_out();
+	expect_equal(seen.floods, 1);
+	expect(group[THIRD].share >= 0.9);
+
+	scenario->changes[0] = (struct sim_change) { 7, RIG(OBSERVE, 0) };
+	scenario->warmup = 7.1;
+	scenario->duration = 8;
+	seen = sim_run(scenario);
+	expect(group[CALL].loss < 0.05);
+}
+
+#define TO_DNS(...)	.len = 100, .headers = { IPPROTO_UDP, .dport = 53, __VA_ARGS__ }
+#define RESOLVERS(count, each) \
+	UDP(count, each, .churn = 1, TO_DNS(.hosts = (count)))
+
+static void trusted_load_is_no_flood(void)
+{
+	seen = sim_run(BESIDE(5 * MBIT, UDP(30, 2 * MBIT, .start = START, .trusted = true,
+					    TO_DNS(.hosts = 1)), CALLS(10, .start = START)));
+	expect_equal(seen.floods, 0);
+}
+
+static void trusted_flows_have_their_shares_in_a_flood(void)
+{
+	seen = sim_run(BESIDE(5 * MBIT, UDP(8, MBIT, .start = START, .trusted = true,
+					    TO_DNS(.hosts = 1)), FLOOD(15 * MBIT, 500, TO_DNS())));
+	expect(group[THIRD].share >= 0.9 * 8 / 13);
+	expect_equal(seen.floods, 1);
+}
+
+/* Under the knee there is no signature, but new flows share a bucket all the same. */
+static void known_hosts_keep_their_standing(void)
+{
+	double load;
+
+	for (load = 1; load < 10; load *= 3) {
+		seen = sim_run(BESIDE(5 * MBIT, RESOLVERS(50, 4 * KBIT),
+				      FLOOD(5 * MBIT * load, FORGED, TO_DNS())));
+		expect(group[THIRD].loss < 0.05);
+	}
+}
+
+static void a_flood_gains_nothing_by_forging_known_hosts(void)
+{
+	u32 hosts;
+
+	for (hosts = 1; hosts <= 400; hosts *= 20)
+		expect_held_from(BESIDE(5 * MBIT, RESOLVERS(400, KBIT / 2),
+					FLOOD(15 * MBIT, FORGED,
+					      TO_DNS(.hosts = hosts, .as_group = THIRD + 1))), 0.75);
+}
+
 /* Nine tenths of what it gets with no signatures, and as evenly. */
 static void expect_unharmed(struct sim_scenario *scenario)
 {
@@ -598,6 +656,11 @@ int main(void)
 		KTAP_TEST(a_mimic_spares_the_flows_that_were_there_first),
 		KTAP_TEST(a_flow_that_returns_is_owed_its_turn),
 		KTAP_TEST(a_flood_cannot_hide_in_a_crowd),
+		KTAP_TEST(observe_reports_and_holds_nothing),
+		KTAP_TEST(trusted_load_is_no_flood),
+		KTAP_TEST(trusted_flows_have_their_shares_in_a_flood),
+		KTAP_TEST(known_hosts_keep_their_standing),
+		KTAP_TEST(a_flood_gains_nothing_by_forging_known_hosts),
 		KTAP_TEST(crowds_that_back_off_are_no_flood),
 		KTAP_TEST(no_part_of_a_crowd_is_locked_out),
 		KTAP_TEST(a_full_room_of_calls_is_no_flood),
