@@ -19,6 +19,9 @@
  */
 #define CHOKE_AUTO_MARKING_ROUNDS	255
 
+/* 64 KB, and the headers of its fragments. */
+#define CHOKE_AUTO_MAX_DATAGRAM	(SZ_64K + SZ_4K)
+
 /* A flood fills an idle link whenever TCP backs off. That shows that the share has
  * fallen too far only under this one, or as far as the flood is not held.
  */
@@ -168,6 +171,12 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue, const struct 
 		ceiling = choke_auto_part(depth->slope * (a->depth_end - queued) >>
 					  CHOKE_AUTO_SHIFT, fraction);
 	ceiling += slack;
+
+	/* On a slow link, one datagram's fragments would bring down their own ceiling. */
+	if (unlikely(level > ceiling) && level < CHOKE_AUTO_MAX_DATAGRAM &&
+	    choke_auto_spares_burst(class, skb, fraction, level, drained) &&
+	    queued < level + a->depth_end / 2)
+		ceiling = level + qdisc_pkt_len(skb);
 
 	if (level > ceiling) {
 		u32 max_level = choke_auto_part(depth->max_level, fraction) +

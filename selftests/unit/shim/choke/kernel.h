@@ -39,6 +39,7 @@
 
 #define SZ_4K		0x1000
 #define SZ_16K		0x4000
+#define SZ_64K		0x10000
 #define SZ_128K		0x20000
 #define SZ_1M		0x100000
 #define SZ_32M		0x2000000
