@@ -56,6 +56,7 @@ void choke_offenders_add(struct choke_offenders *table, const struct choke_flow_
 	if (table->tags[slot] != tag) {
 		table->tags[slot] = tag;
 		choke_dissect(skb, key->kind, key->nat, &entry->flow);
+		entry->has_outer = choke_packet_fields(skb, &entry->outer);
 		entry->drops = 0;
 		entry->recent = 0;
 	}

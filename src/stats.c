@@ -22,8 +22,6 @@ struct choke_stats {
 	u64 express_packets;
 	u32 average;	/* thousandths of a packet */
 	u32 draws;
-	u32 offender_count;
-	struct choke_offender offenders[CHOKE_OFFENDERS_SHOWN];
 };
 
 /* What the statistics show of a signature. */
@@ -100,29 +98,6 @@ static bool choke_put_flow(struct sk_buff *skb, const struct choke_flow *flow, u
 	       (flow->has_ports &&
 		(nla_put_be16(skb, TCA_CHOKE_FAMILY_OFFENDER_SPORT, flow->ports.src) ||
 		 nla_put_be16(skb, TCA_CHOKE_FAMILY_OFFENDER_DPORT, flow->ports.dst)));
-}
-
-static bool choke_put_offenders(struct sk_buff *skb, const struct choke_stats *stats, u32 key)
-{
-	struct nlattr *list = nla_nest_start(skb, TCA_CHOKE_FAMILY_STATS_OFFENDERS);
-	u32 i;
-
-	if (!list)
-		return true;
-
-	for (i = 0; i < stats->offender_count; i++) {
-		const struct choke_offender *offender = &stats->offenders[i];
-		struct nlattr *entry = nla_nest_start(skb, i + 1);
-
-		if (!entry ||
-		    nla_put_u64_64bit(skb, TCA_CHOKE_FAMILY_OFFENDER_DROPS,
-				      offender->drops, TCA_CHOKE_FAMILY_OFFENDER_PAD) ||
-		    choke_put_flow(skb, &offender->flow, key))
-			return true;
-		nla_nest_end(skb, entry);
-	}
-	nla_nest_end(skb, list);
-	return false;
 }
 
 static bool choke_put_prefix(struct sk_buff *skb, int type, int len_type, const u8 *address,
@@ -211,9 +186,6 @@ static void choke_read_stats(struct Qdisc *sch, struct choke_stats *stats)
 	stats->draws = choke_current_draws(&q->aqm, &q->queue);
 	if (q->aqm.mode == TC_CHOKE_FAMILY_MODE_AUTO)
 		stats->fair_rate = choke_auto_fair_rate(&q->aqm.automatic);
-	if (q->offenders)
-		stats->offender_count = choke_offenders_worst(q->offenders,
-							      stats->offenders);
 	sch_tree_unlock(sch);
 }
 
@@ -368,13 +340,56 @@ static noinline_for_stack bool choke_dump_floods(struct Qdisc *sch, struct sk_bu
 	       choke_end_list(skb, start, choke_put_past_floods(sch, skb, count - ongoing));
 }
 
-static bool choke_dump_offenders(const struct choke_sched *q, struct sk_buff *skb,
-				 const struct choke_stats *stats)
+static noinline_for_stack bool choke_put_outer(struct sk_buff *skb,
+					       const struct choke_fields *fields)
+{
+	struct nlattr *nest = nla_nest_start(skb, TCA_CHOKE_FAMILY_OFFENDER_OUTER);
+	struct choke_pattern pattern = { .value = *fields };
+
+	memset(&pattern.mask, 0xff, sizeof(pattern.mask));
+	memset(pattern.mask.length, 0, sizeof(pattern.mask.length));
+	pattern.value.flags &= CHOKE_IS_IPV6 | CHOKE_HAS_PORTS;
+	if (!nest || choke_put_pattern(skb, &pattern))
+		return true;
+	nla_nest_end(skb, nest);
+	return false;
+}
+
+static noinline_for_stack bool choke_put_offenders(struct Qdisc *sch, struct sk_buff *skb)
+{
+	struct nlattr *list = nla_nest_start(skb, TCA_CHOKE_FAMILY_STATS_OFFENDERS);
+	struct choke_offender worst[CHOKE_OFFENDERS_SHOWN];
+	struct choke_sched *q = qdisc_priv(sch);
+	u32 count, i;
+
+	if (!list)
+		return true;
+
+	sch_tree_lock(sch);
+	count = choke_offenders_worst(q->offenders, worst);
+	sch_tree_unlock(sch);
+
+	for (i = 0; i < count; i++) {
+		struct nlattr *entry = nla_nest_start(skb, i + 1);
+
+		if (!entry ||
+		    choke_put_figure(skb, TCA_CHOKE_FAMILY_OFFENDER_DROPS, worst[i].drops) ||
+		    choke_put_flow(skb, &worst[i].flow, q->config.key) ||
+		    (worst[i].has_outer && q->config.key != TC_CHOKE_FAMILY_KEY_NONE &&
+		     choke_put_outer(skb, &worst[i].outer)))
+			return true;
+		nla_nest_end(skb, entry);
+	}
+	nla_nest_end(skb, list);
+	return false;
+}
+
+static bool choke_dump_offenders(struct Qdisc *sch, struct sk_buff *skb)
 {
 	void *start = skb_tail_pointer(skb);
 
-	return choke_wants_lists(q, skb) &&
-	       choke_end_list(skb, start, choke_put_offenders(skb, stats, q->config.key));
+	return choke_wants_lists(qdisc_priv(sch), skb) &&
+	       choke_end_list(skb, start, choke_put_offenders(sch, skb));
 }
 
 int choke_family_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
@@ -395,7 +410,7 @@ int choke_family_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
 	     choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_ACKS_FILTERED,
 			    stats.counters.verdicts[CHOKE_DROP_ACK])) ||
 	    (q->config.mode == TC_CHOKE_FAMILY_MODE_AUTO && choke_dump_floods(sch, skb)) ||
-	    choke_dump_offenders(q, skb, &stats)) {
+	    choke_dump_offenders(sch, skb)) {
 		nla_nest_cancel(skb, nest);
 		return -EMSGSIZE;
 	}

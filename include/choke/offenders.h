@@ -4,6 +4,7 @@
 #define _CHOKE_OFFENDERS_H
 
 #include <choke/dissect.h>
+#include <choke/fields.h>
 #include <choke/tag.h>
 
 #define CHOKE_OFFENDER_SLOTS		32
@@ -13,9 +14,11 @@
 
 struct choke_offender {
 	struct choke_flow flow;
+	struct choke_fields outer;	/* of its first packet here, if that is IP */
 	u64 drops;
 	u64 last_drop;		/* jiffies */
 	u32 recent;		/* drops, decayed */
+	bool has_outer;
 };
 
 struct choke_offenders {

@@ -485,6 +485,11 @@ attribute-sets:
         name: ongoing
         type: flag
         doc: Only then does a flood have a rate.
+      -
+        name: outer
+        type: nest
+        nested-attributes: choke-family-offender-attrs
+        doc: The outermost IP header of one of an offender's packets, with NAT not undone.
   -
     name: tc-attrs
     name-prefix: tca-

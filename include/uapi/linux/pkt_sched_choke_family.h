@@ -237,6 +237,10 @@ enum {
 	TCA_CHOKE_FAMILY_OFFENDER_DURATION,	/* u64, microseconds, so far */
 	TCA_CHOKE_FAMILY_OFFENDER_PEAK_RATE,	/* u64, offered bytes per second */
 	TCA_CHOKE_FAMILY_OFFENDER_ONGOING,	/* flag; only then is there a RATE */
+	/* nest, for an offender that is IP: ETHERTYPE to DPORT of one of its packets as
+	 * a capture shows it, that is outside any tunnel and with NAT not undone
+	 */
+	TCA_CHOKE_FAMILY_OFFENDER_OUTER,
 	__TCA_CHOKE_FAMILY_OFFENDER_MAX
 };
 

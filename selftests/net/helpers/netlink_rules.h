@@ -259,6 +259,7 @@ static bool offender_field_fits(const struct nlattr *attr)
 
 	switch (mnl_attr_get_type(attr)) {
 	case FLOW(PAD):
+	case FLOW(OUTER):
 		return true;
 	case FLOW(DROPS):
 		return size == 8;
