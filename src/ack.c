@@ -2,15 +2,18 @@
 /* The ACK filter: a pure ACK takes the place of a queued one that says nothing more.
  *
  * It must take the place, and not join the tail: ACKs that come faster than the queue
- * moves would otherwise each be dropped before they reached the head. Only a flow's
- * last packets are considered, so none is passed.
+ * moves would otherwise each be dropped before they reached the head. Only a
+ * connection's last packets are considered, so none is passed.
  */
+
+#include <net/ip.h>
 
 #include <choke/ack.h>
 #include <choke/packet.h>
 
-/* Bounds the work for one ACK. A queue of more ACKs than this is long over its target. */
-#define CHOKE_ACK_SEARCH	256	/* slots */
+/* These bound the work for one ACK. Packets are read only if they have its tag. */
+#define CHOKE_ACK_MAX_SLOTS	256
+#define CHOKE_ACK_MAX_READS	32
 
 /* IPv6 inside IPv4, and TCP with all its options. */
 #define CHOKE_ACK_HEADERS_LEN	(20 + 40 + 60)
@@ -31,23 +34,33 @@ struct choke_sack_block {
 	u32 start, end;
 };
 
+/* Compared as bytes. */
+struct choke_connection {
+	u8 addresses[32];
+	u8 ports[4];
+	u32 scope;
+	u32 ip_version;
+};
+
+/* The headers of a TCP segment. All after @is_pure is valid only if that is set. */
 struct choke_ack {
-	/* What must be the same in an ACK that supersedes it. Compared as bytes. */
-	struct {
-		u8 addresses[32];
-		u8 ports[4];
-		u32 seq;
-		u16 flags;
-		u8 ip_version;
-		u8 ecn;
-	} same;
-	u32 ack;
-	u16 window;
+	struct choke_connection connection;
+	u8 ecn;		/* two bits for each IP header */
+	bool is_pure;	/* it does nothing but acknowledge */
 	bool has_timestamps;
 	bool has_other_option;
+	u16 flags, window;
+	u32 seq, ack;
 	u32 timestamp, echo;
 	u32 block_count;
 	struct choke_sack_block blocks[CHOKE_MAX_SACK_BLOCKS];
+};
+
+struct choke_ack_search {
+	struct choke_ack new;
+	u32 tag, class;
+	u32 position;	/* in the ring; it moves towards the head */
+	u32 reads;
 };
 
 static bool choke_seq_after(u32 a, u32 b)
@@ -86,53 +99,59 @@ static bool choke_read_tcp_options(const u8 *option, u32 len, struct choke_ack *
 	return true;
 }
 
-/* @len is all that the IP header says is left of the packet. */
-static bool choke_read_tcp_ack(const u8 *tcp, u32 len, struct choke_ack *ack)
+/* Here and below, @size bytes are at hand. The IP header says that there are @len. */
+static bool choke_read_tcp(const u8 *tcp, u32 size, u32 len, struct choke_ack *ack)
 {
-	if (len < 20 || (tcp[12] >> 4) * 4U != len)
+	if (size < 20 || len < 20)
 		return false;
 
-	memcpy(ack->same.ports, tcp, sizeof(ack->same.ports));
-	ack->same.seq = get_unaligned_be32(tcp + 4);
+	memcpy(ack->connection.ports, tcp, sizeof(ack->connection.ports));
+	ack->seq = get_unaligned_be32(tcp + 4);
 	ack->ack = get_unaligned_be32(tcp + 8);
-	ack->same.flags = get_unaligned_be16(tcp + 12) & CHOKE_TCP_FLAG_BITS & ~CHOKE_TCP_FLAG_PSH;
+	ack->flags = get_unaligned_be16(tcp + 12) & CHOKE_TCP_FLAG_BITS & ~CHOKE_TCP_FLAG_PSH;
 	ack->window = get_unaligned_be16(tcp + 14);
-	return (ack->same.flags & ~CHOKE_TCP_FLAGS_ECN) == CHOKE_TCP_FLAG_ACK &&
-	       choke_read_tcp_options(tcp + 20, len - 20, ack);
+	ack->is_pure = len == (tcp[12] >> 4) * 4U && len <= size &&
+		       (ack->flags & ~CHOKE_TCP_FLAGS_ECN) == CHOKE_TCP_FLAG_ACK &&
+		       choke_read_tcp_options(tcp + 20, len - 20, ack);
+	return true;
 }
 
-static bool choke_read_ipv6_ack(const u8 *ip, u32 len, struct choke_ack *ack)
+static bool choke_read_ipv6(const u8 *ip, u32 size, struct choke_ack *ack)
 {
-	if (len < 40 || ip[0] >> 4 != 6 || ip[6] != IPPROTO_TCP ||
-	    get_unaligned_be16(ip + 4) > len - 40)
+	if (size < 40 || ip[0] >> 4 != 6 || ip[6] != IPPROTO_TCP)
 		return false;
 
-	ack->same.ip_version = 6;
-	ack->same.ecn = ack->same.ecn << 2 | (ip[1] >> 4 & 3);
-	memcpy(ack->same.addresses, ip + 8, 32);
-	return choke_read_tcp_ack(ip + 40, get_unaligned_be16(ip + 4), ack);
+	ack->connection.ip_version = 6;
+	memcpy(ack->connection.addresses, ip + 8, 32);
+	ack->ecn = ack->ecn << 2 | (ip[1] >> 4 & INET_ECN_MASK);
+	return choke_read_tcp(ip + 40, size - 40, get_unaligned_be16(ip + 4), ack);
 }
 
-/* Returns false unless @skb is a whole TCP segment that does nothing but acknowledge. */
+/* Returns false unless @skb is TCP, and has neither IP options nor fragments. */
 static noinline_for_stack bool choke_read_ack(const struct sk_buff *skb, struct choke_ack *ack)
 {
+	struct choke_network_header header = choke_find_network_header(skb);
+	int size = min_t(int, CHOKE_ACK_HEADERS_LEN, skb->len - header.offset), total;
 	u8 ip[CHOKE_ACK_HEADERS_LEN];
-	u32 len = choke_copy_ip_headers(skb, ip, sizeof(ip)), total;
 
-	memset(ack, 0, sizeof(*ack));
-	if (len < 40 || ip[0] != 0x45)
-		return choke_read_ipv6_ack(ip, len, ack);
-
-	total = get_unaligned_be16(ip + 2);
-	if (total < 40 || total > len || get_unaligned_be16(ip + 6) & 0x3fff)
+	if (!choke_is_ip(header.protocol) || size < 40 ||
+	    skb_copy_bits(skb, header.offset, ip, size))
 		return false;
 
-	ack->same.ecn = ip[1] & 3;
+	*ack = (struct choke_ack) { .connection.scope = header.scope };
+	if (header.protocol == htons(ETH_P_IPV6))
+		return choke_read_ipv6(ip, size, ack);
+
+	total = get_unaligned_be16(ip + 2);
+	if (ip[0] != 0x45 || total < 40 || get_unaligned_be16(ip + 6) & (IP_MF | IP_OFFSET))
+		return false;
+
+	ack->ecn = ip[1] & INET_ECN_MASK;
 	if (ip[9] == IPPROTO_IPV6)
-		return choke_read_ipv6_ack(ip + 20, total - 20, ack);
-	ack->same.ip_version = 4;
-	memcpy(ack->same.addresses, ip + 12, 8);
-	return ip[9] == IPPROTO_TCP && choke_read_tcp_ack(ip + 20, total - 20, ack);
+		return choke_read_ipv6(ip + 20, min(size, total) - 20, ack);
+	ack->connection.ip_version = 4;
+	memcpy(ack->connection.addresses, ip + 12, 8);
+	return ip[9] == IPPROTO_TCP && choke_read_tcp(ip + 20, size - 20, total - 20, ack);
 }
 
 static bool choke_block_holds(const struct choke_sack_block *outer,
@@ -160,14 +179,21 @@ static bool choke_ack_covers(const struct choke_ack *ack, const struct choke_sac
 	return !choke_seq_after(block->end, ack->ack);
 }
 
-/* Does @new tell the sender all that @old would? */
+/* Whatever follows it, does it say something that will not be said again? */
+static bool choke_ack_is_unique(const struct choke_ack *ack)
+{
+	return !ack->is_pure || ack->has_other_option || choke_has_dsack(ack) ||
+	       INET_ECN_is_ce(ack->ecn) || INET_ECN_is_ce(ack->ecn >> 2);
+}
+
+/* Does @new, a pure ACK of the same connection, tell the sender all that @old would? */
 static bool choke_ack_supersedes(const struct choke_ack *new, const struct choke_ack *old)
 {
 	bool sacks_more = false;
 	u32 i;
 
-	if (memcmp(&new->same, &old->same, sizeof(old->same)) || old->has_other_option ||
-	    choke_has_dsack(old) || !old->window != !new->window)
+	if (choke_ack_is_unique(old) || new->seq != old->seq || new->flags != old->flags ||
+	    new->ecn != old->ecn || !new->window != !old->window)
 		return false;
 	if (old->has_timestamps &&
 	    (!new->has_timestamps || choke_seq_after(old->timestamp, new->timestamp) ||
@@ -185,26 +211,34 @@ static bool choke_ack_supersedes(const struct choke_ack *new, const struct choke
 	       (new->ack == old->ack && sacks_more && new->window >= old->window);
 }
 
-/* Move @position back to the flow's packet before it, if there is one in reach. */
-static struct choke_slot *choke_previous_of_flow(struct choke_queue *queue, u32 *position,
-						 u32 tag, u32 class)
+/* Step back to the connection's packet before, and return it if it is superseded. */
+static struct choke_slot *choke_next_superseded(struct choke_queue *queue,
+						struct choke_ack_search *search)
 {
 	struct choke_ring *ring = &queue->ring;
+	struct choke_ack old;
 
-	while (*position != ring->head && ring->tail - *position < CHOKE_ACK_SEARCH) {
-		struct choke_slot *slot = choke_ring_at(ring, --*position);
+	while (search->position != ring->head && search->reads < CHOKE_ACK_MAX_READS &&
+	       ring->tail - search->position < CHOKE_ACK_MAX_SLOTS) {
+		struct choke_slot *slot = choke_ring_at(ring, --search->position);
 
-		if (slot->skb && choke_slot_tag(queue, slot) == tag)
-			return slot->class == class ? slot : NULL;
+		if (!slot->skb || choke_slot_tag(queue, slot) != search->tag)
+			continue;
+
+		search->reads++;
+		if (!choke_read_ack(slot->skb, &old)) {
+			/* Under any other key, a tag stands for many connections. */
+			if (queue->key.kind == TC_CHOKE_FAMILY_KEY_FLOW)
+				break;
+		} else if (!memcmp(&old.connection, &search->new.connection,
+				   sizeof(old.connection))) {
+			if (slot->class != search->class ||
+			    !choke_ack_supersedes(&search->new, &old))
+				break;
+			return slot;
+		}
 	}
 	return NULL;
-}
-
-static bool choke_slot_is_superseded(const struct choke_slot *slot, const struct choke_ack *new,
-				     struct choke_ack *old)
-{
-	return slot && slot->skb->len <= CHOKE_MAX_ACK_LEN && choke_read_ack(slot->skb, old) &&
-	       choke_ack_supersedes(new, old);
 }
 
 /* Put @skb in @slot, and return what was there. The express lane's notes go with the slot. */
@@ -216,30 +250,29 @@ static struct sk_buff *choke_exchange(struct choke_slot *slot, struct sk_buff *s
 	return skb;
 }
 
-/* If @skb supersedes its flow's last two ACKs, or one if the filter is aggressive, it is
- * queued and the oldest of them is returned. Otherwise the slot returned has no packet.
+/* If @skb supersedes its connection's last two ACKs, or one if the filter is aggressive,
+ * it is queued and the oldest of them is returned. Otherwise the slot has no packet.
  */
 struct choke_slot choke_supersede_ack(struct choke_queue *queue, struct sk_buff *skb, u32 class,
 				      u32 ack_filter, u64 memory_limit)
 {
 	struct choke_slot *last, *first, dropped = {};
-	u32 position = queue->ring.tail, tag;
-	struct choke_ack new, old;
+	struct choke_ack_search search;
 
-	if (!choke_queue_len(queue) || !choke_read_ack(skb, &new))
+	if (!choke_queue_len(queue) || !choke_read_ack(skb, &search.new) || !search.new.is_pure)
 		return dropped;
 
-	tag = choke_flow_tag(&queue->key, skb);
-	last = choke_previous_of_flow(queue, &position, tag, class);
-	if (!choke_slot_is_superseded(last, &new, &old))
-		return dropped;
+	search.tag = choke_flow_tag(&queue->key, skb);
+	search.class = class;
+	search.position = queue->ring.tail;
+	search.reads = 0;
 
+	last = choke_next_superseded(queue, &search);
 	first = last;
-	if (ack_filter != TC_CHOKE_FAMILY_ACK_FILTER_AGGRESSIVE) {
-		first = choke_previous_of_flow(queue, &position, tag, class);
-		if (!choke_slot_is_superseded(first, &new, &old))
-			return dropped;
-	}
+	if (last && ack_filter != TC_CHOKE_FAMILY_ACK_FILTER_AGGRESSIVE)
+		first = choke_next_superseded(queue, &search);
+	if (!first)
+		return dropped;
 	if (queue->memory - choke_skb_cb(first->skb)->truesize + skb->truesize > memory_limit)
 		return dropped;
 

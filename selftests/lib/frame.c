@@ -15,7 +15,6 @@
 #define PPP_IP		0x21
 #define PPP_IPV6	0x57
 #define IPPROTO_TEST	253	/* RFC 3692 */
-#define ECN_CE		3
 #define TCP_CHECK_AT	16
 
 struct field {
@@ -109,7 +108,16 @@ static const struct protocol protocols[] = {
 	  .header = { 1000 >> 8, 1000 & 255, 0, 9, [12] = 0x50, 0x10, 0xff, 0xff },
 	  .ipproto = IPPROTO_TCP,
 	  .fields = { { "sport", 0, 16 }, { "dport", 16, 16 }, { "seq", 32, 32 },
-		      { "ack", 64, 32 }, { "doff", 96, 4 }, { "flags", 104, 8 } } },
+		      { "ack", 64, 32 }, { "doff", 96, 4 }, { "ae", 103, 1 },
+		      { "flags", 104, 8 }, { "window", 112, 16 } } },
+	/* TCP options, each after two NOPs. They need a doff to match. */
+	{ .name = "timestamps", .size = 12, .header = { 1, 1, 8, 10 },
+	  .fields = { { "value", 32, 32 }, { "echo", 64, 32 } } },
+	{ .name = "sack", .size = 12, .header = { 1, 1, 5, 10 },
+	  .fields = { { "length", 24, 8 }, { "start", 32, 32 }, { "end", 64, 32 } } },
+	{ .name = "block", .size = 8, .fields = { { "start", 0, 32 }, { "end", 32, 32 } } },
+	{ .name = "option", .size = 4, .header = { 1, 1, 253, 2 },
+	  .fields = { { "kind", 16, 8 }, { "length", 24, 8 } } },
 };
 
 static __u16 get16(const __u8 *at)
@@ -269,7 +277,7 @@ static void finish(struct frame *frame, size_t size)
 			frame->range.next = frame->range.first;
 	}
 
-	frame_set_lengths(frame, size);
+	frame_set_lengths(frame, size - frame->padding);
 	for (const struct layer *at = frame->layers; at < frame->layers + frame->depth; at++)
 		if (at->protocol->ethertype == ETH_P_IP)
 			frame_sum_ipv4(frame, at->offset, at->protocol->size);
@@ -363,8 +371,8 @@ int frame_send(struct frame *frame, int fd, int ifindex, size_t payload, size_t 
 	return sendmsg(fd, &message, MSG_DONTWAIT) < 0 && errno != ENOBUFS ? -1 : 0;
 }
 
-/* Whether the outermost IP header says "congestion experienced". */
-bool frame_has_ce(const __u8 *data, size_t size, bool ethernet)
+/* The outermost IP header, if its first 20 bytes are there. */
+static const __u8 *find_ip(const __u8 *data, size_t size, bool ethernet)
 {
 	size_t at = 0;
 
@@ -377,14 +385,31 @@ bool frame_has_ce(const __u8 *data, size_t size, bool ethernet)
 				break;
 		}
 		if (at + 2 > size)
-			return false;
+			return NULL;
 		if (type == ETH_P_PPP_SES)
 			at += 8;
 		else if (type != ETH_P_IP && type != ETH_P_IPV6)
-			return false;
+			return NULL;
 		at += 2;
 	}
-	if (at + 2 > size)
-		return false;
-	return ((data[at] >> 4 == 6 ? data[at + 1] >> 4 : data[at + 1]) & 3) == ECN_CE;
+	return at + 20 <= size ? data + at : NULL;
+}
+
+/* Of the outermost IP header, or 0. */
+int frame_dsfield(const __u8 *data, size_t size, bool ethernet)
+{
+	const __u8 *ip = find_ip(data, size, ethernet);
+
+	if (!ip)
+		return 0;
+	return *ip >> 4 == 6 ? get16(ip) >> 4 & 0xff : ip[1];
+}
+
+/* Whether the outermost IP header is IPv4's, and fails its checksum. */
+bool frame_has_bad_sum(const __u8 *data, size_t size, bool ethernet)
+{
+	const __u8 *ip = find_ip(data, size, ethernet);
+
+	return ip && *ip >> 4 == 4 && ip + (*ip & 15) * 4 <= data + size &&
+	       ones_complement_sum(ip, (*ip & 15) * 4, 0) != 0xffff;
 }

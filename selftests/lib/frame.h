@@ -38,6 +38,7 @@ struct frame {
 		unsigned int offset, start;
 	} lengths[FRAME_MAX_LAYERS];
 	unsigned int length_count;
+	unsigned int padding;	/* bytes at the end that no length counts */
 	unsigned int garble;	/* bytes after the first header that lrand48() overwrites */
 	/* the one field, if any, that was given as FIRST..LAST */
 	struct {
@@ -56,7 +57,8 @@ __u32 frame_get(const struct frame *frame, const __u8 *data, unsigned int layer,
 int frame_socket(void);
 int frame_send(struct frame *frame, int fd, int ifindex, size_t payload, size_t segments,
 	       size_t cut);
-bool frame_has_ce(const __u8 *data, size_t size, bool ethernet);
+int frame_dsfield(const __u8 *data, size_t size, bool ethernet);
+bool frame_has_bad_sum(const __u8 *data, size_t size, bool ethernet);
 
 /* The value must fit the field. */
 static inline void frame_write(struct frame *frame, struct location field, __u32 value)

@@ -315,6 +315,19 @@ not_ip()
 	apart "mpls ip udp" "ip udp"
 	apart "ip icmp" "ip src=192.0.2.3 icmp"
 	apart "ip unknown" "ip icmp"
+	apart arp "eth src=3 arp"
+	apart "vlan unknown" "eth dst=3 vlan unknown"
+	same "eth src=3 arp" "eth src=3 arp"
+	comparing key srchost
+	same "eth dst=3 arp" "eth dst=4 arp"
+	apart "eth src=3 arp" "eth src=4 arp"
+	comparing key dsthost
+	same "eth src=3 arp" "eth src=4 arp"
+	apart "eth dst=3 arp" "eth dst=4 arp"
+	comparing key none
+	send a: arp b: ip udp c: ip6 tcp
+	read_stats
+	expect "stat[matched] == 2"
 
 	for mode in $ALL_MODES; do
 		context=$mode

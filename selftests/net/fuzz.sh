@@ -7,8 +7,8 @@
 # shellcheck source=selftests/net/lib/link.sh
 source "${0%/*}/lib/link.sh"
 
-ALL_TESTS="garbled:back garbled:signatures garbled:hosts garbled:express"
-MEMORY_TESTS="garbled:hosts garbled:express"
+ALL_TESTS="garbled:back garbled:signatures garbled:hosts garbled:express garbled_acks"
+MEMORY_TESTS="garbled:hosts garbled:express garbled_acks"
 
 FUZZ_ROUNDS=${FUZZ_ROUNDS:-200}
 export BURST_SEED=${FUZZ_SEED:-1}
@@ -51,6 +51,23 @@ garbled()
 	check_losses
 	[[ $1 == express ]] || expect "got[reordered] == 0"
 	expect "got[sent] >= 7 * FUZZ_ROUNDS" "stat[drops] > 0" "stat[other] == 0"
+}
+
+# Each could supersede the one before it, but for its garbled bytes.
+garbled_acks()
+{
+	local tcp="tcp ack=1..1000000" stream streams='' n=0
+
+	for stream in "ip $tcp doff=8 timestamps" "ip ip6 $tcp doff=8 sack start=2000000 end=2000001" \
+		      "vlan pppoe ip6 $tcp doff=15 timestamps sack length=26 block block"; do
+		streams+=" s$((++n)): count=3 garble=1 padded=1 size=150 $stream"
+	done
+	at_root ack_filter aggressive key hosts wash diffserv8 rate 1mbit limit 100 offenders
+	send rounds="$FUZZ_ROUNDS" gap=2000 "$streams" \
+		short: count=2 cut=60 ip "$tcp" doff=15 timestamps
+	settle
+	expect "stat[acks_filtered] > 0" "stat[other] == stat[acks_filtered]" "stat[backlog] == 0" \
+		"stat[packets] + stat[drops] == 11 * FUZZ_ROUNDS" "stat[memory_used] == 0"
 }
 
 run_tests "$@"

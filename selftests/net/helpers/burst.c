@@ -18,12 +18,14 @@
  *   send rounds=10 flood: count=9 ip udp  web: size=1500 ip6 tcp sport=1..50
  *
  * selftests/lib/frame.c lists the headers and their fields. An Ethernet device
- * gets its header without asking. One field of a stream may cycle through a range.
+ * gets its header without asking, unless the stream starts with "eth". One field of
+ * a stream may cycle through a range.
  *
  *   count=N      packets in each round (1)
  *   size=BYTES   of a frame on the wire (200)
  *   segments=N   send N frames of that size as one TCP GSO packet
  *   cut=BYTES    send only the start of the frame; it counts only as "foreign"
+ *   padded=1     the packet ends with its headers, and the rest is the link's padding
  *   garble=N     overwrite N random bytes of the headers, from the second on
  *   priority=N   skb->priority
  *   mark=N       skb->mark
@@ -32,7 +34,10 @@
  * A report is a list of KEY=NUMBER. It counts every segment as a packet.
  *
  *   sent, received, marked, bytes   in all, and as NAME.sent and so on
- *   reordered    packets that left twice, or after one that was sent later
+ *   reordered    packets that left twice, or after one that was sent later;
+ *                NAME.reordered looks at one stream alone
+ *   NAME.dsfield of the stream's last packet to leave
+ *   bad_sums     frames that left with a wrong IPv4 header checksum
  *   first, last  serial numbers, from 1, of the first and last packet to leave
  *   skbs         what left, counting a GSO packet once
  *   foreign      frames that left and bear no label
@@ -56,6 +61,7 @@
 
 #define MAX_STREAMS	32
 #define LABEL_MAGIC	0xc40cefa3
+#define ECN_CE		3
 #define PATIENCE_MS	10000
 #define NSEC_PER_SEC	1000000000LL
 
@@ -70,11 +76,12 @@ struct label {
 struct tally {
 	char name[32];
 	unsigned long long sent, received, marked, bytes;
+	__u32 newest, reordered, dsfield;
 };
 
 struct stream {
 	struct tally *tally;
-	__u32 count, size, segments, cut, priority, mark;
+	__u32 count, size, segments, cut, padded, priority, mark;
 	char device[IFNAMSIZ];
 	int socket, ifindex;
 	struct frame frame;
@@ -85,7 +92,7 @@ static struct {
 	struct tally tallies[MAX_STREAMS];
 	unsigned int nr_tallies;
 	struct tally all;
-	__u32 first, last, newest, reordered, skbs, foreign;
+	__u32 first, last, skbs, foreign, bad_sums;
 } watch;
 
 static int capture;
@@ -149,16 +156,22 @@ static bool read_label(struct label *label, const __u8 *data, size_t end)
 	       label->payload_size >= sizeof(*label) && label->payload_size <= end;
 }
 
-static void count_departure(struct tally *tally, size_t bytes, bool marked)
+static void count_departure(struct tally *tally, const struct label *label, size_t header_size,
+			    int dsfield)
 {
 	tally->received++;
-	tally->marked += marked;
-	tally->bytes += bytes;
+	tally->marked += (dsfield & ECN_CE) == ECN_CE;
+	tally->bytes += header_size + label->payload_size;
+	tally->dsfield = dsfield;
+	if (label->serial > tally->newest)
+		tally->newest = label->serial;
+	else
+		tally->reordered++;
 }
 
 static void count_frame(const __u8 *data, size_t size, bool ethernet)
 {
-	bool marked = frame_has_ce(data, size, ethernet);
+	int dsfield = frame_dsfield(data, size, ethernet);
 	size_t header_size = size, end;
 	struct label label;
 
@@ -170,16 +183,12 @@ static void count_frame(const __u8 *data, size_t size, bool ethernet)
 	}
 
 	watch.skbs++;
+	watch.bad_sums += frame_has_bad_sum(data, size, ethernet);
 	read_label(&label, data, size);
 	for (end = header_size + label.payload_size; end <= size; end += label.payload_size) {
 		read_label(&label, data, end);
-		count_departure(&watch.all, header_size + label.payload_size, marked);
-		count_departure(&watch.tallies[label.tally], header_size + label.payload_size,
-				marked);
-		if (label.serial > watch.newest)
-			watch.newest = label.serial;
-		else
-			watch.reordered++;
+		count_departure(&watch.all, &label, header_size, dsfield);
+		count_departure(&watch.tallies[label.tally], &label, header_size, dsfield);
 		watch.first = watch.first ?: label.serial;
 		watch.last = label.serial;
 	}
@@ -223,6 +232,8 @@ static void set_stream_option(struct stream *stream, const char *name, const cha
 		stream->segments = parse_number(value, UINT16_MAX);
 	else if (!strcmp(name, "cut"))
 		stream->cut = parse_number(value, UINT16_MAX);
+	else if (!strcmp(name, "padded"))
+		stream->padded = parse_number(value, 1);
 	else if (!strcmp(name, "garble"))
 		stream->frame.garble = parse_number(value, UINT8_MAX);
 	else if (!strcmp(name, "priority"))
@@ -278,7 +289,8 @@ static char *parse_stream(struct stream *stream, char *name)
 	if (!word || starts_stream(word))
 		errx(1, "stream %s has no header", name);
 
-	if (is_ethernet(ask_device(stream->device, SIOCGIFHWADDR).ifr_hwaddr.sa_family))
+	if (strcmp(word, "eth") &&
+	    is_ethernet(ask_device(stream->device, SIOCGIFHWADDR).ifr_hwaddr.sa_family))
 		frame_add_layer(&stream->frame, "eth");
 	for (; word && !starts_stream(word); word = next_word()) {
 		value = split_value(word);
@@ -295,6 +307,8 @@ static char *parse_stream(struct stream *stream, char *name)
 		errx(1, "stream %s needs at least one segment, and under 64 KiB in all", name);
 	if (stream->cut > packet_size(stream))
 		errx(1, "stream %s is cut past its end", name);
+	if (stream->padded)
+		stream->frame.padding = payload_size(stream);
 	return word;
 }
 
@@ -385,6 +399,8 @@ static void print_tally(const struct tally *tally, const char *dot)
 	printf(" %s%sreceived=%llu", tally->name, dot, tally->received);
 	printf(" %s%smarked=%llu", tally->name, dot, tally->marked);
 	printf(" %s%sbytes=%llu", tally->name, dot, tally->bytes);
+	printf(" %s%sreordered=%u", tally->name, dot, tally->reordered);
+	printf(" %s%sdsfield=%u", tally->name, dot, tally->dsfield);
 }
 
 static void do_report(void)
@@ -399,8 +415,8 @@ static void do_report(void)
 	capture_check_losses(capture);
 
 	print_tally(&watch.all, "");
-	printf(" reordered=%u first=%u last=%u skbs=%u foreign=%u",
-	       watch.reordered, watch.first, watch.last, watch.skbs, watch.foreign);
+	printf(" first=%u last=%u skbs=%u foreign=%u bad_sums=%u",
+	       watch.first, watch.last, watch.skbs, watch.foreign, watch.bad_sums);
 	for (unsigned int i = 0; i < watch.nr_tallies; i++)
 		print_tally(&watch.tallies[i], ".");
 }
