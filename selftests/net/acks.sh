@@ -26,6 +26,7 @@ declare -A QDISC=(
 	[htb]="default 1" [hfsc]="default 1" [tbf]="rate 1mbit burst 5000 limit 50000" [drr]=""
 )
 declare -A CLASS=([htb]="rate 1mbit quantum 1514" [hfsc]="sc rate 1mbit" [drr]="")
+declare -A PEEKS=([hfsc]=2)
 
 setup()
 {
@@ -221,8 +222,8 @@ parents()
 		for HANDLE in 3: 4: 10:; do
 			context="$HANDLE with $len bytes"
 			read_stats
-			# hfsc peeks at the first, which is then out of reach.
-			expect "stat[qlen] <= 2" "stat[backlog] == len + 120 * (stat[qlen] - 1)"
+			# Each hfsc peeks at one, which is then out of reach.
+			expect "stat[qlen] <= 1 + ${PEEKS[$1]:-0}" "stat[backlog] == len + 120 * (stat[qlen] - 1)"
 		done
 		drain
 		check_accounts

@@ -219,28 +219,31 @@ mark_and_priority()
 	same_classes priority={3,0x110003}" ip udp" mark=0x{1,f}00" priority=0x100004 ip udp"
 }
 
-# One host sends twice the link's rate, and twenty others a tenth of it between them.
+# storm ROUTE: one host sends four times the link's rate, and twenty others a tenth.
+storm()
+{
+	send rounds=100 gap=24000 storm: count=40 size=60 "$1" eth src=1 arp \
+		others: size=60 "$1" eth src=2..21 arp
+	settle
+}
+
 arp_storm()
 {
-	local route line streams
+	local route line
+
+	link_reset
+	run_tc qdisc add dev $DEV root handle 10: cake bandwidth 200kbit
+	storm ""
+	log "cake passes ${got[others.received]} of the others' 100 frames," \
+		"and ${got[storm.received]} of the storm's 4000"
 
 	for route in "" via=port0; do
 		[[ ! $route ]] || hash_at_port
-		streams="storm: count=20 size=60 $route eth src=1 arp
-			 others: size=60 $route eth src=2..21 arp"
-		for line in "besteffort flows" "besteffort dual-srchost" "$CAKES_DEFAULTS"; do
+		for line in flows dual-srchost "$CAKES_DEFAULTS"; do
 			context="$line $route"
-			link_reset
-			run_tc qdisc add dev $DEV root handle 10: cake bandwidth 100kbit "$line"
-			send rounds=100 gap=48000 "$streams"
-			settle
-			log "$context: cake passes ${got[others.received]} of the others' 100," \
-				"and ${got[storm.received]} of the storm's 2000"
-
-			at_root bandwidth 100kbit "$line"
-			send rounds=100 gap=48000 "$streams"
-			settle
-			expect "got[others.received] == 100" "got[storm.received] < 1200"
+			at_root bandwidth 200kbit "$line"
+			storm "$route"
+			expect "got[others.received] == 100" "got[storm.received] < 2000"
 		done
 	done
 }
