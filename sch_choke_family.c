@@ -5,7 +5,7 @@
  * same flow as a packet drawn from the queue at random is probably part of a
  * flood. The modes differ in when they draw and in what they drop.
  *
- * enqueue: classify, split GSO if asked, and get the mode's verdict on each
+ * enqueue: classify, split GSO if need be, and get the mode's verdict on each
  *   packet. The mode may also evict queued packets. Both are carried out and
  *   counted, and the parents' counts are corrected once for the whole arrival.
  *
@@ -104,57 +104,101 @@ static noinline int choke_apply_under_parent(struct sk_buff *skb, struct Qdisc *
 	return choke_update_parents(sch, status, len, before);
 }
 
-/* For a segment, the caller updates the parents. */
-static __flatten int choke_enqueue_packet(struct sk_buff *skb, struct Qdisc *sch,
-					  struct sk_buff **to_free, u32 mode, u32 class,
-					  bool is_segment)
+/* Drop the victims, and apply the verdict. For a segment, the caller updates the parents. */
+static int choke_carry_out(struct Qdisc *sch, u32 mode, const struct choke_arrival *arrival,
+			   enum choke_verdict verdict, struct sk_buff **to_free, bool is_segment)
 {
 	struct choke_sched *q = qdisc_priv(sch);
-	struct choke_arrival arrival = { .skb = skb, .class = class };
-	enum choke_verdict verdict = choke_decide(&q->aqm, mode, &q->queue, &arrival);
+	struct sk_buff *skb = arrival->skb;
 
 	if (choke_may_have_evicted(mode, verdict) && unlikely(q->queue.victims)) {
 		if (!is_segment && choke_has_parent(sch)) {
-			choke_skb_cb(skb)->tag = arrival.tag;
-			choke_skb_cb(skb)->class = class;
+			choke_skb_cb(skb)->tag = arrival->tag;
+			choke_skb_cb(skb)->class = arrival->class;
 			return choke_apply_under_parent(skb, sch, to_free, verdict,
-							arrival.may_mark);
+							arrival->may_mark);
 		}
 		choke_drop_victims(sch, to_free);
 	}
-	return choke_apply_verdict(sch, mode, &arrival, verdict, to_free);
+	return choke_apply_verdict(sch, mode, arrival, verdict, to_free);
 }
 
-static int choke_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
-				  u32 class)
+static int choke_enqueue_plain(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+			       u32 mode)
 {
+	struct choke_sched *q = qdisc_priv(sch);
+	struct choke_arrival arrival = { .skb = skb };
+	enum choke_verdict verdict = choke_decide(&q->aqm, mode, &q->queue, &arrival);
+
+	return choke_carry_out(sch, mode, &arrival, verdict, to_free, false);
+}
+
+/* The verdict on a packet of the slow path. */
+static enum choke_verdict choke_judge(struct choke_sched *q, struct choke_arrival *arrival)
+{
+	return choke_decide(&q->aqm, q->aqm.mode, &q->queue, arrival);
+}
+
+static __flatten int choke_enqueue_packet(struct sk_buff *skb, struct Qdisc *sch,
+					  struct sk_buff **to_free, u32 class, bool is_segment)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	struct choke_arrival arrival = { .skb = skb, .class = class };
+	enum choke_verdict verdict = choke_judge(q, &arrival);
+
+	return choke_carry_out(sch, q->aqm.mode, &arrival, verdict, to_free, is_segment);
+}
+
+/* If the packet has been @warned already, its first segment takes that drop. */
+static noinline int choke_enqueue_segments(const struct choke_arrival *whole, struct Qdisc *sch,
+					   struct sk_buff **to_free, bool warned)
+{
+	struct sk_buff *skb = whole->skb, *segments, *segment, *next;
 	struct choke_backlog before = choke_backlog_of(sch);
 	bool must_admit = choke_netem_needs_packet(sch);
-	const struct choke_sched *q = qdisc_priv(sch);
-	struct sk_buff *segments, *segment, *next;
 	u32 len = qdisc_pkt_len(skb);
 	int status = NET_XMIT_DROP;
 
 	segments = choke_split(skb, must_admit);
 	if (IS_ERR_OR_NULL(segments)) {
 		if (must_admit)
-			return choke_enqueue_packet(skb, sch, to_free, q->aqm.mode, class, false);
-		choke_count_drop(sch, skb, CHOKE_DROP_BAD_GSO, 0, class);
+			return choke_enqueue_packet(skb, sch, to_free, whole->class, false);
+		choke_count_drop(sch, skb, CHOKE_DROP_BAD_GSO, 0, whole->class);
 		__qdisc_drop(skb, to_free);
 		return NET_XMIT_DROP;
 	}
 
 	skb_list_walk_safe(segments, segment, next) {
-		int result;
+		const struct choke_arrival arrival = { segment, whole->tag, whole->class };
+		int result = NET_XMIT_CN;
 
 		skb_mark_not_on_list(segment);
 		choke_measure_segment(sch, segment);
-		result = choke_enqueue_packet(segment, sch, to_free, q->aqm.mode, class, true);
+		if (!warned || !choke_drop_arrival(sch, &arrival, CHOKE_DROP_WARNING, to_free))
+			result = choke_enqueue_packet(segment, sch, to_free, whole->class, true);
+		warned = false;
 		if (status != NET_XMIT_SUCCESS)
 			status = result;
 	}
 	consume_skb(skb);
 	return choke_update_parents(sch, status, len, before);
+}
+
+/* With split_gso. A warning is the loss of one segment, and not of dozens. */
+static noinline int choke_enqueue_gso(struct sk_buff *skb, struct Qdisc *sch,
+				      struct sk_buff **to_free, u32 class)
+{
+	struct choke_arrival arrival = { .skb = skb, .class = class };
+	struct choke_sched *q = qdisc_priv(sch);
+	enum choke_verdict verdict;
+
+	if (!choke_may_stay_whole(sch, skb))
+		return choke_enqueue_segments(&arrival, sch, to_free, false);
+
+	verdict = choke_judge(q, &arrival);
+	if (verdict == CHOKE_DROP_WARNING && !arrival.may_mark && !q->queue.victims)
+		return choke_enqueue_segments(&arrival, sch, to_free, true);
+	return choke_carry_out(sch, TC_CHOKE_FAMILY_MODE_AUTO, &arrival, verdict, to_free, false);
 }
 
 /* An ACK that supersedes a queued one takes no new slot, and so needs no verdict. */
@@ -167,7 +211,7 @@ static int choke_enqueue_filtered(struct sk_buff *skb, struct Qdisc *sch, struct
 						    q->memory_limit);
 
 	if (!old.skb)
-		return choke_enqueue_packet(skb, sch, to_free, q->aqm.mode, class, false);
+		return choke_enqueue_packet(skb, sch, to_free, class, false);
 
 	qdisc_qlen_inc(sch);
 	qdisc_qstats_backlog_inc(sch, skb);
@@ -193,11 +237,11 @@ static noinline int choke_enqueue_slow(struct sk_buff *skb, struct Qdisc *sch,
 
 	if (q->queue.limit_evictions)
 		q->queue.evict_budget = choke_tbf_evict_budget(sch);
-	if (skb_is_gso(skb) && q->split_gso && !choke_is_bypass_sample(sch))
-		return choke_enqueue_segments(skb, sch, to_free, found.class);
+	if (skb_is_gso(skb) && q->split_gso)
+		return choke_enqueue_gso(skb, sch, to_free, found.class);
 	if (choke_has_ack_filter(&q->config) && skb->len <= CHOKE_MAX_ACK_LEN)
 		return choke_enqueue_filtered(skb, sch, to_free, found.class);
-	return choke_enqueue_packet(skb, sch, to_free, q->aqm.mode, found.class, false);
+	return choke_enqueue_packet(skb, sch, to_free, found.class, false);
 }
 
 /* Flattened, so that the arrival stays in registers. Rare paths are noinline. */
@@ -212,12 +256,12 @@ static __flatten int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch
 
 	/* The compiler drops all other modes from these two copies. */
 	if (likely(mode == TC_CHOKE_FAMILY_MODE_AUTO))
-		return choke_enqueue_packet(skb, sch, to_free, mode, 0, false);
+		return choke_enqueue_plain(skb, sch, to_free, mode);
 	if (mode == TC_CHOKE_FAMILY_MODE_CHOKE)
-		return choke_enqueue_packet(skb, sch, to_free, mode, 0, false);
+		return choke_enqueue_plain(skb, sch, to_free, mode);
 	if (unlikely(mode == CHOKE_SLOW_PATH))
 		return choke_enqueue_slow(skb, sch, to_free);
-	return choke_enqueue_packet(skb, sch, to_free, mode, 0, false);
+	return choke_enqueue_plain(skb, sch, to_free, mode);
 }
 
 /* A timer that is set for earlier will do, and setting it again is costly. */

@@ -141,6 +141,7 @@ static void choke_apply_config(struct Qdisc *sch, const struct choke_config *con
 	choke_close_bypass(sch);
 	q->slow_drop = config->ingress || config->offenders;
 	q->split_gso = config->split_gso;
+	q->ring_fills = false;
 
 	WRITE_ONCE(sch->limit, config->limit);
 	choke_enforce_limit(sch);
@@ -163,6 +164,9 @@ static void choke_apply_config(struct Qdisc *sch, const struct choke_config *con
 
 	new_key = choke_set_key(q, config->key, config->nat);
 	choke_aqm_configure(&q->aqm, config, q->auto_memory);
+	if (config->mode == TC_CHOKE_FAMILY_MODE_AUTO)
+		choke_auto_link_set_split(&q->aqm.automatic.link, config->split_gso,
+					  config->target);
 	choke_aqm_set_hosts(&q->aqm, config, q->hosts);
 	choke_aqm_set_express(&q->aqm, &q->queue, q->express, new_key);
 

@@ -1,11 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Splitting a GSO packet, and the length that its segments count for. */
+/* Whether and how to split a GSO packet, and the length that its segments count for. */
 
 #include <linux/tcp.h>
 #include <linux/udp.h>
 
-#include <choke/compat.h>
+#include <choke/accounting.h>
+#include <choke/bypass.h>
 #include <choke/gso.h>
+
+/* With split_gso. The papers' modes count packets as they are on the wire, and of a
+ * packet that has no room some segments may still fit.
+ */
+bool choke_may_stay_whole(struct Qdisc *sch, const struct sk_buff *skb)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	const struct choke_auto_link *link = &q->aqm.automatic.link;
+
+	if (q->aqm.mode != TC_CHOKE_FAMILY_MODE_AUTO || !choke_has_room(sch, skb))
+		return false;
+	if (choke_is_bypass_sample(sch))
+		return true;
+
+	/* A driver without byte queue limits holds as many whole packets as it does
+	 * segments, and so dozens of times the delay, unless the shaper keeps it empty.
+	 */
+	if (netif_tx_queue_stopped(skb_get_tx_queue(qdisc_dev(sch), skb)))
+		q->ring_fills = true;
+	if (q->ring_fills && link->rate != link->known_rate)
+		return false;
+	return qdisc_pkt_len(skb) <= link->max_whole;
+}
 
 /* A split that fails can leave the packet unfit to send. A clone keeps it whole. */
 struct sk_buff *choke_split(struct sk_buff *skb, bool keep_original)

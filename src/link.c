@@ -27,6 +27,27 @@
 #define CHOKE_AUTO_BATCH_RISE	4
 #define CHOKE_AUTO_BATCH_FALL	16
 
+/* Splitting a GSO packet makes the whole stack pay for each segment. So one stays
+ * whole if it holds the wire for no more than this part of the target.
+ */
+#define CHOKE_AUTO_WHOLE_PER_TARGET	5
+
+/* A link that takes longer for so many bytes is slow enough to afford splitting all. */
+#define CHOKE_AUTO_MIN_WHOLE	SZ_16K
+
+/* The first guess at the rate may be a hundred times too high. */
+static void choke_auto_set_max_whole(struct choke_auto_link *link)
+{
+	u32 len = link->known_rate || link->busy_ns ? choke_auto_span(link, link->whole_us) : 0;
+
+	if (len < CHOKE_AUTO_MIN_WHOLE)
+		len = 0;
+	/* The target need no longer hold packets that are now split. */
+	if (len < link->max_whole && link->packet > len)
+		link->packet = max_t(u32, len, CHOKE_AUTO_FIRST_PACKET);
+	link->max_whole = len;
+}
+
 void choke_auto_link_init(struct choke_auto_link *link)
 {
 	*link = (struct choke_auto_link) {
@@ -36,7 +57,9 @@ void choke_auto_link_init(struct choke_auto_link *link)
 		.round_start_ns = ktime_get_ns(),
 		.rate = link->known_rate ?: CHOKE_AUTO_FIRST_RATE,
 		.known_rate = link->known_rate,
+		.whole_us = link->whole_us,
 	};
+	choke_auto_set_max_whole(link);
 }
 
 /* A new rate replaces what has been measured, and the round so far. */
@@ -49,6 +72,13 @@ void choke_auto_link_set_rate(struct choke_auto_link *link, u64 rate)
 		link->idled = true;
 	}
 	link->known_rate = rate;
+	choke_auto_set_max_whole(link);
+}
+
+void choke_auto_link_set_split(struct choke_auto_link *link, bool split_gso, u32 target_us)
+{
+	link->whole_us = split_gso ? target_us / CHOKE_AUTO_WHOLE_PER_TARGET : 0;
+	choke_auto_set_max_whole(link);
 }
 
 static void choke_auto_measure(struct choke_auto_link *link, u32 sent, u32 ns)
@@ -153,6 +183,7 @@ choke_auto_next_round(struct choke_auto_link *link, u32 target, u32 mtu, u64 now
 	/* Throughput shows the capacity only while packets wait. */
 	if (!link->idled) {
 		choke_auto_measure(link, sent, ns);
+		choke_auto_set_max_whole(link);
 		link->held = 2 * link->batch;
 	} else {
 		round.unused = choke_auto_unused(link, sent, choke_auto_span(link, round.us));

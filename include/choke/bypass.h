@@ -21,7 +21,9 @@ static inline bool choke_is_bypass_sample(struct Qdisc *sch)
 /* Nor may the controller size its target for packets that a queue would split. */
 static inline u32 choke_bypass_sample_len(const struct choke_sched *q)
 {
-	return q->split_gso ? q->aqm.automatic.mtu : U32_MAX;
+	const struct choke_auto *a = &q->aqm.automatic;
+
+	return q->split_gso ? max(a->mtu, a->link.max_whole) : U32_MAX;
 }
 
 #endif

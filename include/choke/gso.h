@@ -3,8 +3,9 @@
 #ifndef _CHOKE_GSO_H
 #define _CHOKE_GSO_H
 
-#include <choke/shaper.h>
+#include <choke/sched.h>
 
+bool choke_may_stay_whole(struct Qdisc *sch, const struct sk_buff *skb);
 struct sk_buff *choke_split(struct sk_buff *skb, bool keep_original);
 void choke_measure_segment(struct Qdisc *sch, struct sk_buff *segment);
 u32 choke_framed_gso_len(const struct choke_framing *framing, const struct sk_buff *skb,

@@ -35,6 +35,8 @@ struct choke_auto_link {
 	u64 round_start_ns;
 	u64 rate;	/* bytes per second */
 	u64 known_rate;	/* the built-in shaper's, or 0 */
+	u32 whole_us;	/* the longest that a GSO packet may hold the wire; 0 if none is split */
+	u32 max_whole;	/* the same in bytes; 0 while all are split */
 };
 
 /* A finished round. */
@@ -52,6 +54,7 @@ struct choke_auto_round {
 
 void choke_auto_link_init(struct choke_auto_link *link);
 void choke_auto_link_set_rate(struct choke_auto_link *link, u64 rate);
+void choke_auto_link_set_split(struct choke_auto_link *link, bool split_gso, u32 target_us);
 bool choke_auto_prolong_round(struct choke_auto_link *link, u64 now_ns);
 struct choke_auto_round choke_auto_next_round(struct choke_auto_link *link, u32 target, u32 mtu,
 					      u64 now_ns);

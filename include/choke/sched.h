@@ -44,6 +44,7 @@ struct choke_sched {
 	bool slow_dequeue;
 	bool slow_drop;				/* ingress, or offenders */
 	bool split_gso;
+	bool ring_fills;			/* the driver's, since the last change */
 	bool under_netem;			/* one that has a parent */
 	struct choke_delay delay;
 	struct choke_shaper shaper;

@@ -66,7 +66,7 @@ stays_shut()
 {
 	local options
 
-	for options in "mode choke" "mode auto nosignatures rate 1gbit" \
+	for options in "mode choke" "mode auto nosignatures rate 100mbit" \
 		"mode auto nosignatures weights 1 2" "mode auto nosignatures target 1ms"; do
 		context=$options
 		at_root "$options"
@@ -78,7 +78,7 @@ stays_shut()
 a_change_closes_it()
 {
 	open_bypass
-	change rate 1gbit
+	change rate 100mbit
 	leaves_as 4
 }
 

@@ -5,6 +5,10 @@
 
 # shellcheck source=selftests/net/lib/link.sh
 source "${0%/*}/lib/link.sh"
+# shellcheck source=selftests/net/lib/experiment.sh
+source "${0%/*}/lib/experiment.sh"
+# shellcheck source=selftests/net/lib/testnic.sh
+source "${0%/*}/lib/testnic.sh"
 
 ALL_TESTS="
 	split:ip
@@ -12,6 +16,9 @@ ALL_TESTS="
 	split_in_part
 	split_keeps_the_class
 	whole
+	whole_on_a_fast_link
+	a_warning_costs_one_segment
+	whole_at_a_measured_rate
 	merged_on_reception:split_gso
 	merged_on_reception:nosplit_gso
 	no_larger_share:choke
@@ -20,7 +27,8 @@ ALL_TESTS="
 	no_larger_share:auto+nosplit_gso
 	why_split_is_the_default
 "
-MEMORY_TESTS="split:ip split_in_part whole"
+MEMORY_TESTS="split:ip split_in_part whole a_warning_costs_one_segment"
+STOCK_KERNEL_TESTS="whole_at_a_measured_rate"
 
 setup()
 {
@@ -87,6 +95,64 @@ whole()
 	parent_holds 2 "2 * 43 * 1500"
 	drain
 	expect "got[skbs] == 2" "got[received] == 86" "stat[bytes] == got[bytes]"
+}
+
+# Each line is a change to the same qdisc.
+whole_on_a_fast_link()
+{
+	local segments skbs options
+
+	at_root mode auto
+	while read -r segments skbs options; do
+		context="$segments segments after $options"
+		change "$options"
+		burst watch $DEV
+		send big: segments="$segments" size=1500 ip tcp
+		settle
+		expect "got[received] == $segments" "got[skbs] == $skbs"
+	done <<-EOF
+		43 43 target 100ms
+		43 1 target 5ms rate 600mbit
+		43 43 rate 300mbit
+		20 1 rate 300mbit
+		2 2 rate 100mbit
+		43 1 target 50ms
+		43 43 mode choke rate 10gbit
+	EOF
+}
+
+# A flow sends a little more than the link carries, until it is warned.
+a_warning_costs_one_segment()
+{
+	local tries
+
+	at_root mode auto nosignatures rate 20mbit target 50ms interval 200ms
+	for ((tries = 0; tries < 100; tries++)); do
+		send rounds=10 gap=2500 big: segments=10 size=1000 ip tcp
+		read_stats
+		((stat[drops] == 0)) || break
+	done
+	settle
+	check_accounts
+	expect "stat[drops] >= 1" "got[skbs] < got[received] / 2"
+}
+
+# Whole packets in the ring of a driver without BQL would wait for over 30 ms.
+whole_at_a_measured_rate()
+{
+	local traffic="gso on; duration 1s; warmup 500ms; rtt 5ms; tcp bulk flows 2"
+
+	load_testnic
+	experiment -e "link 160mbit driver ring 128; $traffic; qdisc ring: choke_family target 20ms"
+	within ring probe delay_p99 0 12
+
+	shaped 40mbit mode auto target 50ms
+	send small: count=600 size=1500 ip udp sport=1..100
+	settle
+	burst watch $DEV
+	send big: segments=20 size=1500 ip tcp
+	settle
+	expect "got[skbs] == 1"
 }
 
 # port0 cuts the packet up and port1 merges the pieces, as a NIC's driver would.
