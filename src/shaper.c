@@ -23,15 +23,13 @@ void choke_shaper_reset(struct choke_shaper *shaper)
 	choke_shaper_idle(shaper);
 }
 
-static void choke_shaper_set_rate(struct choke_shaper *shaper, u64 rate)
+void choke_shaper_set_rate(struct choke_shaper *shaper, u64 rate, u64 now)
 {
 	u64 per_byte = div64_u64(((u64)NSEC_PER_SEC << 32) + rate / 2, rate);
-	u64 now = ktime_get_ns();
 
 	/* The rest of the last packet goes at the new rate. */
 	if (shaper->clock > now)
 		shaper->clock = now + div64_u64((shaper->clock - now) * shaper->rate, rate);
-	shaper->debt = 0;
 	shaper->rate = rate;
 	shaper->ns_per_byte = per_byte >> 32;
 	shaper->fraction_per_byte = per_byte;
@@ -46,8 +44,10 @@ void choke_shaper_configure(struct choke_shaper *shaper, const struct choke_conf
 
 	if (!shaper->on)
 		choke_shaper_reset(shaper);
-	if (shaper->rate != config->rate)
-		choke_shaper_set_rate(shaper, config->rate);
+	if (shaper->rate != config->rate) {
+		choke_shaper_set_rate(shaper, config->rate, ktime_get_ns());
+		shaper->debt = 0;
+	}
 	shaper->on = true;
 	shaper->ingress = config->ingress;
 	shaper->framed = config->has_overhead || config->overhead || config->mpu || config->atm;

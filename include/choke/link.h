@@ -35,6 +35,7 @@ struct choke_auto_link {
 	u64 round_start_ns;
 	u64 rate;	/* bytes per second */
 	u64 known_rate;	/* the built-in shaper's, or 0 */
+	u64 flood_rate;	/* with a shared rate, what floods are measured against; or 0 */
 	u32 whole_us;	/* the longest that a GSO packet may hold the wire; 0 if none is split */
 	u32 max_whole;	/* the same in bytes; 0 while all are split */
 };
@@ -54,16 +55,22 @@ struct choke_auto_round {
 
 void choke_auto_link_init(struct choke_auto_link *link);
 void choke_auto_link_set_rate(struct choke_auto_link *link, u64 rate);
+void choke_auto_link_set_part(struct choke_auto_link *link, u64 rate, u64 flood_rate);
 void choke_auto_link_set_split(struct choke_auto_link *link, bool split_gso, u32 target_us);
 bool choke_auto_prolong_round(struct choke_auto_link *link, u64 now_ns);
 struct choke_auto_round choke_auto_next_round(struct choke_auto_link *link, u32 target, u32 mtu,
 					      u64 now_ns);
 
-/* Bytes that the link can send in @us, which must be under 2^24. */
+/* What @rate amounts to in @us, which must be under 2^24. */
+static inline u32 choke_auto_bytes(u64 rate, u32 us)
+{
+	return min_t(u64, div_u64(rate * us, USEC_PER_SEC), CHOKE_AUTO_MAX_SPAN);
+}
+
+/* Bytes that the link can send in @us. */
 static inline u32 choke_auto_span(const struct choke_auto_link *link, u32 us)
 {
-	return min_t(u64, div_u64(link->rate * us, USEC_PER_SEC),
-		     CHOKE_AUTO_MAX_SPAN);
+	return choke_auto_bytes(link->rate, us);
 }
 
 /* Returns true when the round is over. @len is under 2^31. */

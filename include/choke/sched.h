@@ -47,6 +47,7 @@ struct choke_sched {
 	bool ring_fills;			/* the driver's, since the last change */
 	bool under_netem;			/* one that has a parent */
 	struct choke_delay delay;
+	struct choke_rate_member *member;	/* NULL unless the rate is shared */
 	struct choke_shaper shaper;
 	struct choke_aqm aqm;
 
@@ -70,7 +71,7 @@ static inline void choke_choose_path(struct Qdisc *sch)
 
 	q->path = q->config.mode;
 	if (q->classes > 1 || rcu_access_pointer(q->filters) || q->queue.limit_evictions ||
-	    q->config.wash || choke_has_ack_filter(&q->config))
+	    q->config.wash || choke_has_ack_filter(&q->config) || q->member)
 		q->path = CHOKE_SLOW_PATH;
 	/* Packets of classes that a change has removed may still be queued. */
 	q->slow_dequeue = q->config.rate || q->bypass.open || q->classes > 1 ||

@@ -46,6 +46,7 @@ struct choke_shaper {
 
 void choke_shaper_dropped(struct choke_shaper *shaper, u32 len);
 void choke_shaper_reset(struct choke_shaper *shaper);
+void choke_shaper_set_rate(struct choke_shaper *shaper, u64 rate, u64 now);
 void choke_shaper_configure(struct choke_shaper *shaper, const struct choke_config *config);
 
 /* What a frame of @len bytes, @link_header of them before the network header,
@@ -98,9 +99,9 @@ static inline bool choke_shaper_may_send(struct choke_shaper *shaper)
 }
 
 /* A packet pays off at most half its own time of the debt. So two thirds of the
- * rate get through, however much of a flood is dropped.
+ * rate get through, however much of a flood is dropped. Returns the time charged.
  */
-static inline void choke_shaper_sent(struct choke_shaper *shaper, u32 len)
+static inline u64 choke_shaper_sent(struct choke_shaper *shaper, u32 len)
 {
 	u64 cost = choke_shaper_cost(shaper, len);
 
@@ -111,6 +112,7 @@ static inline void choke_shaper_sent(struct choke_shaper *shaper, u32 len)
 		cost += paid;
 	}
 	shaper->clock += cost;
+	return cost;
 }
 
 /* Time with nothing to send earns no burst. */
