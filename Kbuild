@@ -4,7 +4,7 @@ obj-m += sch_choke_family.o
 
 # Documentation/design.rst says what each file does.
 choke_qdisc := accounting bypass change classes compat delay netlink options stats tree
-choke_link := gso shaper
+choke_link := gso shaper shared
 choke_packets := ack dissect fields offenders packet queue ring stream tag
 choke_modes := average choker modes red ward
 choke_auto := auto burst control diffserv express hosts link round

@@ -207,6 +207,12 @@ static void choke_auto_follow_floods(struct choke_auto *a, struct choke_auto_rou
 	if (a->ingress && a->link.known_rate)
 		report.span = min_t(u64, div_u64(a->link.known_rate * round.us, USEC_PER_SEC),
 				    CHOKE_AUTO_MAX_SPAN);
+	/* With a shared rate, this queue sees only a part of a flood. */
+	if (a->link.flood_rate) {
+		report.rate = a->link.flood_rate;
+		report.span = choke_auto_bytes(report.rate, round.us);
+		report.interval = choke_auto_bytes(report.rate, a->interval_us);
+	}
 	a->screening = choke_floods_end_round(a->floods, &report);
 	a->screened.hold = 0;
 	a->holding = a->screening && !a->floods->observe && choke_floods_hold_any(a->floods);
