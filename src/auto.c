@@ -281,6 +281,8 @@ static void choke_auto_give_cell(struct choke_auto *a, const struct sk_buff *skb
 {
 	if (a->floods)
 		cell = choke_floods_claim_cell(a->floods, cell, skb, tag, a->link.time);
+	else
+		choke_auto_move_aside(a->table, cell, a->link.time);
 	if (cell) {
 		cell->tag = tag;
 		choke_auto_charge(a, skb, cell, choke_auto_fair_time(class, &a->link), 0, 0);

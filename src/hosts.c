@@ -95,12 +95,14 @@ static u32 choke_host_least_fraction(const struct choke_host *host)
 	return CHOKE_AUTO_ONE / (max(host->flows, host->last_flows) ?: 1);
 }
 
-/* An epoch is long enough for every busy flow to send a few packets. */
+/* An epoch is long enough for every busy flow to send a few packets. A longer one
+ * would count flows that have come and gone, and push the fraction under a call's rate.
+ */
 static void choke_host_follow_epoch(struct choke_host *host, u32 step)
 {
 	u32 time = host->fair_time - host->epoch_start;
 
-	if (time < CHOKE_AUTO_MAX_SPAN &&
+	if (time < (u64)CHOKE_HOST_STEPS * step &&
 	    choke_host_drained(host, time) < CHOKE_HOST_EPOCH_STEPS * step)
 		return;
 

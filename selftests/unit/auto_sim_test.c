@@ -206,20 +206,6 @@ static void the_share_rises_fast_when_floods_stop(void)
 	expect(seen.fair_rate >= 10 * 20 * MBIT / 102);
 }
 
-/* A single start proves nothing: chance drops may end it early for all four flows. */
-static void slow_start_survives_the_queue_of_a_new_flood(void)
-{
-	double sum = 0;
-	u64 runs;
-
-	for (runs = 0; runs < 12; runs++) {
-		seen = sim_run(SCENARIO(200 * MBIT, 50 * MS, 0, 8, .seed = runs,
-					.groups = { TCP(4), UDP(1, 400 * MBIT) }));
-		sum += group[0].share;
-	}
-	expect(sum / runs >= 0.55);
-}
-
 /* The flood gets whatever they leave by backing off together. */
 static void like_flows_on_a_long_path_back_off_apart(void)
 {
@@ -411,7 +397,6 @@ int main(void)
 		KTAP_TEST(delay_recovers_from_every_change),
 		KTAP_TEST(tcp_is_not_locked_out_when_the_share_collapses),
 		KTAP_TEST(the_share_rises_fast_when_floods_stop),
-		KTAP_TEST(slow_start_survives_the_queue_of_a_new_flood),
 		KTAP_TEST(like_flows_on_a_long_path_back_off_apart),
 		KTAP_TEST(minutes_of_silence_clear_the_slate),
 		KTAP_TEST(a_flood_that_changes_its_key_gets_half),

@@ -70,6 +70,19 @@ static void the_fair_rate_is_what_each_flood_gets(void)
 	expect_near(rig_len(&rig), 50, 5);
 }
 
+/* Or the queue of a new flood would end the slow start of flows far under their share. */
+static void a_long_queue_brings_no_warning_on_a_small_burst(void)
+{
+	const struct choke_auto_class *class = &mode->classes[0];
+	const u32 room = 360000;
+
+	start();
+	flood(1, 20000);
+	expect(!choke_auto_warning_due(class, room / 40, room, 12 * mode->target));
+	expect(choke_auto_warning_due(class, room / 30, room, 12 * mode->target));
+	expect(!choke_auto_warning_due(class, room / 5, room, mode->target));
+}
+
 static void an_empty_queue_admits_anything(void)
 {
 	u32 i;
@@ -379,6 +392,7 @@ int main(void)
 	static const struct ktap_test tests[] = {
 		KTAP_TEST(an_uncongested_link_loses_nothing),
 		KTAP_TEST(the_fair_rate_is_what_each_flood_gets),
+		KTAP_TEST(a_long_queue_brings_no_warning_on_a_small_burst),
 		KTAP_TEST(an_empty_queue_admits_anything),
 		KTAP_TEST(the_drop_cache_changes_no_verdict),
 		KTAP_TEST(draws_evict_only_the_flood_and_only_from_a_long_queue),

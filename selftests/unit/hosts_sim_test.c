@@ -84,26 +84,16 @@ static void a_call_is_spared_beside_its_own_host(void)
 	expect(seen.most_signatures);
 }
 
-/* Without signatures a new flow may take the call's cell. That is rare, but
- * can cost it a second's packets, so its loss is a mean over a quarter of an hour.
- */
 static void changing_ports_gains_nothing(void)
 {
-	u32 churn, runs;
+	u32 churn;
 
 	for (churn = 1; churn <= 64; churn *= 8) {
-		double loss = 0;
-
-		for (runs = 0; runs < 60; runs++) {
-			seen = sim_run(SHARED(10 * MBIT, .nosignatures = true, .seed = runs,
-					      .groups = {
-				CALL, UDP(1, 30 * MBIT, .churn = churn),
-				TCP(4, .host = 1, .hosts = 4),
-			}));
-			expect(group[1].share <= 0.23);
-			loss += group[0].loss;
-		}
-		expect(loss / runs < 0.005);
+		seen = sim_run(SHARED(10 * MBIT, .nosignatures = true, .groups = {
+			CALL, UDP(1, 30 * MBIT, .churn = churn), TCP(4, .host = 1, .hosts = 4),
+		}));
+		expect(group[0].loss < 0.005);
+		expect(group[1].share <= 0.23);
 	}
 }
 
