@@ -131,7 +131,7 @@ static inline u32 choke_floods_count(struct choke_floods *floods, struct choke_r
 				     struct choke_flow_history *history, u32 now)
 {
 	u32 len = min(qdisc_pkt_len(arrival->skb), CHOKE_AUTO_MAX_LEN), hold = 0;
-	bool is_new = true, losing = true, counted = true;
+	bool is_new = true, losing = true, counted = true, heavy = false;
 	struct choke_signature *signature = NULL;
 
 	if (history) {
@@ -145,8 +145,9 @@ static inline u32 choke_floods_count(struct choke_floods *floods, struct choke_r
 		else
 			losing = quiet >= floods->period;
 		/* The first windows of real connections come in bursts, and are no load. */
-		counted = (losing || (is_new && !history->opened)) &&
-			  choke_count_flow(floods, history, arrival->link_time, len);
+		counted = losing || (is_new && !history->opened);
+		heavy = counted && !choke_count_flow(floods, history, arrival->link_time, len);
+		counted &= !heavy;
 	}
 
 	if (unlikely(floods->search.count == CHOKE_SAMPLES) && floods->search.due)
@@ -166,8 +167,9 @@ static inline u32 choke_floods_count(struct choke_floods *floods, struct choke_r
 		arrival->signature = signature;
 		choke_signature_note_arrival(floods, signature, len, now);
 		hold = signature->meter.hold;
+		/* Or a heavy flow would take what its light fellows lose. */
 		if (!counted)
-			return hold;
+			return hold && heavy ? CHOKE_LOAD_ONE : hold;
 		signature->meter.bytes += len;
 		if (history)
 			choke_signature_note_pause(floods, signature, history, now);
