@@ -50,9 +50,9 @@ void choke_auto_draw(struct choke_auto *a, struct choke_queue *queue, u32 tag, u
 
 /* One bucket */
 
-/* A flow may use up a fifth of its room before each warning: less while the
- * queue is long, and far more while it is short. The factor has a bound, or the
- * queue of a new flood would bring warnings on small bursts of TCP.
+/* A flow may use up a fifth of its room before each warning, so that a window sent in
+ * one burst is no offence: less while the queue is long, and far more while it is short.
+ * The factor has a bound, or a new flood's queue would bring warnings on small bursts.
  */
 static bool choke_auto_warning_due(const struct choke_auto_class *class, s32 rise, u32 room,
 				   u32 queued)
@@ -189,7 +189,9 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue, const struct 
 			choke_auto_charge(a, skb, bucket, fair_time, ceiling, 0);
 			return CHOKE_ADMIT;
 		}
-		/* When many floods start, a level reached at the old share would lock TCP out. */
+		/* When many floods start, a level reached at the old share would lock TCP out.
+		 * A tighter bound would reward floods each time the ceiling dips.
+		 */
 		if (unlikely(level > max_level)) {
 			level = max_level;
 			choke_auto_set_bucket(bucket, a->link.time, fair_time, level, 0);

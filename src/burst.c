@@ -7,7 +7,9 @@
 
 #include <choke/burst.h>
 
-/* Grace earned for each unit of idle time. */
+/* Grace earned for each unit of idle time. With the next, bursts that use nine tenths
+ * of the link keep their allowance.
+ */
 #define CHOKE_AUTO_GRACE_GAIN		3
 
 /* A queue drains if it falls by one part in this many of what is sent. It then
@@ -35,7 +37,7 @@ void choke_auto_follow_grace(struct choke_auto_burst *burst, const struct choke_
 	burst->queued = queued;
 }
 
-/* Two and a half times the grace, if there is @room. */
+/* Two and a half times the grace, if there is @room: that holds a video's key frame. */
 void choke_auto_set_allowance(struct choke_auto_burst *burst, const struct choke_auto_link *link,
 			      u64 room)
 {

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Mode auto's controller. Once a round it sets, for each class, the share of
- * the link that one flow may have. Documentation/auto.rst gives the reason for
- * each constant.
+ * the link that one flow may have.
  *
  * The law is choke_auto_steer(): proportional and integral in the queue's error,
  * and by multiplication. Weights and headroom only move its setpoint.
@@ -11,7 +10,8 @@
 #include <choke/control.h>
 
 /* A queue twice too long lowers the share by a third at once, and by a
- * further 1/128 with every period.
+ * further 1/128 with every period. That is near critical damping with floods at the
+ * ceiling. Twice the integral gain overshoots before a flow at 200 ms can answer.
  */
 #define CHOKE_AUTO_PROPORTIONAL	2
 #define CHOKE_AUTO_INTEGRAL	128
@@ -29,7 +29,8 @@
 #define CHOKE_AUTO_UNKNOWN_SHARES	64
 
 /* Classes are compared over an interval. With more gain or a longer memory they
- * take turns to lead, and a lone TCP flow loses by each turn.
+ * take turns to lead, and a lone TCP flow loses by each turn. An idle class has the
+ * greatest lag, which must not add much delay when it wakes.
  */
 #define CHOKE_AUTO_LAG_GAIN	4
 #define CHOKE_AUTO_MAX_LAG	(4 * CHOKE_AUTO_ONE)
@@ -40,6 +41,7 @@
  */
 #define CHOKE_AUTO_DEVICE_BATCHES	4
 
+/* The peaks of a lone TCP flow come seconds apart. */
 #define CHOKE_AUTO_HEADROOM_PERIODS	200
 #define CHOKE_AUTO_IDLE_CREDIT_PERIODS	2
 

@@ -3,10 +3,9 @@
  *
  * The lane is the front of the ring, so dequeue and the accounts know nothing of
  * it. It orders packets that have been admitted, and changes no verdict.
- * Documentation/express.rst gives the reason for each constant.
  *
  * Two kinds of meter decide, both the virtual scheduling form of a leaky bucket
- * on the link's clock: one for each flow, and one for the lane as a whole. Here
+ * on the link's clock: one for each flow, and two for the lane as a whole. Here
  * a flow is a stream of stream.h, whatever the key.
  */
 
@@ -14,7 +13,9 @@
 
 #define CHOKE_EXPRESS_MAX_LANE_DEBT	((u32)SZ_1M)
 
-/* The bytes that the link must send for each slot that is searched. */
+/* The bytes that the link must send for each slot that is searched, so that no traffic
+ * can make searches cost more than a few slots a packet.
+ */
 #define CHOKE_EXPRESS_SEARCH_SPACING	512
 #define CHOKE_EXPRESS_MAX_SEARCH_DEBT	(CHOKE_MAX_SEARCH * CHOKE_EXPRESS_SEARCH_SPACING)
 
@@ -27,6 +28,7 @@
 /* The demand for the lane is averaged over so many rounds. */
 #define CHOKE_EXPRESS_ROUNDS	8
 
+/* A flow's debt outlasts the gaps of TCP, yet drains soon once the flow stops. */
 #define CHOKE_EXPRESS_MEMORY_TARGETS	8
 
 /* Moving a packet to the front of the ring without reordering its stream.
@@ -223,6 +225,7 @@ static void choke_express_set_paces(struct choke_express *lane, const struct cho
 
 	lane->burst = a->target / 4;
 	lane->memory = CHOKE_EXPRESS_MEMORY_TARGETS * a->target;
+	/* A burst of two targets, since a device that takes batches lets packets gather. */
 	lane->max_debt = min(4 * a->target, CHOKE_EXPRESS_MAX_LANE_DEBT);
 	choke_express_limit_debt(lane, &lane->due, a->link.time);
 	choke_express_limit_debt(lane, &lane->short_due, a->link.time);

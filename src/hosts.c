@@ -5,7 +5,6 @@
  * a fraction of that. The fraction is steered until the host as a whole sends one share.
  * Where both ends count, a flow has the lesser of their fractions. Only flows are
  * policed, so a light one loses nothing for its host's heavy ones.
- * Documentation/hosts.rst gives the reason for each constant.
  */
 
 #include <choke/hosts.h>
@@ -14,7 +13,8 @@
 #define CHOKE_HOST_MAX_FRACTION	(4 * CHOKE_AUTO_ONE)
 
 /* A host that runs one step ahead of its share, or behind, has its fraction moved
- * by one part in CHOKE_HOST_STEPS. All the steps make some intervals at the share.
+ * by one part in CHOKE_HOST_STEPS. All the steps make some intervals at the share:
+ * any faster, and the fraction would chase the sawtooth of a lone TCP flow.
  */
 #define CHOKE_HOST_STEPS	16
 #define CHOKE_HOST_INTERVALS	8

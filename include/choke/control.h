@@ -19,7 +19,7 @@
 #define CHOKE_AUTO_MAX_PERIODS	128	/* that one round can count for */
 
 /* A share is a fraction of the link. A lone flow needs more than the whole,
- * or its bucket would never drain.
+ * or its bucket would never drain. Much more would only delay the answer to a flood.
  */
 #define CHOKE_AUTO_SHARE_SHIFT	30
 #define CHOKE_AUTO_WHOLE_LINK	((u32)BIT(CHOKE_AUTO_SHARE_SHIFT))
@@ -28,7 +28,9 @@
 
 /* The ceiling of a bucket has two parts, which fall evenly with the load and
  * vanish at these, or before the queue is full. The depth is a time at the fair
- * rate. The slack is a few packets, and matters when that rate is tiny.
+ * rate: TCP stays under its share for seconds after a loss and must be able to make
+ * that up, but more would let a new flood take more. The slack is a few packets, for
+ * chance bursts when that rate is tiny. It falls fast, or a crowd would fill the queue.
  */
 #define CHOKE_AUTO_DEPTH_LOAD	16
 #define CHOKE_AUTO_SLACK_LOAD	4
@@ -36,6 +38,9 @@
 
 #define CHOKE_AUTO_OVERLOAD	32		/* the load at which all is dropped */
 
+/* CUBIC alone at 100 ms needs peaks near 20 ms to fill the link. After a burst was cut,
+ * the queue may go half way to where the ceiling vanishes.
+ */
 #define CHOKE_AUTO_TCP_HEADROOM		(3 * CHOKE_AUTO_ONE)
 #define CHOKE_AUTO_BURST_HEADROOM	(8 * CHOKE_AUTO_ONE)
 

@@ -13,13 +13,18 @@
 #define CHOKE_EXPRESS_SHORT	512	/* bytes */
 #define CHOKE_EXPRESS_MAX_LEN	((u32)BIT(14))
 
-/* Spacing is the bytes that the link must send for so many of a flow's. */
+/* Spacing is the bytes that the link must send for so many of a flow's. Short packets
+ * count on a 64th of the link: the fair rate collapses for a moment when a flood starts or
+ * the capacity falls, just when a call needs the lane.
+ */
 #define CHOKE_EXPRESS_SPACING_ONE	16
 #define CHOKE_EXPRESS_MIN_SPACING	(2 * CHOKE_EXPRESS_SPACING_ONE)
 #define CHOKE_EXPRESS_SHORT_SPACING	(64 * CHOKE_EXPRESS_SPACING_ONE)	/* at most */
 #define CHOKE_EXPRESS_MAX_SPACING	(1024 * CHOKE_EXPRESS_SPACING_ONE)
 
-/* In a flow's bytes: how far it may run ahead, and how much more it can owe. */
+/* In a flow's bytes: how far it may run ahead, as when a radio bunches its packets, and
+ * how much more it can owe.
+ */
 #define CHOKE_EXPRESS_BURST	3072
 #define CHOKE_EXPRESS_MEMORY	(2 * CHOKE_EXPRESS_BURST)
 
@@ -34,6 +39,7 @@ struct choke_order {
 	struct choke_slot lane[CHOKE_RING_MAX_FRONT];
 };
 
+/* Fragments follow the first at once as a rule, and one that is forgotten costs no order. */
 #define CHOKE_DATAGRAM_BITS	6
 #define CHOKE_STRAY_BITS	10
 

@@ -23,6 +23,7 @@ struct choke_auto_bucket {
 	s32 rise;
 };
 
+/* With two choices for each flow, half can be busy before flows displace each other. */
 #define CHOKE_AUTO_CELLS	3072	/* 60 KiB */
 
 /* A flow that is unseen for so many intervals has gone, and is new if it returns. */

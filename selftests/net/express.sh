@@ -97,11 +97,13 @@ peeked_packet_stays_first()
 	send bulk: count=20 "$BULK"
 	change express
 	send call: ip udp sport=2
+	read_stats
+	expect "stat[express_packets] == 1"
 
 	run_tc qdisc change dev $DEV root handle 1: tbf rate 10mbit burst 1100 limit 1m
 	send bulk: "$BULK"
 	settle
-	expect "stat[express_packets] == 1" "got[received] == 22" "got[reordered] == 18"
+	expect "got[received] == 22" "got[reordered] == 18"
 }
 
 # The call has packets in the queue that the lane has not seen, or knows by

@@ -71,6 +71,8 @@ fragments_arrive_whole()
 	ip link set $DEV mtu 1500
 	ip address add 198.51.100.1/24 dev $DEV
 	at_root bandwidth 20mbit diffserv3 triple-isolate
+	# Only the labels of a stream that it knows mean anything to burst.
+	send bulk: ip udp
 	spawn fill_link
 	for ((count = 0; count < 6; count++)); do
 		sleep 0.5
