@@ -20,20 +20,24 @@ struct choke_member *choke_find_member(struct choke_floods *floods, u32 tag, u32
 	return NULL;
 }
 
-/* For a packet that a bucket which it shares with a flood has refused. */
-bool choke_floods_has_standing(struct choke_floods *floods, struct choke_screening *arrival)
+static bool choke_admit_by_standing(struct choke_floods *floods, const struct choke_fields *fields,
+				    const struct sk_buff *skb, u32 class, u32 link_time)
 {
-	struct choke_known_host *host;
+	struct choke_known_host *host = choke_standing_find(&floods->standing, fields);
 
-	if (floods->observe || !choke_screening_read_fields(arrival))
-		return false;
+	return host && choke_standing_admit(&floods->standing, host,
+					    min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN), link_time,
+					    floods->aggregates[class].share, floods->depth);
+}
 
-	host = choke_standing_find(&floods->standing, &arrival->fields);
-	return host &&
-	       choke_standing_admit(&floods->standing, host,
-				    min(qdisc_pkt_len(arrival->skb), CHOKE_AUTO_MAX_LEN),
-				    arrival->link_time, floods->aggregates[arrival->class].share,
-				    floods->depth);
+/* For a packet that the bucket of unknown flows has refused. */
+__flatten bool choke_floods_has_standing(struct choke_floods *floods, const struct sk_buff *skb,
+					 u32 class, u32 link_time)
+{
+	struct choke_fields fields;
+
+	return !floods->observe && choke_packet_fields_inline(skb, &fields) &&
+	       choke_admit_by_standing(floods, &fields, skb, class, link_time);
 }
 
 /* Returns whether to admit a held packet. An @idle link takes any.
@@ -60,7 +64,9 @@ __flatten bool choke_floods_admit(struct choke_floods *floods, struct choke_scre
 	if (unlikely(ahead > depth + (s32)CHOKE_AUTO_MAX_LEN))
 		ahead = -depth;
 	if (2 * level > depth && 2 * level > depth - ahead && !idle) {
-		if (choke_floods_has_standing(floods, arrival)) {
+		if (choke_screening_read_fields(arrival) &&
+		    choke_admit_by_standing(floods, &arrival->fields, arrival->skb, arrival->class,
+					    arrival->link_time)) {
 			aggregate->link_time = arrival->link_time;
 			aggregate->level = min(level, depth) + len;
 			return true;

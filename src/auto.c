@@ -366,7 +366,7 @@ choke_auto_judge_unknown(struct choke_auto *a, struct choke_queue *queue, const 
 	if (!choke_is_drop(verdict))
 		return verdict;
 
-	if (a->screening && choke_floods_has_standing(a->floods, &a->screened)) {
+	if (a->screening && choke_floods_has_standing(a->floods, skb, class->index, a->link.time)) {
 		class->unknown.level = min(class->unknown.level, class->unknown_depth.max_level) +
 				       min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN);
 		choke_auto_give_cell(a, skb, class, refusal ?: cell, tag);
@@ -526,7 +526,9 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue, const struct s
 
 	if (unlikely(!--a->samples_left))
 		a->uncongested = a->next_uncongested;
-	if (choke_auto_is_cached_drop(&a->drop_cache, tag, queue->bytes, fair_time))
+	/* A sample must not depend on the cache. */
+	if (choke_auto_is_cached_drop(&a->drop_cache, tag, queue->bytes, fair_time) &&
+	    (!screening || a->floods->stride == 1))
 		return screening ? choke_auto_repeat_drop(a, skb) : CHOKE_DROP_OVER_SHARE;
 
 	known = choke_auto_find(a->table, tag, a->link.time, &cell);
@@ -570,5 +572,6 @@ __flatten enum choke_verdict
 choke_auto_judge_screened(struct choke_auto *a, struct choke_queue *queue,
 			  const struct sk_buff *skb, struct choke_auto_class *class, u32 tag)
 {
+	a->until_screened = choke_floods_draw_gap(a->floods, &queue->random);
 	return choke_auto_judge(a, queue, skb, class, tag, a->hosts, true);
 }

@@ -30,6 +30,10 @@
  */
 #define FLOW_BURST_PERIODS	5
 
+/* Enough to measure a window by. */
+#define SCREENED_PER_WINDOW	128
+#define MAX_STRIDE		16
+
 #define MAX_SILENCE		(60 * HZ)
 
 /* With ingress the line upstream clips a flood to little over the rate. */
@@ -163,6 +167,23 @@ static void set_times(struct choke_floods *floods, const struct choke_floods_rou
 	floods->young = max(YOUNG_INTERVALS * floods->interval, YOUNG_PERIODS * floods->silence);
 }
 
+/* Far from holding anything, a fast link needs only a sample of its arrivals. An onset
+ * needs them all, and so do the pauses of a signature that has much load.
+ */
+static u32 choose_stride(const struct choke_floods *floods, u32 packet)
+{
+	const struct choke_signature *signature;
+
+	if (floods->onset || floods->new_flows.hold)
+		return 1;
+	for (signature = floods->signatures; signature < choke_signatures_end(floods); signature++)
+		if (signature->meter.hold ||
+		    choke_meter_load(&signature->meter) >= floods->threshold / 2)
+			return 1;
+	return clamp_t(u32, floods->period / (WINDOWS_PER_PERIOD * SCREENED_PER_WINDOW) / packet, 1,
+		       MAX_STRIDE);
+}
+
 /* Returns whether arrivals must be screened in the next round. */
 bool choke_floods_end_round(struct choke_floods *floods, const struct choke_floods_round *round)
 {
@@ -183,11 +204,15 @@ bool choke_floods_end_round(struct choke_floods *floods, const struct choke_floo
 		floods->window_span = 0;
 	}
 
+	if (!round->congested && !floods->count && !floods->sampling &&
+	    floods->new_flows.fast < floods->threshold / 2)
+		return false;
+
 	floods->oldest = floods->young;
 	for (signature = floods->signatures; signature < choke_signatures_end(floods); signature++)
 		floods->oldest = max_t(u32, floods->oldest, jiffies + HZ - signature->born);
-	return round->congested || floods->count || floods->sampling ||
-	       floods->new_flows.fast >= floods->threshold / 2;
+	floods->stride = choose_stride(floods, round->packet);
+	return true;
 }
 
 bool choke_floods_hold_any(const struct choke_floods *floods)
@@ -239,6 +264,7 @@ void choke_floods_init(struct choke_floods *floods, struct choke_auto_table *tab
 	memset(floods, 0, sizeof(*floods));
 	floods->table = table;
 	floods->log = log;
+	floods->stride = 1;
 	floods->learning = true;
 	get_random_bytes(&floods->standing.key, sizeof(floods->standing.key));
 	floods->young = HZ;

@@ -214,6 +214,7 @@ static void choke_auto_follow_floods(struct choke_auto *a, struct choke_auto_rou
 		report.interval = choke_auto_bytes(report.rate, a->interval_us);
 	}
 	a->screening = choke_floods_end_round(a->floods, &report);
+	a->until_screened = clamp_t(u32, a->until_screened, 1, 2 * a->floods->stride - 1);
 	a->screened.hold = 0;
 	a->holding = a->screening && !a->floods->observe && choke_floods_hold_any(a->floods);
 

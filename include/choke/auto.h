@@ -47,6 +47,7 @@ struct choke_auto {
 	struct choke_auto_drop_cache drop_cache;
 	u32 fraction;	/* of the share, for the last flow that per_host judged; at most one */
 	u32 samples_left;	/* counts the round's arrivals down, and on past 0 */
+	u32 until_screened;	/* arrivals, from 1 */
 	bool ecn;
 	u8 marking;	/* rounds left since the last mark */
 	bool policed;	/* a flow met its ceiling in this round */
@@ -98,7 +99,7 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue, struct choke_
 
 	choke_tag_arrival(queue, arrival);
 	tag = arrival->tag + class->salt;
-	if (unlikely(a->screening))
+	if (unlikely(a->screening) && !--a->until_screened)
 		verdict = choke_auto_judge_screened(a, queue, arrival->skb, class, tag);
 	else if (unlikely(a->hosts))
 		verdict = choke_auto_judge_host(a, queue, arrival->skb, class, tag);

@@ -43,6 +43,7 @@ struct choke_floods {
 	u32 period;	/* of the slow averages, in bytes */
 	u32 max_debt;	/* how far a flow's due may lie ahead while it counts */
 	u32 depth;	/* of the aggregates' buckets, in bytes */
+	u32 stride;	/* arrivals for each that is screened, on average */
 	u32 departure_seen;	/* the jiffy in which standing was last told of one */
 	bool observe;
 	bool vetting;	/* sources are looked up in trust */
@@ -98,7 +99,8 @@ bool choke_floods_end_round(struct choke_floods *floods, const struct choke_floo
 struct choke_member *choke_find_member(struct choke_floods *floods, u32 tag, u32 turn_time);
 bool choke_floods_admit(struct choke_floods *floods, struct choke_screening *arrival,
 			u32 member_tag, bool idle);
-bool choke_floods_has_standing(struct choke_floods *floods, struct choke_screening *arrival);
+bool choke_floods_has_standing(struct choke_floods *floods, const struct sk_buff *skb, u32 class,
+			       u32 link_time);
 struct choke_auto_bucket *choke_floods_claim_cell(struct choke_floods *floods,
 						  struct choke_auto_bucket *cell,
 						  const struct sk_buff *skb, u32 tag,

@@ -16,6 +16,13 @@
  */
 #define CHOKE_COUNTED_PER_DROP		4
 
+/* The gaps are uneven, so as not to fall into step with a flood. */
+static inline u32 choke_floods_draw_gap(const struct choke_floods *floods,
+					struct choke_random *random)
+{
+	return floods->stride == 1 ? 1 : 1 + choke_random_below(random, 2 * floods->stride - 1);
+}
+
 /* True of most packets, even on a congested link. */
 static inline bool choke_needs_no_screening(const struct choke_floods *floods,
 					    const struct choke_auto_bucket *cell,
@@ -130,7 +137,8 @@ static inline u32 choke_floods_count(struct choke_floods *floods, struct choke_r
 				     struct choke_screening *arrival,
 				     struct choke_flow_history *history, u32 now)
 {
-	u32 len = min(qdisc_pkt_len(arrival->skb), CHOKE_AUTO_MAX_LEN), hold = 0;
+	u32 len = min_t(u64, (u64)qdisc_pkt_len(arrival->skb) * floods->stride, CHOKE_AUTO_MAX_LEN);
+	u32 hold = 0;
 	bool is_new = true, losing = true, counted = true, heavy = false;
 	struct choke_signature *signature = NULL;
 
