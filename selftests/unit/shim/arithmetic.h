@@ -42,6 +42,7 @@
 #define clamp_t(type, value, low, high) \
 	min_t(type, max_t(type, value, low), high)
 
+#define abs(value)		llabs(value)
 #define swap(a, b)		shim_swap(&(a), &(b))
 #define shim_swap(a, b) ({						\
 	__auto_type one = (a);						\
