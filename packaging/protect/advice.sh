@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=sh disable=SC2154 # variables are shared with choke-protect
+# shellcheck shell=sh disable=SC2153,SC2154 # variables are shared with choke-protect
 #
 # What may keep $dev's qdiscs from working. Each advise function prints a line
 # for each doubt.
@@ -64,7 +64,7 @@ advise_on_filters()
 	for pair in $other_targets; do
 		[ -n "$(ip link show dev "${pair#*:}" type ifb 2>/dev/null)" ] || continue
 		advise "$dev still redirects what it receives to ${pair#*:}, as SQM does, and" \
-		       "choke-protect cannot shape that. Turn SQM off for $dev, or run:" \
+		       "choke-protect cannot shape that. Use --from-cake, turn SQM off for $dev, or run:" \
 		       "tc filter del dev $dev ingress pref ${pair%%:*}"
 	done
 	[ -n "$redirect" ] && [ -n "$others" ] || return 0
@@ -80,6 +80,7 @@ advise_on_filters()
 # What has changed since the settings were applied.
 advise_on_drift()
 {
+	read_cake_record
 	name_ifbs
 	read_filters "$dev"
 	[ -n "$redirect" ] || return 0
@@ -88,6 +89,26 @@ advise_on_drift()
 		       "Run: choke-protect --start $dev"
 	elif read_link "$ifb" && [ -n "${link##* mtu "$mtu" *}" ]; then
 		advise "$ifb has not followed $dev to an MTU of $mtu. Run: choke-protect --start $dev"
+	fi
+}
+
+# advise_on_cake: after a takeover. Whatever set cake up knows nothing of it.
+advise_on_cake()
+{
+	for handle in "${cake_out%% *}" "${cake_in%% *}"; do
+		case $handle in
+		'' | 0: | [89a-f]???:) ;;
+		*) advise "a priority of ${handle}N, from a filter or the firewall, chose cake's class N." \
+			  "Any such rule must now set ${HANDLE}N." ;;
+		esac
+	done | sort -u
+	in_init_namespace || return 0
+	if [ -e "/run/sqm/$dev.state" ]; then
+		advise "SQM puts cake back each time that it starts on $dev. Turn it off there," \
+		       "which removes the qdiscs, and then run: choke-protect --start $dev"
+	elif [ -z "$(advise_on_networkd)" ]; then
+		advise "whatever set cake up may do so again at the next boot. Turn that off: if it" \
+		       "runs after choke-protect, cake is back until: choke-protect --start $dev"
 	fi
 }
 

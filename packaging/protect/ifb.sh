@@ -1,19 +1,19 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=sh disable=SC2034,SC2154 # variables are shared with choke-protect
 #
-# Our ifb devices. An alias ties each to the index of the interface that it
-# serves, as a name can pass to another interface.
+# The devices that we make. An alias ties each to the index of the interface
+# that it serves, as a name can pass to another interface. choke-watch reads it too.
 
 ALIAS="choke-protect, for ifindex"
 # A device cannot be created with its alias. Until it has one, this name marks it.
 UNFINISHED_IFB=ifb.unfinished
 
-# Sets ifb and relay. A name has 15 bytes at most, and long ones often differ
-# only at the end.
+# Sets ifb, relay and the suffix of both. A name has 15 bytes at most, and long ones
+# often differ only at the end. The ifb of a cake that we took over keeps its name.
 name_ifbs()
 {
 	suffix=$dev
-	if [ ${#dev} -gt 11 ]; then
+	if [ ${#dev} -gt 11 ] || [ "ifb-$dev" = "$cake_ifb" ]; then
 		suffix=$(printf %s "$dev" | cksum)
 		suffix=$(printf '%.3s%08x' "$dev" "${suffix%% *}")
 	fi
@@ -24,8 +24,18 @@ name_ifbs()
 read_ifb()
 {
 	read_link "$1" || return
-	served=${link##*" alias $ALIAS "}
+	served=${link##*" alias choke-protect, "*"for ifindex "}
 	[ "$served" != "$link" ] && served=${served%%[!0-9]*}
+}
+
+# refuse_taken_names NAME...
+refuse_taken_names()
+{
+	for name; do
+		read_ifb "$name" || [ -z "$link" ] ||
+			die "there is a device $name already, which choke-protect did not make." \
+			    "Remove it, and the filter that leads to it"
+	done
 }
 
 # find_ifbs INDEX: sets found_ifb and found_relay to those that serve it, or to
@@ -45,15 +55,38 @@ find_ifbs()
 	EOF
 }
 
-# make_ifb NAME: for $dev.
-make_ifb()
+# choose_queues OPTIONS: sets wanted_queues for a device of ours with that qdisc.
+choose_queues()
 {
-	# Loading the module by itself would add ifb0 and ifb1.
-	[ -d /sys/module/ifb ] || modprobe -q ifb numifbs=0 || true
-	step ip link add name $UNFINISHED_IFB type ifb
+	wanted_queues=1
+	is_shared "$1" || return 0
+	wanted_queues=$(nproc --all)
+	wanted_queues=$((wanted_queues < 2 ? 2 : wanted_queues))
+}
+
+# has_wanted_queues NAME
+has_wanted_queues()
+{
+	read_link "$1" && count_queues "$link" && [ "$queues" = "$wanted_queues" ]
+}
+
+# load_driver ifb|dummy: loading either by itself would add devices.
+load_driver()
+{
+	case $1 in
+	ifb)	[ -d /sys/module/ifb ] || modprobe -q ifb numifbs=0 ;;
+	dummy)	[ -d /sys/module/dummy ] || modprobe -q dummy numdummies=0 ;;
+	esac || true
+}
+
+# make_device ifb|dummy NAME ALIAS: after choose_queues.
+make_device()
+{
+	load_driver "$1"
+	step ip link add name $UNFINISHED_IFB numtxqueues "$wanted_queues" type "$1"
 	# It has no use for an address, nor for soliciting routers.
 	ip link set dev $UNFINISHED_IFB addrgenmode none 2>/dev/null || true
-	step ip link set dev $UNFINISHED_IFB name "$1" alias "$ALIAS $index"
+	step ip link set dev $UNFINISHED_IFB name "$2" alias "$3"
 }
 
 remove_unfinished_ifb()

@@ -12,11 +12,7 @@ refuse_unfit_ingress()
 		    "Leave ingress_rate out" ;;
 	esac
 	name_ifbs
-	for name in "$ifb" "$relay"; do
-		read_ifb "$name" || [ -z "$link" ] ||
-			die "there is a device $name already, which choke-protect did not make." \
-			    "Remove it, and the filter that leads to it"
-	done
+	refuse_taken_names "$ifb" "$relay"
 	read_filters "$dev"
 	[ "${others##* }" != "$REDIRECT_PREFERENCE" ] ||
 		die "$dev has an ingress filter at preference $REDIRECT_PREFERENCE, which the" \
@@ -67,6 +63,12 @@ shape_ingress()
 		dismantle "$index" "$dev"
 		find_ifbs "$index"
 	fi
+	choose_queues "$*"
+	if [ -n "$found_ifb" ] && ! has_wanted_queues "$ifb"; then
+		spare_filters "$ifb"
+		dismantle "$index" "$dev"
+		find_ifbs "$index"
+	fi
 
 	read_filters "$dev"
 	if ! is_redirected; then
@@ -75,7 +77,7 @@ shape_ingress()
 		found_relay=
 	fi
 
-	[ -n "$found_ifb" ] || make_ifb "$ifb"
+	[ -n "$found_ifb" ] || make_device ifb "$ifb" "$ALIAS $index"
 	# The qdisc reads the MTU when it is given its options.
 	step ip link set dev "$ifb" mtu "$mtu" up
 	put_qdisc "$ifb" "$@"

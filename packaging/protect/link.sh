@@ -18,6 +18,13 @@ read_device()
 	[ -n "$link" ]
 }
 
+# count_queues LINK: sets queues to the transmit queues in that line of ip's.
+count_queues()
+{
+	queues=${1#* numtxqueues }
+	queues=${queues%% *}
+}
+
 require_device()
 {
 	read_device || die "there is no interface '$dev'"

@@ -4,48 +4,6 @@
 # A request laid over the earlier settings, as 'tc qdisc change' would do it. What
 # the qdisc prints is no use for this, as it would pin every default.
 
-is_link_type()
-{
-	case $1 in
-	ethernet | docsis | conservative | *-ptm | *-vcmux | *-llc | *-llcsnap) ;;
-	*) return 1 ;;
-	esac
-}
-
-# follow_option WORD: for each word in turn, sets option to the one that it is
-# part of. Values start like numbers, but for a few options.
-follow_option()
-{
-	case $previous in
-	mode | key | per_host | dscp | rate | ingress_rate) previous=''; return ;;
-	esac
-	case $1 in
-	[0-9+.-]*)	;;
-	overhead | raw | mpu | atm | ptm | noatm | ether-vlan)
-			option=framing ;;
-	unlimited)	option=rate ;;
-	egress)		option=ingress ;;
-	*)		option=${1#no}
-			! is_link_type "$1" || option=framing ;;
-	esac
-	previous=$1
-}
-
-# pick OPTIONS WORDS: sets picked to the words of those options, rest to the
-# other words, and named to the options of all.
-pick()
-{
-	picked='' rest='' named='' previous='' option=''
-	for word in $2; do
-		follow_option "$word"
-		named="$named $option"
-		case " $1 " in
-		*" $option "*)	picked="$picked $word" ;;
-		*)		rest="$rest $word" ;;
-		esac
-	done
-}
-
 # Framing words overlap: 'overhead 34' changes a third of 'pppoe-ptm'. So let a
 # qdisc work out what the request makes of the earlier ones.
 merge_framing()
@@ -70,28 +28,47 @@ merge_framing()
 	request=$request$picked
 }
 
-# merge_request EARLIER_WORDS: sets kept to those that $request leaves alone.
+# drop OPTIONS: from $kept, as the request leaves no room for them. Fails if it has none.
+drop()
+{
+	names "$1" "$kept" || return
+	kept=$rest
+	case "$dropped " in
+	*"$picked "*) ;;
+	*) dropped=$dropped$picked ;;
+	esac
+}
+
+# Takes out of $kept what $request changes.
 merge_request()
 {
-	kept=$1
 	merge_framing
+	# To mode auto, the bandwidth of a RED mode would be a rate.
+	! is_auto "$kept $request" || drop bandwidth || true
+	! names rtt "$request" || { pick "$TIMES" "$kept"; kept=$rest; }
 	pick '' "$request"
 	pick "$named" "$kept"
 	kept=$rest
-	case "$request " in
-	*"per_host "[Ll][Aa][Nn]" "*)
-		pick nat "$kept"
-		[ "${picked##* }" != nonat ] || kept=$rest ;;
-	esac
+
+	if names per_host "$request" && [ "$last" = lan ] && names nat "$kept"; then
+		[ "$last" = nat ] || kept=$rest
+	fi
+	# Classes come from weights or from one of cake's sets, never both.
+	if names diffserv "$request" && [ "$last" != besteffort ]; then
+		! names weights "$kept" || drop "weights dscp"
+		drop default_class || true
+	elif names "weights default_class" "$request" && names diffserv "$kept"; then
+		[ "$last" = besteffort ] || drop diffserv
+	fi
 }
 
 # After a refusal. Fails unless it was of a kept option that a new mode lacks.
 drop_option_of_other_mode()
 {
-	pick mode "$request"
-	new_mode=$picked lacking=${refusal%% is not an option of mode *}
-	[ -n "$new_mode" ] && [ "$lacking" != "$refusal" ] || return
-	pick "${lacking##* }" "$kept"
-	[ -n "$picked" ] || return
-	kept=$rest dropped=$dropped$picked
+	lacking=${refusal%% is not an option of mode *}
+	names mode "$request" && [ "$lacking" != "$refusal" ] || return
+	case ${lacking##* } in
+	interval | target)	drop "$TIMES" ;;
+	*)			drop "${lacking##* }" ;;
+	esac
 }

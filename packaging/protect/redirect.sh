@@ -23,19 +23,30 @@ REDIRECT_IN_OURS=0xcf0
 REDIRECT_IN_THEIRS=0xcf1
 # The shortcut takes a shaped packet past the filters that have seen it already.
 SHORTCUT=0xcf2
+# A trial's filter copies packets before any other can take them.
+COPIER=0xcf5
 # The kernel numbers filters that name no preference from above this.
 LATEST_SHORTCUT=32767
 
-# read_filters DEV: of its ingress filters, sets
+# read_hook DEV: sets hook to ingress, clsact or nothing.
+read_hook()
+{
+	hook=$(tc qdisc show dev "$1" ingress)
+	hook=${hook#qdisc }
+	hook=${hook%% *}
+}
+
+# read_filters DEV [ egress ]: of its ingress filters, or the others, sets
 #	redirect, target	the handle of our redirect, and where it leads
 #	shortcut		the preference of our shortcut
+#	copier			the preference of a trial's filter
 #	others			the preferences of the rest, in order
 #	other_targets		where those redirect, as PREFERENCE:DEVICE
 #	other_chains		if there are more, in chains other than the first
 read_filters()
 {
 	redirect='' target='' shortcut='' others='' other_targets='' other_chains=''
-	preference='' seen=''
+	copier='' preference='' seen=''
 	while read -r line; do
 		case $line in
 		filter*" pref "*" chain 0"*)
@@ -52,6 +63,8 @@ read_filters()
 			redirect=$REDIRECT_IN_THEIRS ;;
 		?*:filter*" basic "*" handle $SHORTCUT "*)
 			shortcut=$preference ;;
+		?*:filter*" basic "*" handle $COPIER "*)
+			copier=$preference ;;
 		?*:*"Egress Redirect to device "*)
 			line=${line#*Redirect to device }
 			if [ -n "$redirect" ]; then
@@ -61,11 +74,11 @@ read_filters()
 			fi ;;
 		esac
 	done <<-EOF
-		$(tc filter show dev "$1" ingress 2>/dev/null)
+		$(tc filter show dev "$1" "${2-ingress}" 2>/dev/null)
 	EOF
 	for preference in $seen; do
 		case $preference in
-		"$shortcut" | "${redirect:+$REDIRECT_PREFERENCE}") ;;
+		"$shortcut" | "$copier" | "${redirect:+$REDIRECT_PREFERENCE}") ;;
 		*) others="$others $preference" ;;
 		esac
 	done
@@ -75,11 +88,16 @@ read_filters()
 # A fixed one, such as 1, would be denied to whoever asks for it later.
 place_shortcut()
 {
-	# shellcheck disable=SC2086 # a list of numbers
-	set -- $others $((LATEST_SHORTCUT + 1))
+	set --
+	for preference in $others $((LATEST_SHORTCUT + 1)); do
+		case "$cake_preferences " in
+		*" $preference "*) ;;	# about to go
+		*) set -- "$@" "$preference" ;;
+		esac
+	done
 	place=$(($1 > LATEST_SHORTCUT ? LATEST_SHORTCUT : $1 > 1 ? $1 - 1 : 1))
 	for preference; do
-		[ "$preference" != $place ] || place=$((place + 1))
+		[ "$preference" != "$place" ] || place=$((place + 1))
 	done
 }
 
@@ -88,26 +106,42 @@ place_shortcut()
 is_redirected()
 {
 	place_shortcut
-	[ "$target" = "$relay" ] && [ "$shortcut" = $place ] || return
-	case $(tc filter show dev "$relay" egress; tc filter show dev "$relay") in
+	[ "$target" = "$relay" ] && [ "$shortcut" = "$place" ] || return
+	case $(tc filter show dev "$relay" egress; tc filter show dev "$relay" parent $RELAY_HANDLE) in
 	*"Redirect to device $ifb)"*"Redirect to device $dev)"*) ;;
 	*) return 1 ;;
 	esac
+}
+
+# add_return PARENT HANDLE: hands to $dev what that part of the relay would send.
+add_return()
+{
+	# shellcheck disable=SC2086 # one or two words
+	step tc qdisc add dev "$relay" $1 handle "$2" prio
+	step tc filter add dev "$relay" parent "$2" protocol all matchall \
+		action mirred ingress redirect dev "$dev"
 }
 
 # A packet that comes back from an ifb skips the first action that it meets.
 # That is the drop, whose filter then marks it with the class.
 add_relay()
 {
-	make_ifb "$relay"
+	make_device ifb "$relay" "$ALIAS $index"
 	step tc qdisc add dev "$relay" clsact
 	step tc filter add dev "$relay" egress protocol all pref 1 u32 match u32 0 0 indev "$dev" \
 		action mirred egress redirect dev "$ifb"
 	step tc filter add dev "$relay" egress protocol all pref 2 matchall classid :${SHAPED#0x} \
 		action drop
-	step tc qdisc add dev "$relay" root handle $RELAY_HANDLE prio
-	step tc filter add dev "$relay" parent $RELAY_HANDLE protocol all matchall \
-		action mirred ingress redirect dev "$dev"
+	if [ "$wanted_queues" = 1 ]; then
+		add_return root $RELAY_HANDLE
+	else
+		# One lock here would undo the sharing.
+		step tc qdisc add dev "$relay" root handle $MQ_HANDLE mq
+		add_return "parent ${MQ_HANDLE}1" $RELAY_HANDLE
+		for queue in $(seq 2 "$wanted_queues"); do
+			add_return "parent $MQ_HANDLE$(printf %x "$queue")" "$(printf %x: $((0x1000 + queue)))"
+		done
+	fi
 	step ip link set dev "$relay" up
 }
 
@@ -123,7 +157,7 @@ add_redirect()
 	fi
 	place_shortcut
 	# Class 0 takes the mark off.
-	step tc filter add dev "$dev" ingress protocol all pref $place handle $SHORTCUT \
+	step tc filter add dev "$dev" ingress protocol all pref "$place" handle $SHORTCUT \
 		basic match "meta(tc_index eq $SHAPED)" classid 0:0
 	step tc filter add dev "$dev" ingress protocol all pref $REDIRECT_PREFERENCE handle $handle \
 		basic match "not meta(tc_index eq $SHAPED)" action mirred egress redirect dev "$relay"
@@ -134,9 +168,8 @@ add_redirect()
 has_own_clsact()
 {
 	[ "$redirect" = $REDIRECT_IN_OURS ] || [ "${found_alias##* }" = clsact ] || return
-	hook=$(tc qdisc show dev "$1" ingress)
-	[ "${hook%% ffff:*}" = "qdisc clsact" ] &&
-		[ -z "$others$other_chains$(tc filter show dev "$1" egress)" ]
+	read_hook "$1"
+	[ "$hook" = clsact ] && [ -z "$others$other_chains$(tc filter show dev "$1" egress)" ]
 }
 
 # remove_redirect DEV: after find_ifbs.

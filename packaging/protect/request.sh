@@ -7,74 +7,98 @@ OLDER_MODULE="the loaded module is older than the installed one. Reboot, or run:
 OLDER_MODULE="$OLDER_MODULE choke-protect --stop --all; rmmod sch_choke_family;"
 OLDER_MODULE="$OLDER_MODULE choke-protect --start --all"
 
-# check_rate WORD RATE. tc takes more units, but reads "95Mbps" as bytes.
-check_rate()
+# Over this rate one core may not keep up, so the transmit queues share the work.
+ONE_CORE=5000000000
+
+# complete_words WORDS NEW: sets list to a direction's words with the defaults, which
+# are spelt out so that saved settings never depend on them. With NEW empty, WORDS
+# have been in force in mode auto, and what they leave out is off.
+complete_words()
 {
-	awk 'BEGIN {
-		text = tolower(ARGV[1])
-		bits = text * (text ~ /k/ ? 1e3 : text ~ /m/ ? 1e6 : 1e9)
-		exit (text !~ /^[0-9]+(\.[0-9]+)?[kmg]bit$/ || bits < 1e3 || bits > 1e12)
-	}' "$2" || die "$1 '$2' must be from 1kbit to 1000gbit, as in 800kbit, 9.5mbit or 1gbit"
+	list=$1
+	names mode "$list" || list="mode auto $list"
+	is_auto "$list" || return 0
+	if [ -z "$2" ]; then
+		names express "$list" || list="$list noexpress"
+		return
+	fi
+
+	names "diffserv weights default_class" "$list" || list="$list diffserv3"
+	if ! names per_host "$list" && { ! names key "$list" || [ "$last" = flow ]; }; then
+		list="$list per_host both"
+		names nat "$list" || list="$list nat"
+	fi
+	names express "$list" || list="$list express"
 }
 
-# The plugin has hints for the qdisc's words. These are for our own.
-refuse_misspelling()
+# After complete_words, for a rate that is new.
+share_if_fast()
 {
-	case $(printf %s "${1%%=*}" | tr -d _- | tr '[:upper:]' '[:lower:]') in
-	ingressrate | inrate | download | downlink | down)
-		die "there is no option '$1'; write 'ingress_rate RATE' for what $dev receives" ;;
-	rate | egressrate | outrate | upload | uplink | up)
-		die "there is no option '$1'; write 'rate RATE' for what $dev sends" ;;
-	esac
+	count_queues "$dev_link"
+	if [ "$queues" -gt 1 ] && ! names shared "$list" && has_rate "$list" &&
+	   is_rate_over "$last" $ONE_CORE; then
+		list="$list shared"
+	fi
 }
 
-# parse_request WORDS EXPRESS: sets the options of each direction in "out" and
-# "in", which is empty without an ingress_rate, and in "words" the request as it
-# is saved. EXPRESS is the word for mode auto if WORDS have neither. The mode and
-# that word are always spelt out, so that the qdisc's defaults do not matter.
-parse_request()
+# qdisc_options out|in WORDS: sets options to what tc is given.
+qdisc_options()
 {
-	rate='' ingress_rate='' out='' in='' words='' mode='' express=$2 lan=''
-	# shellcheck disable=SC2086 # a list of words
-	set -- $1
-	while [ $# -gt 0 ]; do
-		case $1:${2-} in
-		rate:*)		check_rate "$1" "${2-}"; rate=$2; shift 2; continue ;;
-		ingress_rate:unlimited)
-				ingress_rate=''; shift 2; continue ;;
-		ingress_rate:*)	check_rate "$1" "${2-}"; ingress_rate=$2; shift 2; continue ;;
-		per_host:[Ll][Aa][Nn])
-				words="$words per_host lan" lan=" nat"
-				out="$out per_host src" in="$in per_host dst"
-				shift 2; continue ;;
-		ingress:[0-9]*)	refuse_misspelling ingress-rate ;;
-		ingress:* | egress:* | unlimited:*)
-				words="$words $1" out="$out $1"; shift; continue ;;
-		mode:*)		mode=${2-} ;;
-		express:* | noexpress:*)
-				express= ;;
+	options=$2
+	if names per_host "$2" && [ "$last" = lan ]; then
+		case $1 in
+		out)	options="nat per_host src$rest" ;;
+		in)	options="nat per_host dst$rest" ;;
 		esac
-		words="$words $1" out="$out $1" in="$in $1"
-		shift
-	done
-
-	defaults=
-	[ -n "$mode" ] || defaults=" mode auto"
-	is_auto "$mode" || express=
-	express=${express:+ $express}
-	out=${rate:+ rate $rate}$defaults$lan$out$express
-	in=${ingress_rate:+rate $ingress_rate ingress$defaults$lan$in$express}
-	words=${rate:+ rate $rate}${ingress_rate:+ ingress_rate $ingress_rate}$defaults$words$express
-	words=${words# }
+	fi
+	[ "$1" = out ] || names ingress "$options" || options="ingress $options"
 }
 
-# is_auto MODE: which may be empty.
-is_auto()
+# resolve_direction out|in EARLIER REQUEST: sets list and options, or refuses what
+# the qdisc would.
+resolve_direction()
 {
-	case $1 in
-	'' | [Aa][Uu][Tt][Oo]) ;;
-	*) return 1 ;;
-	esac
+	kept=$2 request=$3 new=1
+	! names mode "$kept" || ! is_auto "$kept" || new=
+	merge_request
+	while :; do
+		complete_words "$kept $request" "$new"
+		if [ -n "$from_cake" ] || names rate "$request"; then
+			share_if_fast
+		fi
+		qdisc_options "$1" "$list"
+		# shellcheck disable=SC2086 # a list of words
+		! try_options $options || return 0
+		drop_option_of_other_mode && continue
+		(refuse_options) || [ -z "$kept" ] || [ -z "$request$from_cake" ] ||
+			say "the request keeps '${kept# }'${from_cake:+ from cake}$reset_hint"
+		exit 1
+	done
+}
+
+# read_earlier_words WORDS: sets earlier_out and earlier_in.
+read_earlier_words()
+{
+	split_words "$1"
+	earlier_out=$for_out earlier_in=$for_in
+	names mode "$for_out" || earlier_out="mode auto$for_out"
+	names mode "$for_in" || earlier_in="mode auto$for_in"
+}
+
+# resolve_request WORDS: lays them over earlier_out and earlier_in. Sets the options
+# of each direction in "out" and "in", which is empty without an ingress_rate, and in
+# "words" the settings as they are saved.
+resolve_request()
+{
+	dropped='' reset_hint="; --reset leaves that out"
+	[ -z "$from_cake" ] || reset_hint=
+	split_words "$1" "$earlier_out"
+	resolve_direction out "$earlier_out" "$for_out"
+	out=$options out_list=$list
+	resolve_direction in "$earlier_in" "$for_in"
+	in=$options
+	has_rate "$list" || in=
+	join_words "$out_list" "$list"
 }
 
 # try_options OPTION...: in a namespace of its own, where a refusal harms
@@ -128,10 +152,4 @@ refuse_options()
 	?*Usage:*) die "${refusal%%?Usage:*} See tc-choke_family(8)." ;;
 	*) die "$refusal" ;;
 	esac
-}
-
-# shellcheck disable=SC2086 # lists of words
-try_request()
-{
-	try_options $out && { [ -z "$in" ] || try_options $in; }
 }

@@ -114,7 +114,7 @@ read_earlier_request()
 	if in_init_namespace; then
 		read_settings
 	else
-		[ "$old_root" = "choke_family $HANDLE" ] && saved=$(cat "$(note_file)" 2>/dev/null)
+		is_ours "$old_root" && saved=$(cat "$(note_file)" 2>/dev/null)
 	fi
 }
 

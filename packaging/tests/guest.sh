@@ -89,9 +89,9 @@ protect_saves()
 	choke-protect "$card" rate 95mbit ingress_rate 50mbit key srchost
 	choke-protect br-lan
 	refuses "limit" choke-protect br-lan limit 0
-	same "$(choke-protect --list br-lan)" "br-lan mode auto express"
+	same "$(choke-protect --list br-lan)" "br-lan mode auto diffserv3 per_host both nat express"
 	same "$(choke-protect --list "$card")" \
-		"$card rate 95mbit ingress_rate 50mbit mode auto key srchost express"
+		"$card rate 95mbit ingress_rate 50mbit mode auto key srchost diffserv3 express"
 	wait_for systemctl -q is-active "choke-protect@$card"
 	echo net.core.default_qdisc=choke_family >/etc/sysctl.d/90-default-qdisc.conf
 }

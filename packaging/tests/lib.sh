@@ -10,6 +10,8 @@ source "${BASH_SOURCE[0]%/*}/../../selftests/net/lib/base.sh"
 PROTECT=${BASH_SOURCE[0]%/*}/../choke-protect
 SETTINGS=/etc/choke-protect
 DEV=wan
+# shellcheck disable=SC2034 # what a new request gets
+DEFAULTS="diffserv3 per_host both nat express"
 
 setup()
 {
@@ -40,18 +42,18 @@ fake()
 remove_devices()
 {
 	ip link del group 1 2>/dev/null
-	for ifb in /sys/class/net/{ifb,ret}*; do
+	for ifb in /sys/class/net/{ifb,ret,tro,tri}*; do
 		[[ ! -e $ifb ]] || ip link del "${ifb##*/}"
 	done
 	rm -rf $SETTINGS
 }
 
-# add_device NAME [PEER]: NAME has the address to which burst sends.
+# add_device NAME [PEER [LINK_OPTION...]]: NAME has the address to which burst sends.
 add_device()
 {
 	defer remove_devices
 	must ip -batch - <<-EOF
-		link add $1 group 1 address 02:00:00:00:00:02 up type veth peer ${2:-wire}
+		link add $1 group 1 address 02:00:00:00:00:02 ${*:3} up type veth peer ${2:-wire}
 		link set ${2:-wire} up
 	EOF
 }
@@ -61,10 +63,11 @@ add_device()
 state()
 {
 	{
-		tc -force -batch - <<-EOF
+		tc -details -force -batch - <<-EOF
 			qdisc show
 			class show dev $DEV
 			filter show dev $DEV ingress
+			filter show dev $DEV egress
 		EOF
 		ip -brief link
 		[[ ! -d $SETTINGS ]] || grep -r '' $SETTINGS || echo "an empty directory"
@@ -145,6 +148,23 @@ save()
 {
 	[[ -d $SETTINGS ]] || must mkdir $SETTINGS
 	printf %b "$2" >"$SETTINGS/$1"
+}
+
+# set_up_cake UP DOWN [IFB]: as sqm-scripts does, with these options. "-" is for no cake.
+set_up_cake()
+{
+	local ifb=${3:-ifb4$DEV}
+
+	require_module sch_cake
+	[[ $1 == - ]] || must tc -batch - <<<"qdisc add dev $DEV root $1"
+	[[ $2 != - ]] || return 0
+	must ip link add "$ifb" up type ifb
+	must tc -batch - <<-EOF
+		qdisc add dev $ifb root $2
+		qdisc add dev $DEV handle ffff: ingress
+		filter add dev $DEV parent ffff: protocol all prio 10 u32 match u32 0 0 flowid 1:1 \
+			action mirred egress redirect dev $ifb
+	EOF
 }
 
 # What the first release made of "rate 95mbit key srchost".

@@ -22,9 +22,21 @@ ALL_TESTS="
 	each_step:first_release:fail
 	each_step:both_ways:fail
 	each_step:both_ways:fail:egress_only
+	each_step:bare:fail:shared
+	each_step:both_ways:fail:shared
+	each_step:cake:fail:from_cake
+	each_step:cake:fail:shared_from_cake
+	each_step:cake:TERM:from_cake
+	each_step:cake:fail:trial
+	each_step:bare:fail:trial
+	each_step:on_trial:fail
 	killed_at_each_step:bare:finish
 	killed_at_each_step:bare:remove
 	killed_at_each_step:both_ways:remove
+	killed_at_each_step:cake:remove
+	killed_at_each_step:cake:finish
+	killed_at_each_step:taken_over:remove
+	killed_at_each_step:on_trial:remove
 "
 
 REQUEST=(rate 5mbit ingress_rate 9mbit)
@@ -85,7 +97,7 @@ runs_take_turns()
 	has_qdisc $DEV 'rate 5Mbit'
 	receive 3
 	has_sent ifb-$DEV 3
-	check_eq "the settings" "$(<$SETTINGS/$DEV)" "rate 5mbit ingress_rate 9mbit mode auto express"
+	check_eq "the settings" "$(<$SETTINGS/$DEV)" "rate 5mbit ingress_rate 9mbit mode auto $DEFAULTS"
 }
 
 # This systemd runs the unit's commands, which need the lock, and waits for them.
@@ -125,6 +137,22 @@ both_ways()
 	protect $DEV rate 3mbit ingress_rate 4mbit pppoe-vcmux limit 99 per_host lan
 }
 
+cake()
+{
+	[[ -e /sys/class/net/ifb4$DEV ]] ||
+		set_up_cake "cake bandwidth 5mbit ack-filter" "cake bandwidth 9mbit wash"
+}
+
+taken_over()
+{
+	protect --from-cake $DEV
+}
+
+on_trial()
+{
+	protect --trial $DEV rate 3mbit ingress_rate 4mbit
+}
+
 # add_faults fail|SIGNAL: the change that $TMP_DIR/left counts down to goes wrong.
 # A signal goes to the process that $TMP_DIR/pid names, and that change is still made.
 add_faults()
@@ -146,41 +174,49 @@ add_faults()
 
 each_step()
 {
-	local request=("${REQUEST[@]}") real=$TMP_DIR/bin before step
+	local request=("$DEV" "${REQUEST[@]}") real=$TMP_DIR/bin before step
 
-	[[ ${3-} != egress_only ]] || request=(rate 5mbit ingress_rate unlimited)
-	add_device $DEV
+	case ${3-} in
+	egress_only)		request=("$DEV" rate 5mbit ingress_rate unlimited) ;;
+	shared)			request+=(shared) ;;
+	from_cake)		request=(--from-cake "$DEV") ;;
+	shared_from_cake)	request=(--from-cake "$DEV" shared) ;;
+	trial)			request=(--trial "${request[@]}") ;;
+	esac
+	add_device $DEV wire numtxqueues 2
 	"$1"
 	before=$(state)
 	echo -1 >"$TMP_DIR/left"
 	add_faults "$2"
-	for ((step = 0; step < 30; step++)); do
+	for ((step = 0; step < 50; step++)); do
 		context="step $step"
 		echo $step >"$TMP_DIR/left"
-		run $DEV "${request[@]}" && break
+		run "${request[@]}" && break
 		check_match "the answer" "$output" "left as it was"
 		check_eq "the state" "$(PATH=${PATH#"$real":} state)" "$before"
 	done
 	log "$step steps"
 	# Success came only when no step was left to fail. A signal at the last comes too late.
-	expect "step >= 4 && step < 30"
+	expect "step >= 4 && step < 50"
 	check_eq "the steps left" "$(<"$TMP_DIR/left")" "$([[ $2 == fail ]] && echo 0 || echo -1)"
-	has_qdisc $DEV 'rate 5Mbit'
+	has_qdisc "$([[ ${3-} != trial ]] || echo tro-)$DEV" 'rate 5Mbit'
 }
 
-# killed_at_each_step START finish|remove: from bare a request is killed, and
+# killed_at_each_step START finish|remove: from bare or cake a request is killed, and
 # otherwise --off. The next run is that request again, or --off.
 killed_at_each_step()
 {
 	local killed=(--off "$DEV") expected step
 
 	[[ $1 != bare ]] || killed=("$DEV" "${REQUEST[@]}")
+	[[ $1 != cake ]] || killed=(--from-cake "$DEV")
 	add_device $DEV
+	[[ $1 != cake && $1 != taken_over ]] || cake
 	[[ $2 != finish ]] || protect "${killed[@]}"
 	expected=$(state)
 	protect --off $DEV
 	add_faults KILL
-	for ((step = 0; step < 30; step++)); do
+	for ((step = 0; step < 50; step++)); do
 		context="step $step"
 		echo -1 >"$TMP_DIR/left"
 		"$1"
@@ -192,7 +228,7 @@ killed_at_each_step()
 		[[ $2 != finish ]] || protect --off $DEV
 	done
 	log "$step steps"
-	expect "step >= 4 && step < 30" "$(<"$TMP_DIR/left") == 0"
+	expect "step >= 4 && step < 50" "$(<"$TMP_DIR/left") == 0"
 }
 
 run_tests "$@"

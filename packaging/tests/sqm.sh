@@ -8,7 +8,7 @@
 # shellcheck source=packaging/tests/lib.sh
 source "${0%/*}/lib.sh"
 
-ALL_TESTS="defaults every_setting size_table flow_offload refuses_and_cleans_up"
+ALL_TESTS="defaults every_setting cakes_settings one_class size_table flow_offload refuses_and_cleans_up"
 
 # start SETTING=VALUE...: what it printed is left in $output.
 start()
@@ -21,9 +21,10 @@ defaults()
 	add_device $DEV
 	must start
 	has_qdisc $DEV 'mode auto' 'rate 19Mbit' ' raw' ' egress' ' express' ' nat' ' ecn' \
-		'target 5ms' 'memory_limit 4Mb'
+		'target 5ms' 'memory_limit 4Mb' diffserv3 'per_host both' nowash
 	check "it warns of flow offload" test "${output#*flow offload}" = "$output"
-	has_qdisc ifb-$DEV 'mode auto' 'rate 950Mbit' ' ingress' ' express' 'memory_limit 23750Kb'
+	has_qdisc ifb-$DEV 'mode auto' 'rate 950Mbit' ' ingress' ' express' 'memory_limit 23750Kb' \
+		besteffort 'per_host both' ' wash' ' nat'
 	receive 5
 	has_sent ifb-$DEV 5
 }
@@ -36,6 +37,28 @@ every_setting()
 	has_qdisc $DEV ' atm' 'overhead 44' 'mpu 96' noecn 'target 12ms' 'limit 300p' nonat
 	has_qdisc ifb-$DEV ' atm' 'overhead 44' 'mpu 96' ' ecn' 'target 5ms' 'limit 400p' \
 		'interval 300ms'
+}
+
+cakes_settings()
+{
+	add_device $DEV
+	must start QDISC=cake ZERO_DSCP_INGRESS=0 IGNORE_DSCP_INGRESS=0 EGRESS_CAKE_OPTS=oceanic \
+		EQDISC_OPTS="diffserv4 dual-srchost ack-filter bandwidth 18mbit memlimit 8mb" \
+		IQDISC_OPTS="dual-dsthost egress docsis"
+	has_qdisc $DEV diffserv4 'per_host src' ' ack_filter' nonat 'target 15ms interval 300ms' \
+		'rate 18Mbit' 'memory_limit 8Mb'
+	has_qdisc ifb-$DEV diffserv3 'per_host dst' nowash ' egress' ' nat' 'overhead 18 mpu 64'
+}
+
+one_class()
+{
+	add_device $DEV
+	must start SCRIPT=choke_family_besteffort.qos IGNORE_DSCP_INGRESS=0
+	has_qdisc $DEV besteffort ' nat'
+	has_qdisc ifb-$DEV besteffort ' wash'
+	must ip link del ifb-$DEV
+	must start EQDISC_OPTS="weights 1 3 dscp ef:2 rate 5mbit"
+	has_qdisc $DEV 'weights 1 3' 'rate 5Mbit'
 }
 
 size_table()
@@ -66,7 +89,7 @@ refuses_and_cleans_up()
 
 	add_device $DEV
 	before=$(state)
-	refused_setting IQDISC_OPTS=ack-filter '"ack-filter"'
+	refused_setting IQDISC_OPTS=autorate-ingress autorate-ingress
 	refused_setting ITARGET=5 "the target '5' is not"
 	refused_setting EECN=yes "the ECN setting 'yes' is not"
 	refused_setting UPLINK=19mbit "must be whole kbit/s"
