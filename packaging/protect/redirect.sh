@@ -136,7 +136,7 @@ add_relay()
 		add_return root $RELAY_HANDLE
 	else
 		# One lock here would undo the sharing.
-		step tc qdisc add dev "$relay" root handle $MQ_HANDLE mq
+		step tc qdisc add dev "$relay" root handle "$MQ_HANDLE" mq
 		add_return "parent ${MQ_HANDLE}1" $RELAY_HANDLE
 		for queue in $(seq 2 "$wanted_queues"); do
 			add_return "parent $MQ_HANDLE$(printf %x "$queue")" "$(printf %x: $((0x1000 + queue)))"

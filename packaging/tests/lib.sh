@@ -72,6 +72,7 @@ state()
 		ip -brief link
 		[[ ! -d $SETTINGS ]] || grep -r '' $SETTINGS || echo "an empty directory"
 	} 2>&1 | sed 's/refcnt [0-9]*\|direct_packets_stat [0-9]*\|index [0-9]* ref.*//
+			/^class cake/d; s/^filter \(parent ffff: \|ingress \)/filter /
 			s/\(..:\)\{5\}..//' | sort
 }
 
