@@ -95,10 +95,10 @@ peeked_packet_stays_first()
 	run_tc qdisc add dev $DEV root handle 1: tbf rate 8bit burst 1100 limit 1m
 	run_tc qdisc add dev $DEV parent 1:1 handle 10: choke_family mode auto
 	send bulk: count=20 "$BULK"
-	change express
+	mark_stats
 	send call: ip udp sport=2
 	read_stats
-	expect "stat[express_packets] == 1"
+	expect "delta[express_packets] == 1"
 
 	run_tc qdisc change dev $DEV root handle 1: tbf rate 10mbit burst 1100 limit 1m
 	send bulk: "$BULK"

@@ -157,9 +157,9 @@ fragments()
 
 	[[ $1 == ip6 ]] && other=2001:db8::3
 	fragment_headers "$1" 7
-	behind_bulk "$1 tcp" first: "$first $socket" later: count=3 "$later $payload" \
+	behind_bulk "$1 tcp" first: "$first $socket" later: count=10 "$later $payload" \
 		small: "$1 $socket"
-	expect "got[last] == 25"
+	expect "got[last] == 32"
 	stays_behind "$1 $socket" "$first $socket"
 
 	# The first fragment has left unread, or is still to come.
@@ -176,9 +176,9 @@ fragments_in_and_of_a_tunnel()
 	local first later
 
 	fragment_headers "ip6 ip" 7
-	behind_bulk "ip6 ip tcp" first: "$first udp" later: count=3 "$later udp sport=77" \
+	behind_bulk "ip6 ip tcp" first: "$first udp" later: count=10 "$later udp sport=77" \
 		small: ip6 ip udp
-	expect "got[last] == 25"
+	expect "got[last] == 32"
 
 	fragment_headers ip 7
 	behind_bulk "ip tcp" first: "$first ip6 udp" later: "$later ip6 tcp" small: ip ip6 udp
