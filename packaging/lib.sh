@@ -80,9 +80,14 @@ leave_dkms()
 	done
 }
 
+has_systemd()
+{
+	is_running && [[ -d /run/systemd/system ]]
+}
+
 reload_systemd()
 {
-	! is_running || [[ ! -d /run/systemd/system ]] || systemctl daemon-reload
+	! has_systemd || systemctl daemon-reload
 }
 
 # Fails if a qdisc, or net.core.default_qdisc, holds the module.

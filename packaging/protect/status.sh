@@ -1,58 +1,78 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=sh disable=SC2154 # variables are shared with choke-protect
 #
-# What the qdiscs of $dev are doing.
+# What the qdiscs of $dev are doing, as choke-watch reports it, with our advice.
 
-# sample DIRECTION DEV: prints a line for status.awk, and fails without a qdisc.
-sample()
+# 'make install' rewrites this line.
+WATCH=$(cd "$LIB/../.." && readlink -m "${BUILD:-build}/choke-watch")
+WATCH_FOUND_NO_QDISC=3
+
+# report NAME...: fails if one of them has no qdisc.
+report()
 {
-	read_root "$2" && [ "${root% *}" = choke_family ] || return
-	json=$(tc -json -statistics qdisc show dev "$2" root 2>/dev/null) || json=
-	case $json in
-	*'"mode":'*) printf '%s\n' "$1 $2 $(date +%s.%N) $json" ;;
-	*) explain_missing_parts; return 1 ;;
-	esac
+	[ -x "$WATCH" ] || die "$WATCH is missing; build it with: make watch"
+	{ error=$("$WATCH" --status ${json:+--json} -- "$@" 2>&1 >&3) && return; } 3>&1
+	[ $? = $WATCH_FOUND_NO_QDISC ] || die "${error#choke-watch: }"
+	return 1
 }
 
-sample_both()
+explain_missing_qdisc()
 {
-	sample out "$dev" || true
-	! find_shaper || sample in "$shaper" || true
-}
-
-status()
-{
-	require_device
-	first=$(sample_both)
-	if [ -z "$first" ] && in_init_namespace && find_settings; then
+	if in_init_namespace && find_settings; then
 		advise_on_networkd | warn
 		die "$dev has saved settings but no qdisc; apply them with: choke-protect --start $dev"
 	fi
-	[ -n "$first" ] || die "$dev is not protected; see choke-protect --help"
-	sleep 1
-	second=$(sample_both)
+	die "$dev is not protected; see choke-protect --help"
+}
 
-	case $dev_link in
-	*link/ether*)	header=14 ;;
-	*)		header=0 ;;
-	esac
-	printf '%s\n' "$first" "$second" |
-		DEV=$dev HEADER=$header PPPOE=$(! carries_pppoe || echo 1) awk -f "$LIB/status.awk"
-
+advise_on_all()
+{
 	options=$(describe "$dev")
 	[ -z "$options" ] || advise_on_placement "$options"
 	advise_on_conflicts "$options"
 	advise_on_drift
 }
 
-status_of_all()
+status()
 {
-	names=$({
+	require_device
+	report "$dev" || explain_missing_qdisc
+	if [ -n "${json-}" ]; then
+		advise_on_all | warn
+	else
+		advise_on_all
+	fi
+}
+
+# Prints those that are protected or on trial, or have saved settings.
+our_devices()
+{
+	{
 		! in_init_namespace || saved_devices
 		tc qdisc show 2>/dev/null | awk -v ours="$HANDLE" '$3 == ours { print $5 }'
-	} | sort -u | while read -r name; do
-		read_ifb "$name" || printf '%s\n' "$name"
-	done)
+	} | while IFS= read -r name; do
+		! read_ifb "$name" || name=$(name_of_index "$served")
+		[ -z "$name" ] || printf '%s\n' "$name"
+	done | sort -u
+}
+
+# JSON is one array for all devices.
+status_of_all()
+{
+	names=$(our_devices)
 	[ -n "$names" ] || die "no interface is protected; see choke-protect --help"
-	for_each --status "$names"
+	if [ -z "${json-}" ]; then
+		for_each --status "$names"
+		return
+	fi
+
+	missing=
+	# shellcheck disable=SC2086 # a list of names
+	report $names || missing=$error
+	for dev in $names; do
+		! read_device || advise_on_all | warn
+	done
+	[ -n "$missing" ] || return 0
+	printf '%s\n' "$missing" | sed 's/^choke-watch:/choke-protect:/' >&2
+	return 1
 }

@@ -29,13 +29,17 @@ files_are_in_place()
 
 	(umask 077 && run_make install)
 	for file in include/linux/pkt_sched_choke_family.h sbin/choke-protect bin/choke-model \
-		    share/man/{man1/choke-model.1,man8/{tc-choke_family,choke-protect}.8}; do
+		    share/man/{man1/choke-model.1,man8/{tc-choke_family,choke-protect,choke-watch}.8} \
+		    share/sch_choke_family/alerts.yml; do
 		ls "$root/usr/local/$file"
 	done
 	ls "$root"/usr/src/sch_choke_family-*/{dkms.conf,Kbuild,sch_choke_family.c}
 	diff -r include "$root"/usr/src/sch_choke_family-*/include
 	diff -r -x '*.o' -x '.*' src "$root"/usr/src/sch_choke_family-*/src
 	grep -F '"/usr/local/sbin/choke-protect"' "$root"/usr/local/lib/systemd/system/*.service
+	holds "$("$root/usr/local/bin/choke-watch" --help)" "--exec PROGRAM"
+	grep -F '"/usr/local/bin/choke-watch"' "$root/usr/local/lib/systemd/system/choke-watch.service"
+	grep -x "WATCH='/usr/local/bin/choke-watch'" "$root"/usr/local/share/*/protect/status.sh
 	same "$(find "$root" ! -perm -o=r)" ""
 }
 

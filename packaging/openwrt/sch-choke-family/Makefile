@@ -13,7 +13,8 @@ PKG_RELEASE:=1
 PKG_LICENSE:=GPL-2.0-only
 PKG_LICENSE_FILES:=LICENSE
 
-CHOKE_SOURCES:=$(addprefix $(CHOKE_TOP)/,Kbuild LICENSE Makefile include src tc packaging/sqm) \
+CHOKE_SOURCES:=$(addprefix $(CHOKE_TOP)/,Kbuild LICENSE Makefile include src tc) \
+	$(addprefix $(CHOKE_TOP)/packaging/,sqm watch) \
 	$(filter-out %.mod.c,$(wildcard $(CHOKE_TOP)/*.c))
 PKG_FILE_DEPENDS:=$(CHOKE_SOURCES)
 
@@ -58,10 +59,28 @@ define Package/sqm-scripts-choke-family/description
   The queue setup script choke_family.qos.
 endef
 
+define Package/choke-watch
+  SECTION:=net
+  CATEGORY:=Network
+  SUBMENU:=Routing and Redirection
+  TITLE:=Flood reports of the choke_family qdisc
+  DEPENDS:=+kmod-sched-choke-family +libmnl
+endef
+
+define Package/choke-watch/description
+  Shows what each choke_family qdisc is doing, logs the start and the end of each
+  flood, and can run a program for them.
+endef
+
+define Package/choke-watch/conffiles
+/etc/config/choke-watch
+endef
+
 # The clone may hold a plugin that was built for the host.
 define Build/Prepare
-	$(INSTALL_DIR) $(PKG_BUILD_DIR)
-	$(CP) $(CHOKE_SOURCES) $(PKG_BUILD_DIR)/
+	$(INSTALL_DIR) $(PKG_BUILD_DIR)/packaging
+	$(CP) $(filter-out $(CHOKE_TOP)/packaging/%,$(CHOKE_SOURCES)) $(PKG_BUILD_DIR)/
+	$(CP) $(filter $(CHOKE_TOP)/packaging/%,$(CHOKE_SOURCES)) $(PKG_BUILD_DIR)/packaging/
 	rm -f $(PKG_BUILD_DIR)/tc/*.so
 endef
 
@@ -70,7 +89,8 @@ endef
 
 define Build/Compile
 	+$(KERNEL_MAKE) M="$(PKG_BUILD_DIR)" modules
-	+$(MAKE) -C $(PKG_BUILD_DIR) plugin CC="$(TARGET_CC)" CFLAGS="$(TARGET_CFLAGS)" \
+	+$(MAKE) -C $(PKG_BUILD_DIR) plugin $(if $(CONFIG_PACKAGE_choke-watch),watch) BUILD=build \
+		CC="$(TARGET_CC)" CFLAGS="$(TARGET_CFLAGS)" \
 		CPPFLAGS="$(TARGET_CPPFLAGS)" LDFLAGS="$(TARGET_LDFLAGS)"
 endef
 
@@ -81,9 +101,17 @@ endef
 
 define Package/sqm-scripts-choke-family/install
 	$(INSTALL_DIR) $(1)/usr/lib/sqm
-	$(INSTALL_DATA) $(PKG_BUILD_DIR)/sqm/choke_family.qos* $(1)/usr/lib/sqm/
+	$(INSTALL_DATA) $(PKG_BUILD_DIR)/packaging/sqm/choke_family.qos* $(1)/usr/lib/sqm/
+endef
+
+define Package/choke-watch/install
+	$(INSTALL_DIR) $(1)/usr/bin $(1)/etc/init.d $(1)/etc/config
+	$(INSTALL_BIN) $(PKG_BUILD_DIR)/build/choke-watch $(1)/usr/bin/
+	$(INSTALL_BIN) ./files/choke-watch.init $(1)/etc/init.d/choke-watch
+	$(INSTALL_CONF) ./files/choke-watch.config $(1)/etc/config/choke-watch
 endef
 
 $(eval $(call KernelPackage,sched-choke-family))
 $(eval $(call BuildPackage,tc-mod-choke-family))
 $(eval $(call BuildPackage,sqm-scripts-choke-family))
+$(eval $(call BuildPackage,choke-watch))

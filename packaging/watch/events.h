@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Finding the start and the end of each flood in successive snapshots. */
+#ifndef _CHOKE_WATCH_EVENTS_H
+#define _CHOKE_WATCH_EVENTS_H
+
+#include "devices.h"
+
+/* @report gets each event as a line of JSON, which it frees. */
+void events_find(const struct snapshot *snapshot, const struct selection *selection,
+		 void (*report)(char *line));
+
+#endif
