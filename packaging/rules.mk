@@ -5,7 +5,7 @@
 
 HOST_TESTS	+= packaging/tests/destdir.sh packaging/tests/settings.sh
 VM_TESTS	+= $(addprefix packaging/tests/,protect.sh protect-beside.sh protect-faults.sh \
-		   status.sh sqm.sh)
+		   status.sh sqm.sh watch.sh filters.sh)
 TEST_PACKAGES	+= nftables tcpdump
 SUITES		+= install
 SOAK_PARTS	+= protect

@@ -2,12 +2,12 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck disable=SC2317 # run_tests calls the tests by name
 #
-# What 'choke-protect --status' says, and that its tcpdump filters match.
+# What 'choke-protect --status' says.
 
 # shellcheck source=packaging/tests/lib.sh
 source "${0%/*}/lib.sh"
 
-ALL_TESTS="idle floods filters"
+ALL_TESTS="idle floods json_and_history observing"
 
 idle()
 {
@@ -73,57 +73,40 @@ floods()
 	expect "count == 80"
 }
 
-# matches FIELDS STREAM [ TABLE [ NAT ] ]: of all that "filters" sent, the filter
-# for a signature or an offender with these fields picks that stream.
-matches()
+# Two vectors come in, and stop.
+json_and_history()
 {
-	local json='[{"options":{"nat":'${4:-false}'},"'${3:-signatures}'":[{'$1',"drops":' filter count
+	local sender
 
-	context=$1
-	filter=$(awk -f "${0%/*}/../protect/status.awk" <<-EOF
-		in ifb 1 ${json}1}]}]
-		in ifb 2 ${json}99}]}]
-	EOF
-	)
-	filter=${filter#*\'}
-	count "${filter%%\'*}"
-	expect "count == $2"
+	add_device $DEV
+	protect $DEV rate 1mbit ingress_rate 1mbit offenders
+	spawn flood wire a: count=2 size=1250 ip udp sport=123 dport=1..60000 \
+		b: count=2 size=1250 ip6 udp sport=53 dport=1..60000
+	sender=$!
+	pause 2
+	protect --status --json
+	check "the status is $output" jq_agrees <<<"$output" '
+		map([.device, .direction, .qdisc_device, .rate, .floods, .past_floods]) ==
+		[["wan", "out", "wan", 125000, 0, []], ["wan", "in", "ifb-wan", 125000, 1, []]] and
+		(.[0] | keys) == (.[1] | keys) and .[0].flood == null and
+		(.[1].flood | (.signatures | map(.fields.sport) | unique) == [53, 123] and
+			      .rate > 350000 and .rate < 650000 and .drops > 500)'
+	stop_process $sender
+	pause 6
+	protect --status $DEV
+	check_match "the status" "$output" \
+		'floods so far: 1.    20[-0-9]*T[:0-9]*Z, for [345] s: up to [4-6][.0-9]* Mbit/s.*port (53|123)'
+	check "the flood is over in $output" test "${output/ flood: /}" = "$output"
 }
 
-# The streams' counts are powers of two, so a sum names them.
-filters()
+observing()
 {
-	require_command tcpdump
 	add_device $DEV
-	spawn capture in 255
+	protect $DEV rate 1mbit observe
+	spawn flood $DEV many: count=2 size=1250 ip udp sport=123 dport=1..60000
 	pause 1
-	must burst >/dev/null <<-EOF
-		watch wire
-		send a: count=1 size=114 ip src=203.0.113.5 udp sport=123
-		send b: count=2 size=214 ip src=203.0.113.77 tcp dport=443
-		send c: count=4 size=114 ip6 udp sport=123
-		send d: count=8 size=214 ip6 tcp dport=443
-		send e: count=16 size=314 ip icmp
-		send f: count=32 size=314 ip more=1 gre ip udp
-		send g: count=64 size=314 ip6 fragment more=1 udp
-		send h: count=128 size=314 mpls ip udp
-	EOF
-	wait $!
-	matches '"protocol":17,"sport":123' "1 + 4"
-	matches '"ethertype":34525,"protocol":"udp","sport":123' 4
-	matches '"src":"203.0.113.0/24"' "1 + 2"
-	matches '"dst":"2001:db8::2","protocol":6,"dport":443' 8
-	matches '"length":200' "2 + 8"
-	matches '"protocol":6,"tcp_flags":16' "2 + 8"
-	matches '"protocol":6,"tcp_flags":2' 0
-	matches '"ethertype":2048,"protocol":1' 16
-	matches '"protocol":47' 32
-	matches '"fragment":true' "32 + 64"
-	matches '"ethertype":34887' 128
-	matches '"src":"203.0.113.77"' 2 offenders
-	matches '"src":"192.0.2.1","protocol":"icmp"' 16 offenders
-	matches '"src":"203.0.113.5","dst":"192.168.1.2","sport":123,"dport":9' 1 offenders true
-	matches '"src":"203.0.113.5","dst":"192.168.1.2"' 0 offenders
+	protect --status $DEV
+	check_match "the status" "$output" "flood: yes.*would have been held, but for 'observe'"
 }
 
 run_tests "$@"

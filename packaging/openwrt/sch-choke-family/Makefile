@@ -101,7 +101,7 @@ endef
 
 define Package/sqm-scripts-choke-family/install
 	$(INSTALL_DIR) $(1)/usr/lib/sqm
-	$(INSTALL_DATA) $(PKG_BUILD_DIR)/packaging/sqm/choke_family.qos* $(1)/usr/lib/sqm/
+	$(INSTALL_DATA) $(PKG_BUILD_DIR)/packaging/sqm/* $(1)/usr/lib/sqm/
 endef
 
 define Package/choke-watch/install
