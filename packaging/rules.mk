@@ -3,7 +3,7 @@
 # Documentation/install.rst lists the variables. make hands those that the user
 # sets to the scripts, whose defaults are in packaging/lib.sh.
 
-HOST_TESTS	+= packaging/tests/destdir.sh packaging/tests/settings.sh
+HOST_TESTS	+= packaging/tests/destdir.sh packaging/tests/settings.sh packaging/tests/under-attack.sh
 VM_TESTS	+= $(addprefix packaging/tests/,protect.sh protect-beside.sh protect-faults.sh \
 		   status.sh sqm.sh watch.sh filters.sh)
 TEST_PACKAGES	+= nftables tcpdump

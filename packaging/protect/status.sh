@@ -50,7 +50,7 @@ our_devices()
 	{
 		! in_init_namespace || saved_devices
 		tc qdisc show 2>/dev/null |
-			awk -v own="$HANDLE" -v mq="${MQ_HANDLE-}" '$3 == own || $3 == mq { print $5 }'
+			awk -v own="$HANDLE" -v mq="$MQ_HANDLE" '$3 == own || $3 == mq { print $5 }'
 	} | while IFS= read -r name; do
 		! read_ifb "$name" || name=$(name_of_index "$served")
 		[ -z "$name" ] || printf '%s\n' "$name"

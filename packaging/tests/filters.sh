@@ -73,7 +73,7 @@ each_picks_its_own()
 	choke-watch --status --json >"$TMP_DIR/status"
 	stop_process $!
 
-	mapfile -t filters < <(jq -r ".[] | $1" "$TMP_DIR/status")
+	mapfile -t filters < <(jq -r ".[] | select(.device != \"$DEV\") | $1" "$TMP_DIR/status")
 	expect "${#filters[@]} == ${#streams[@]}"
 	for i in "${!streams[@]}"; do
 		context=${streams[i]}

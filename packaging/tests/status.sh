@@ -7,7 +7,7 @@
 # shellcheck source=packaging/tests/lib.sh
 source "${0%/*}/lib.sh"
 
-ALL_TESTS="idle floods json_and_history observing"
+ALL_TESTS="idle floods json_and_history observing trial"
 
 idle()
 {
@@ -107,6 +107,22 @@ observing()
 	pause 1
 	protect --status $DEV
 	check_match "the status" "$output" "flood: yes.*would have been held, but for 'observe'"
+}
+
+trial()
+{
+	require_module dummy
+	add_device $DEV
+	protect --trial $DEV rate 1mbit ingress_rate 1mbit
+	spawn choke-watch $DEV >"$TMP_DIR/events"
+	spawn flood wire many: count=2 size=1250 ip udp sport=123 dport=1..60000
+	pause 1
+	protect --status
+	check_match "the status" "$output" \
+		'^wan out \(trial\): .*wan in \(trial\): .*flood: .*would have been held, with [1-9]'
+	check "the event is $(<"$TMP_DIR/events")" jq_agrees \
+		'[.device, .direction, .trial, .held] == ["wan", "in", true, false]' "$TMP_DIR/events"
+	protect --off $DEV
 }
 
 run_tests "$@"

@@ -25,7 +25,7 @@ setup()
 # add_device NAME [OPTION]...
 add_device()
 {
-	defer ip link del group 1 2>/dev/null
+	[[ ${deferred[*]} == *group* ]] || defer ip link del group 1
 	must ip link add name "$1" group 1 up "${@:2}" type dummy
 }
 
@@ -112,7 +112,7 @@ shared()
 # A flood is over before it starts, one is running, and two more pass while it is stopped.
 suspended()
 {
-	local floods=(a: "$NTP" b: via=plain "$NTP")
+	local number
 
 	add_device wan
 	add_device plain
@@ -120,21 +120,19 @@ suspended()
 		qdisc add dev wan root $QDISC offenders
 		qdisc add dev plain root $QDISC observe
 	EOF
-	flood wan 1 "${floods[@]}"
-	pause 6
-	flood wan 1 "${floods[@]}"
-	start_watching choke-watch
-	kill -STOP $watcher
-	for _ in 1 2; do
+	for number in 1 2 3 4; do
+		flood wan 1 a: "${NTP/123/$number}" b: via=plain "${NTP/123/$number}"
+		if ((number == 2)); then
+			start_watching choke-watch
+			kill -STOP "$watcher"
+		fi
 		pause 6
-		flood wan 1 "${floods[@]}"
 	done
-	pause 6
 	kill -CONT $watcher
 	pause 1
 	events_are 'group_by(.device) | map(map([.number, .event])) ==
 		    [range(2) | [range(2; 5) | [., "start"], [., "end"]]]'
-	events_are 'all(if .device == "wan" then .held and .fields.sport == 123 and .start
+	events_are 'all(if .device == "wan" then .held and .fields.sport == .number and .start
 			else .observe and (.held | not) and .filter == null and
 			     (.start == null) == (.number == 3) end)'
 }

@@ -8,6 +8,9 @@
 /* A dump can miss a qdisc once, while others are being removed. */
 #define ABSENCES_TO_VANISH	2
 
+/* Until the kernel has measured a flood for a quarter of a second, its rate is a guess. */
+#define SETTLING_US		(300 * USEC_PER_MSEC)
+
 /* A qdisc's part in its group's flood. */
 struct part {
 	struct flood ended;
@@ -32,6 +35,7 @@ struct tracker {
 	size_t member_count;
 	__u64 number;		/* of the newest flood that was announced */
 	bool announced;		/* and it has not ended */
+	bool settling;		/* the next is announced in the next round */
 	bool selected;
 	bool observe;
 	bool cut_short;
@@ -41,6 +45,7 @@ struct round {
 	const struct selection *selection;
 	void (*report)(char *line);
 	__u64 previous_us;	/* when the last snapshot was read, since 1970 */
+	__u64 wait_us;		/* until the next is wanted, at the most */
 };
 
 /* In the order of their groups. */
@@ -97,6 +102,7 @@ static void report_start(const struct round *round, struct tracker *tracker, str
 		flood->number = max_u64(flood->number, tracker->number + 1);
 	tracker->number = flood->number;
 	tracker->announced = true;
+	tracker->settling = false;
 	report_event(round, tracker, false, flood);
 }
 
@@ -233,11 +239,25 @@ static bool has_parts(const struct tracker *tracker)
 	return false;
 }
 
-static void follow_floods(const struct round *round, struct tracker *tracker)
+static void announce(struct round *round, struct tracker *tracker)
+{
+	struct flood sum;
+
+	sum_parts(tracker, &sum);
+	if (tracker->settling || sum.duration_us >= SETTLING_US) {
+		report_start(round, tracker, &sum);
+		return;
+	}
+	tracker->settling = true;
+	round->wait_us = min_u64(round->wait_us, SETTLING_US - sum.duration_us);
+	/* The device may be gone by then. */
+	place_find(&tracker->id, &tracker->place);
+}
+
+static void follow_floods(struct round *round, struct tracker *tracker)
 {
 	struct records records = {};
 	__u64 unrecorded = 0;
-	struct flood sum;
 	size_t i;
 
 	for (i = 0; i < tracker->member_count; i++) {
@@ -266,8 +286,8 @@ static void follow_floods(const struct round *round, struct tracker *tracker)
 
 	/* The flood outlasts any member that has gone. */
 	tracker->cut_short = false;
-	if (!tracker->announced && sum_parts(tracker, &sum))
-		report_start(round, tracker, &sum);
+	if (!tracker->announced)
+		announce(round, tracker);
 out:
 	free(records.list);
 }
@@ -339,12 +359,12 @@ static void match_trackers(const struct snapshot *snapshot)
 	}
 }
 
-void events_find(const struct snapshot *snapshot, const struct selection *selection,
-		 void (*report)(char *line))
+__u64 events_find(const struct snapshot *snapshot, const struct selection *selection,
+		  void (*report)(char *line))
 {
 	static __u64 previous_us;
 	__u64 now_us = clock_us(CLOCK_REALTIME);
-	const struct round round = { selection, report, previous_us ?: now_us };
+	struct round round = { selection, report, previous_us ?: now_us, ~0ULL };
 	struct tracker **link = &trackers, *tracker;
 
 	previous_us = now_us;
@@ -362,4 +382,5 @@ void events_find(const struct snapshot *snapshot, const struct selection *select
 		free(tracker->members);
 		free(tracker);
 	}
+	return round.wait_us;
 }

@@ -5,8 +5,10 @@
 
 #include "devices.h"
 
-/* @report gets each event as a line of JSON, which it frees. */
-void events_find(const struct snapshot *snapshot, const struct selection *selection,
-		 void (*report)(char *line));
+/* @report gets each event as a line of JSON, which it frees. Returns the most
+ * microseconds that may pass before the next snapshot.
+ */
+__u64 events_find(const struct snapshot *snapshot, const struct selection *selection,
+		  void (*report)(char *line));
 
 #endif

@@ -37,12 +37,12 @@ bool fields_read(const struct nlattr *nest, struct fields *fields)
 					       TCA_CHOKE_FAMILY_OFFENDER_SRC_MAC;
 
 	for (end = SRC; end < ENDS; end++) {
+		__u16 len_type = TCA_CHOKE_FAMILY_OFFENDER_SRC_LEN + end;
 		size_t size = address_size(fields);
 
 		fields->port[end] = read_be16(nest, TCA_CHOKE_FAMILY_OFFENDER_SPORT + end);
 		if (attr_copy(attr_find(nest, address_type + end), fields->address[end], size))
-			fields->prefix_len[end] =
-				attr_number(nest, TCA_CHOKE_FAMILY_OFFENDER_SRC_LEN + end, 8 * size);
+			fields->prefix_len[end] = attr_number(nest, len_type, 8 * size);
 	}
 	return fields->ethertype != ANY;
 }

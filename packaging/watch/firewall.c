@@ -22,7 +22,8 @@ char *nftables_match(const struct fields *fields)
 		if (fields->port[end] != ANY)
 			fprintf(text.out, " th %cport %d", *end_names[end], fields->port[end]);
 	if (fields->length != ANY)
-		fprintf(text.out, " %s length %d", ip, fields->length - (ipv6 ? IPV6_HEADER_LEN : 0));
+		fprintf(text.out, " %s length %d", ip,
+			fields->length - (ipv6 ? IPV6_HEADER_LEN : 0));
 	if (fields->tcp_flags != ANY)
 		fprintf(text.out, " tcp flags & %#x == %#x", TCP_FLAGS_MASK, fields->tcp_flags);
 	if (fields->fragment)

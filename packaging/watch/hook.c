@@ -65,7 +65,7 @@ void hook_choose(const char *name)
 	if (program && is_program(program))
 		return;
 	errx(EXIT_FAILURE, "cannot run %s: %s%s", shell_word(name), strerror(errno),
-	     strchr(name, ' ') ? "; --exec takes a program alone, so put the command in a script" : "");
+	     strchr(name, ' ') ? "; for arguments, put the command in a script" : "");
 }
 
 /* Takes over @event. */
@@ -83,7 +83,7 @@ void hook_add(char *event)
 /* Returns an errno. Our standard output is for events alone. */
 static int spawn(pid_t *pid, int input)
 {
-	char *arguments[] = { program, NULL };
+	char * const arguments[] = { program, NULL };
 	posix_spawn_file_actions_t files;
 	posix_spawnattr_t attributes;
 	sigset_t none;
@@ -127,7 +127,8 @@ static bool has_ended(const struct run *run, __u64 now_us)
 		return false;
 	}
 	if (WIFSIGNALED(status) && overdue)
-		warnx("%s was killed after %llu s", shell_word(program), LIFETIME_US / USEC_PER_SEC);
+		warnx("%s was killed after %llu s", shell_word(program),
+		      LIFETIME_US / USEC_PER_SEC);
 	else if (WIFSIGNALED(status))
 		warnx("%s died of signal %d", shell_word(program), WTERMSIG(status));
 	else if (WEXITSTATUS(status))
@@ -166,8 +167,8 @@ bool hook_advance(void)
 
 	error = start(run);
 	if (error) {
-		warnx("cannot run %s, so its events wait: %s%s", shell_word(program), strerror(error),
-		      error == ENOEXEC ? "; a script must start with #!" : "");
+		warnx("cannot run %s, so its events wait: %s%s", shell_word(program),
+		      strerror(error), error == ENOEXEC ? "; a script must start with #!" : "");
 		retry_us = now_us + RETRY_US;
 		return false;
 	}

@@ -62,7 +62,8 @@ void json_string(struct json *json, const char *key, const char *value)
 			fprintf(json->out, "\\u%04x\\u%04x", 0xd800 + ((code - 0x10000) >> 10),
 				0xdc00 + (code & 0x3ff));
 		else
-			fprintf(json->out, "\\u%04x", code == NOT_UTF8 ? REPLACEMENT_CHARACTER : code);
+			fprintf(json->out, "\\u%04x",
+				code == NOT_UTF8 ? REPLACEMENT_CHARACTER : code);
 	}
 	fputc('"', json->out);
 }

@@ -97,8 +97,9 @@ static void match_addresses(const struct match *match)
 
 	for (end = SRC; end < ENDS; end++)
 		if (fields->prefix_len[end])
-			fprintf(match->out, " and %s%s %s %s", fields_are_ip(fields) ? "" : "ether ",
-				end_names[end], fields_have_host(fields, end) ? "host" : "net",
+			fprintf(match->out, " and %s%s %s %s",
+				fields_are_ip(fields) ? "" : "ether ", end_names[end],
+				fields_have_host(fields, end) ? "host" : "net",
 				fields_address(fields, end, text));
 }
 

@@ -22,7 +22,8 @@ static void read_totals(const struct qdisc *qdisc, struct totals *totals)
 	enum counter i;
 
 	*totals = (struct totals) {};
-	attr_copy(attr_find(qdisc->core_stats, TCA_STATS_BASIC), &totals->sent, sizeof(totals->sent));
+	attr_copy(attr_find(qdisc->core_stats, TCA_STATS_BASIC), &totals->sent,
+		  sizeof(totals->sent));
 	attr_copy(attr_find(qdisc->core_stats, TCA_STATS_QUEUE), &totals->queue,
 		  sizeof(totals->queue));
 	for (i = 0; i < COUNTERS; i++) {
@@ -36,7 +37,8 @@ static void read_totals(const struct qdisc *qdisc, struct totals *totals)
 static double charged_bytes(const struct qdisc *qdisc, const struct place *place, double bytes,
 			    double packets)
 {
-	__s32 overhead = attr_number(qdisc->options, TCA_CHOKE_FAMILY_OVERHEAD, TC_CHOKE_FAMILY_RAW);
+	__s32 overhead = attr_number(qdisc->options, TCA_CHOKE_FAMILY_OVERHEAD,
+				     TC_CHOKE_FAMILY_RAW);
 	double least = packets * qdisc_option(qdisc, TCA_CHOKE_FAMILY_MPU);
 
 	if (overhead == TC_CHOKE_FAMILY_RAW)
@@ -223,7 +225,10 @@ int show_status(const struct selection *selection, bool json)
 	for (i = 0; i < count; i++)
 		measure(&list[i], &before, (now.time_us - before.time_us + 1.0) / USEC_PER_SEC);
 
-	(json ? print_status_json : print_status_text)(list, count);
+	if (json)
+		print_status_json(list, count);
+	else
+		print_status_text(list, count, selection->count);
 	flush_output();
 	complete = has_all_devices(selection, list, count);
 

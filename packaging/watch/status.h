@@ -45,7 +45,7 @@ struct status {
 extern const char *const counter_names[COUNTERS];
 
 int show_status(const struct selection *selection, bool json);
-void print_status_text(const struct status *list, size_t count);
+void print_status_text(const struct status *list, size_t count, bool name_gaps);
 void print_status_json(const struct status *list, size_t count);
 
 #endif

@@ -55,7 +55,8 @@ static void print_capture(const struct place *place, char *filter)
 {
 	bool in = place->incoming && place->ifindex != place->qdisc_ifindex;
 
-	printf("    tcpdump -ni %s -Q %s '%s'\n", shell_word(place->device), in ? "in" : "out", filter);
+	printf("    tcpdump -ni %s -Q %s '%s'\n", shell_word(place->device), in ? "in" : "out",
+	       filter);
 	free(filter);
 }
 
@@ -151,7 +152,7 @@ static void print_present(const struct status *status)
 	if (!status->offenders && (status->flood || status->losing))
 		print_offenders_hint(status);
 	if (status->place.incoming && status->losing && !status->place.trial)
-		puts("  what is dropped here has used the line already; only your provider can stop it.");
+		printf("  what is dropped here has used the line already; only your provider can stop it.\n");
 }
 
 static void print_past(const struct status *status)
@@ -191,8 +192,10 @@ static void print_status(const struct status *status)
 	       status->place.incoming ? "lower ingress_rate" : "lower rate");
 }
 
-/* The list has each device's qdiscs together. */
-void print_status_text(const struct status *list, size_t count)
+/* The list has each device's qdiscs together. @name_gaps asks for a line on each direction
+ * that has none.
+ */
+void print_status_text(const struct status *list, size_t count, bool name_gaps)
 {
 	bool has_out = false, has_in = false;
 	size_t i;
@@ -207,9 +210,9 @@ void print_status_text(const struct status *list, size_t count)
 		if (i + 1 < count && list[i + 1].place.ifindex == place->ifindex)
 			continue;
 
-		if (!has_out)
+		if (name_gaps && !has_out)
 			printf("%s out: not protected\n", shell_word(place->device));
-		if (!has_in)
+		if (name_gaps && !has_in)
 			printf("%s in: not shaped; give an ingress_rate for that\n",
 			       shell_word(place->device));
 		has_out = false;

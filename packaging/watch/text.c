@@ -42,7 +42,7 @@ int utf8_next(const char **string)
 
 static bool is_plain(unsigned char byte)
 {
-	return isalnum(byte) || strchr("%+,-.@_", byte);
+	return isalnum(byte) || strchr("%+,-./@_", byte);
 }
 
 /* @name as a word that neither a terminal nor a shell acts on. It lasts until the next call. */

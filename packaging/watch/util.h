@@ -13,6 +13,11 @@
 #define USEC_PER_MSEC		1000ULL
 #define USEC_PER_SEC		1000000ULL
 
+static inline __u64 min_u64(__u64 a, __u64 b)
+{
+	return a < b ? a : b;
+}
+
 static inline __u64 max_u64(__u64 a, __u64 b)
 {
 	return a > b ? a : b;

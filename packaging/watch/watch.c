@@ -23,18 +23,18 @@ static void report(char *line)
 /* Returns when to do it again. */
 static __u64 poll_qdiscs(const struct selection *selection)
 {
-	__u64 cpu_us = clock_us(CLOCK_PROCESS_CPUTIME_ID), period_us;
+	__u64 cpu_us = clock_us(CLOCK_PROCESS_CPUTIME_ID), period_us, wait_us;
 	struct snapshot snapshot;
 
 	snapshot_take(&snapshot);
-	events_find(&snapshot, selection, report);
+	wait_us = events_find(&snapshot, selection, report);
 	snapshot_free(&snapshot);
 
 	cpu_us = clock_us(CLOCK_PROCESS_CPUTIME_ID) - cpu_us;
 	period_us = max_u64(cpu_us * PERIOD_PER_COST, MIN_PERIOD_US);
-	period_us = period_us < MAX_PERIOD_US ? period_us : MAX_PERIOD_US;
-	/* However slow a dump is, others get the lock most of the time. */
-	return snapshot.time_us + max_u64(period_us, 10 * cpu_us);
+	period_us = min_u64(period_us, min_u64(wait_us, MAX_PERIOD_US));
+	/* However slow a dump is, others get the lock for as long. */
+	return snapshot.time_us + max_u64(period_us, 2 * cpu_us);
 }
 
 /* Returns early for any of @signals, and false if that one asks us to stop. */
