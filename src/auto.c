@@ -379,18 +379,27 @@ choke_auto_judge_unknown(struct choke_auto *a, struct choke_queue *queue, const 
 
 /* While floods are watched for */
 
+/* A flood's share is that of one flow of the most crowded host that it concerns. */
+static noinline void choke_per_host_note_held(struct choke_auto *a, struct choke_auto_class *class,
+					      struct choke_host_tags tags)
+{
+	const struct choke_host *host = choke_hosts_find_crowded(a->hosts, tags, a->link.time);
+
+	if (host)
+		class->held_fraction = min(class->held_fraction, host->fraction);
+}
+
 /* For a packet that is held. @cell is the one that its flow has or would take. */
 static enum choke_verdict
 choke_auto_hold(struct choke_auto *a, struct choke_queue *queue, struct choke_auto_class *class,
 		struct choke_screening *screening, struct choke_auto_bucket *cell)
 {
+	struct choke_host_tags tags = {};
 	u32 member = screening->tag;
 
 	/* With per_host, hosts or pairs of them take turns. */
 	if (a->hosts) {
-		struct choke_host_tags tags = choke_hosts_read(a->hosts, &queue->key,
-							       screening->skb, class->salt);
-
+		tags = choke_hosts_read(a->hosts, &queue->key, screening->skb, class->salt);
 		member = tags.src + 2 * tags.dst;
 	}
 	if (!choke_floods_admit(a->floods, screening, member, !queue->bytes)) {
@@ -400,6 +409,8 @@ choke_auto_hold(struct choke_auto *a, struct choke_queue *queue, struct choke_au
 	if (queue->bytes >= a->overload)
 		return CHOKE_DROP_OVERLOAD;
 
+	if (a->hosts)
+		choke_per_host_note_held(a, class, tags);
 	if (!queue->bytes) {
 		u32 part = TC_CHOKE_FAMILY_LOAD_ONE;
 

@@ -58,10 +58,12 @@ static void choke_auto_count_draws(struct choke_auto *a, u32 arrivals)
  */
 static u32 choke_aggregate_share(const struct choke_auto_class *class)
 {
-	u32 spare = class->base - min(class->base, CHOKE_AUTO_WHOLE_LINK / 16 * 13);
+	u32 base = choke_auto_part(class->base, class->held_fraction);
+	u32 share = choke_auto_part(class->share, class->held_fraction);
+	u32 spare = base - min(base, CHOKE_AUTO_WHOLE_LINK / 16 * 13);
 	u64 steep = div_u64(6ULL * spare * class->share, class->base);
 
-	return max_t(u32, steep, min(class->share, CHOKE_AUTO_WHOLE_LINK / 8));
+	return max_t(u32, steep, min(share, CHOKE_AUTO_WHOLE_LINK / 8));
 }
 
 /* While floods are watched for, every packet is judged. */
@@ -73,12 +75,17 @@ static void choke_auto_share_with_floods(struct choke_auto *a)
 
 	a->next_uncongested = 0;
 	floods->depth = a->slack + a->target;
-	/* Where sources share the link, a flood from one address has that host's share. */
-	one_host = a->hosts && a->hosts->per_host != TC_CHOKE_FAMILY_PER_HOST_DST &&
+	/* Under per_host src, a flood from one address has that host's share. */
+	one_host = a->hosts && a->hosts->per_host == TC_CHOKE_FAMILY_PER_HOST_SRC &&
 		   choke_floods_name_their_sources(floods);
-	for (i = 0; i < a->class_count; i++)
-		floods->aggregates[i].share = one_host ? a->classes[i].share :
-					      choke_aggregate_share(&a->classes[i]);
+	for (i = 0; i < a->class_count; i++) {
+		struct choke_auto_class *class = &a->classes[i];
+
+		floods->aggregates[i].share = one_host ? class->share :
+							 choke_aggregate_share(class);
+		class->held_fraction = min(class->held_fraction + class->held_fraction / 64,
+					   CHOKE_AUTO_ONE);
+	}
 }
 
 static void choke_auto_set_host_steps(struct choke_auto *a)
@@ -145,6 +152,7 @@ void choke_auto_configure(struct choke_auto *a, const struct choke_config *confi
 		struct choke_auto_class *class = &a->classes[i];
 
 		class->index = i;
+		class->held_fraction = CHOKE_AUTO_ONE;
 		class->weight = choke_class_weight(config, i);
 		class->part = CHOKE_AUTO_WHOLE_LINK;
 		class->sent = 0;

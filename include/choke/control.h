@@ -66,6 +66,7 @@ struct choke_auto_class {
 	struct choke_auto_bucket unknown;	/* all flows without a cell */
 	u32 part;	/* the class's own share of the link, lately */
 	u32 base;	/* the integral part of share */
+	u32 held_fraction;	/* with per_host: of the share, for a flood; at most one */
 	u32 calm_base;	/* before new flows began to fill the queue */
 	u32 index;
 	u32 weight;

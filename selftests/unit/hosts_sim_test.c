@@ -150,6 +150,23 @@ static void a_stream_under_its_hosts_share_is_spared_and_goes_first(void)
 	expect(group[0].p99 <= 2 * MS);
 }
 
+static void a_flood_is_held_at_a_host_that_downloads(void)
+{
+	u32 ends, hosts;
+
+	for (ends = TC_CHOKE_FAMILY_PER_HOST_DST; ends <= BOTH; ends++) {
+		for (hosts = 1; hosts <= 200; hosts *= 200) {
+			seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 5, 12, .per_host = ends,
+						.groups = {
+				TCP(4, .host = 1000),
+				UDP(200, 150 * KBIT, .hosts = hosts, .start = 3,
+				    .headers = { IPPROTO_UDP, .hosts = hosts }),
+			}));
+			expect(group[0].share >= 0.75);
+		}
+	}
+}
+
 static void more_hosts_than_the_table_holds(void)
 {
 	seen = sim_run(SHARED(50 * MBIT, .nosignatures = true, .groups = {
@@ -172,6 +189,7 @@ int main(void)
 		KTAP_TEST(a_host_gets_its_share_back_when_its_flows_end),
 		KTAP_TEST(both_ends_count),
 		KTAP_TEST(a_stream_under_its_hosts_share_is_spared_and_goes_first),
+		KTAP_TEST(a_flood_is_held_at_a_host_that_downloads),
 		KTAP_TEST(more_hosts_than_the_table_holds),
 	};
 
