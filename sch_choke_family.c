@@ -27,6 +27,7 @@
 #include <choke/gso.h>
 #include <choke/modes.h>
 #include <choke/netlink.h>
+#include <choke/shared.h>
 #include <choke/stats.h>
 #include <choke/tree.h>
 
@@ -136,7 +137,11 @@ static int choke_enqueue_plain(struct sk_buff *skb, struct Qdisc *sch, struct sk
 /* The verdict on a packet of the slow path. */
 static enum choke_verdict choke_judge(struct choke_sched *q, struct choke_arrival *arrival)
 {
-	return choke_decide(&q->aqm, q->aqm.mode, &q->queue, arrival);
+	enum choke_verdict verdict = choke_decide(&q->aqm, q->aqm.mode, &q->queue, arrival);
+
+	if (unlikely(q->member))
+		choke_shared_count(q, arrival, verdict);
+	return verdict;
 }
 
 static __flatten int choke_enqueue_packet(struct sk_buff *skb, struct Qdisc *sch,
@@ -265,11 +270,11 @@ static __flatten int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch
 }
 
 /* A timer that is set for earlier will do, and setting it again is costly. */
-static noinline void choke_throttle(struct Qdisc *sch)
+static noinline void choke_throttle(struct Qdisc *sch, u64 due)
 {
 	struct choke_sched *q = qdisc_priv(sch);
 	const struct hrtimer *timer = &q->watchdog.timer;
-	u64 wake = max_t(u64, q->shaper.clock, q->shaper.now + CHOKE_MIN_SLEEP);
+	u64 wake = max_t(u64, due, q->shaper.now + CHOKE_MIN_SLEEP);
 
 	if (!hrtimer_is_queued(&q->watchdog.timer) || hrtimer_get_expires(timer) > wake)
 		qdisc_watchdog_schedule_ns(&q->watchdog, wake);
@@ -297,6 +302,28 @@ static struct sk_buff *choke_dequeue_packet(struct Qdisc *sch, bool has_classes,
 	return slot.skb;
 }
 
+static noinline struct sk_buff *choke_dequeue_shared(struct Qdisc *sch)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	struct sk_buff *skb = NULL;
+
+	if (choke_queue_len(&q->queue)) {
+		u64 due = choke_shared_wait(q);
+
+		if (due) {
+			choke_throttle(sch, due);
+			return NULL;
+		}
+		skb = choke_dequeue_packet(sch, true, U32_MAX);
+		q->member->busy += choke_shaper_sent(&q->shaper, choke_wire_len(&q->shaper, skb));
+	}
+	if (!choke_queue_len(&q->queue)) {
+		choke_shaper_idle(&q->shaper);
+		choke_shared_claim(q->member, 0);
+	}
+	return skb;
+}
+
 static noinline __flatten struct sk_buff *choke_dequeue_slow(struct Qdisc *sch)
 {
 	struct choke_sched *q = qdisc_priv(sch);
@@ -311,10 +338,12 @@ static noinline __flatten struct sk_buff *choke_dequeue_slow(struct Qdisc *sch)
 		}
 		return choke_dequeue_packet(sch, true, max_len);
 	}
+	if (unlikely(q->member))
+		return choke_dequeue_shared(sch);
 
 	if (choke_queue_len(&q->queue)) {
 		if (!choke_shaper_may_send(&q->shaper)) {
-			choke_throttle(sch);
+			choke_throttle(sch, q->shaper.clock);
 			return NULL;
 		}
 		skb = choke_dequeue_packet(sch, true, U32_MAX);
@@ -347,6 +376,8 @@ static void choke_family_reset(struct Qdisc *sch)
 	choke_aqm_reset(&q->aqm);
 	choke_close_bypass(sch);
 	choke_shaper_reset(&q->shaper);
+	if (q->member)
+		choke_shared_restart(q->member, &q->config);
 	qdisc_watchdog_cancel(&q->watchdog);
 }
 
@@ -361,8 +392,8 @@ static int choke_family_init(struct Qdisc *sch, struct nlattr *opt, struct netli
 	qdisc_watchdog_init(&q->watchdog, sch);
 	choke_flow_key_init(&q->queue.key, TC_CHOKE_FAMILY_KEY_FLOW, false);
 	choke_init_workarounds(sch);
-	return choke_family_change(sch, opt, extack) ?:
-	       tcf_block_get_ext(&q->block, sch, &filters, extack);
+	return tcf_block_get_ext(&q->block, sch, &filters, extack) ?:
+	       choke_family_change(sch, opt, extack);
 }
 
 /* Follows a reset, and follows a failed init too. */

@@ -10,6 +10,7 @@
 #include <choke/bypass.h>
 #include <choke/change.h>
 #include <choke/netlink.h>
+#include <choke/shared.h>
 #include <choke/tree.h>
 
 /* What a change allocates before it takes the lock, or frees afterwards. */
@@ -19,6 +20,7 @@ struct choke_buffers {
 	struct choke_express *express;
 	struct choke_hosts *hosts;
 	struct choke_offenders *offenders;
+	struct choke_rate_member *member;
 };
 
 static void choke_free_buffers(const struct choke_buffers *buffers)
@@ -28,6 +30,7 @@ static void choke_free_buffers(const struct choke_buffers *buffers)
 	kvfree(buffers->express);
 	kvfree(buffers->hosts);
 	kfree(buffers->offenders);
+	choke_shared_leave(buffers->member);
 }
 
 void choke_free_memory(const struct choke_sched *q)
@@ -38,6 +41,7 @@ void choke_free_memory(const struct choke_sched *q)
 		.express = q->express,
 		.hosts = q->hosts,
 		.offenders = q->offenders,
+		.member = q->member,
 	};
 
 	choke_free_buffers(&buffers);
@@ -47,11 +51,12 @@ void choke_free_memory(const struct choke_sched *q)
 /* Any user namespace can ask for these, so they are charged to the caller's
  * memory cgroup, and fail there without waking the OOM killer.
  */
-static int choke_alloc_buffers(const struct choke_sched *q, const struct choke_config *config,
+static int choke_alloc_buffers(struct Qdisc *sch, const struct choke_config *config,
 			       struct choke_buffers *buffers, struct netlink_ext_ack *extack)
 {
 	const gfp_t gfp = GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN;
 	u32 size = choke_ring_size_for(config->limit);
+	const struct choke_sched *q = qdisc_priv(sch);
 
 	if (size != q->queue.ring.mask + 1) {
 		buffers->slots = kvmalloc_array(size, sizeof(*buffers->slots), gfp);
@@ -87,6 +92,13 @@ static int choke_alloc_buffers(const struct choke_sched *q, const struct choke_c
 		buffers->offenders = kzalloc(sizeof(*buffers->offenders), gfp);
 		if (!buffers->offenders) {
 			NL_SET_ERR_MSG(extack, "no memory for the table of offenders");
+			return -ENOMEM;
+		}
+	}
+	if (choke_shares_rate(config) && !q->member) {
+		buffers->member = choke_shared_join(sch, gfp);
+		if (!buffers->member) {
+			NL_SET_ERR_MSG(extack, "no memory for the state of shared");
 			return -ENOMEM;
 		}
 	}
@@ -138,6 +150,8 @@ static void choke_apply_config(struct Qdisc *sch, const struct choke_config *con
 	q->config = *config;
 	q->memory_limit = config->memory_limit;
 	q->classes = choke_class_count(config);
+	if (buffers->member || !choke_shares_rate(config))
+		swap(q->member, buffers->member);
 	choke_close_bypass(sch);
 	q->slow_drop = config->ingress || config->offenders;
 	q->split_gso = config->split_gso;
@@ -174,6 +188,29 @@ static void choke_apply_config(struct Qdisc *sch, const struct choke_config *con
 	if (q->shaper.on && sch->q.qlen)
 		qdisc_watchdog_schedule_ns(&q->watchdog, ktime_get_ns());
 	choke_shaper_configure(&q->shaper, config);
+	if (q->member)
+		choke_shared_restart(q->member, config);
+}
+
+/* A request reaches one member at a time, so the last rate given holds for all. */
+static void choke_spread_rate(struct choke_rate_group *group, u64 rate)
+{
+	struct choke_rate_member *member;
+
+	list_for_each_entry(member, &group->members, node) {
+		const struct choke_sched *q = qdisc_priv(member->sch);
+		struct choke_config config = q->config;
+		struct choke_buffers none = {};
+
+		if (config.rate == rate)
+			continue;
+		config.rate = rate;
+		/* For the defaults that follow the rate. No check depends on it. */
+		choke_config_finish(&config, NULL);
+		sch_tree_lock(member->sch);
+		choke_apply_config(member->sch, &config, &none);
+		sch_tree_unlock(member->sch);
+	}
 }
 
 int choke_family_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
@@ -191,7 +228,7 @@ int choke_family_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ex
 			     CHOKE_MAX_MTU);
 	err = err ?: choke_config_finish(&config, extack) ?:
 	      choke_check_ancestors(sch, &config, extack) ?:
-	      choke_alloc_buffers(q, &config, &buffers, extack);
+	      choke_alloc_buffers(sch, &config, &buffers, extack);
 	if (err)
 		goto out;
 
@@ -202,6 +239,8 @@ int choke_family_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ex
 		choke_random_seed(&q->queue.random, get_random_u64());
 	choke_apply_config(sch, &config, &buffers);
 	sch_tree_unlock(sch);
+	if (q->member)
+		choke_spread_rate(q->member->group, config.rate);
 out:
 	if (config.trust != old_trust)
 		kfree(err ? config.trust : old_trust);

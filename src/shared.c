@@ -50,6 +50,9 @@
 #define CHOKE_SHARED_MIN_WEIGHT	(CHOKE_SHARED_ONE / 8)
 #define CHOKE_SHARED_MAX_WEIGHT	(CHOKE_SHARED_ONE << CHOKE_FLOW_COUNT_BITS)
 
+/* So many flows that lose most of their packets are taken for a flood. */
+#define CHOKE_SHARED_CROWD	(16 * CHOKE_SHARED_ONE)
+
 /* Under the RTNL. A device that changes its namespace loses its qdiscs first. */
 static LIST_HEAD(choke_rate_groups);
 
@@ -309,7 +312,6 @@ static void choke_shared_update(struct choke_sched *q)
 {
 	struct choke_rate_member *member = q->member;
 	struct choke_shared_others others = choke_shared_read_others(member);
-	bool is_auto = q->aqm.mode == TC_CHOKE_FAMILY_MODE_AUTO;
 	struct choke_shaper *shaper = &q->shaper;
 	u64 now = shaper->now, elapsed = now - member->last;
 	u64 available = choke_shared_available(choke_shared_report(member, shaper), member->period);
@@ -317,7 +319,7 @@ static void choke_shared_update(struct choke_sched *q)
 	choke_shared_follow_flows(member, now);
 	member->weight = member->flows;
 	/* The many flows of a flood that is not held must not shut out the other queues. */
-	if (member->overrun && others.calm_claimants && !(is_auto && q->aqm.automatic.holding))
+	if (member->flows >= CHOKE_SHARED_CROWD && member->overrun && others.calm_claimants)
 		member->weight = min_t(u64, member->weight,
 				       div_u64(others.calm_claims, others.calm_claimants));
 
@@ -328,7 +330,7 @@ static void choke_shared_update(struct choke_sched *q)
 						    member->next ? elapsed : U64_MAX);
 	choke_shaper_set_rate(shaper, choke_shared_rate(q, member->fraction), now);
 	choke_shared_publish(member, q->config.rate, elapsed);
-	if (is_auto)
+	if (q->aqm.mode == TC_CHOKE_FAMILY_MODE_AUTO)
 		choke_shared_tell_auto(q, others.lossy_load);
 
 	member->busy_since = min(shaper->clock, now);
