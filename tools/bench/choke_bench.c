@@ -5,7 +5,8 @@
  *
  *   mean     ps per arrival, mean queue length, drops per thousand arrivals,
  *            and 1 if the qdisc's module wrote to its own global data
- *   worst    ns of the slowest enqueue and of the slowest dequeue
+ *   onset    the same for a flood's first arrivals, after a warm-up without it
+ *   worst    ns of the slowest enqueue and dequeue, and the longest queue
  *   resize   ns by which a queue of "standing" packets slows a change of limit
  *   forward  ps per packet received on the device and routed onwards
  *   route    the same for each packet that leaves "output", with arrivals "gap"
@@ -64,6 +65,7 @@ struct bench {
 	u64 queue_sum;
 	u64 worst_enqueue;
 	u64 worst_dequeue;
+	u32 longest_queue;
 };
 
 typedef void batch_fn(struct bench *bench, struct sk_buff **skbs);
@@ -78,7 +80,7 @@ static __always_inline void bench_depart(struct Qdisc *sch, struct sk_buff **don
 
 static void batch_mean(struct bench *bench, struct sk_buff **skbs)
 {
-	u32 period = pattern.flooded ? 3 : 1, until_departure = period, i;
+	u32 period = bench->traffic.flooded ? 3 : 1, until_departure = period, i;
 	struct Qdisc *sch = bench->sch;
 
 	for (i = 0; i < BATCH; i++) {
@@ -103,6 +105,7 @@ static void batch_worst(struct bench *bench, struct sk_buff **skbs)
 		sch->enqueue(skbs[i], sch, &bench->done);
 		bench->worst_enqueue = max_t(s64, bench->worst_enqueue,
 					     ktime_get_ns() - start);
+		bench->longest_queue = max(bench->longest_queue, sch->q.qlen);
 		if ((pattern.flooded && i % 3) || sch->q.qlen <= standing)
 			continue;
 
@@ -171,6 +174,7 @@ static int job_mean(struct bench *bench)
 		err = bench_run(bench, batch_mean, 2 * standing + arrivals);
 	} while (!err && ktime_before(ktime_get(), warm));
 
+	bench->traffic.flooded = pattern.flooded;
 	drops = bench->sch->qstats.drops;
 	err = err ?: bench_run(bench, batch_mean, arrivals);
 	if (err)
@@ -185,12 +189,18 @@ static int job_mean(struct bench *bench)
 	return 0;
 }
 
+static int job_onset(struct bench *bench)
+{
+	bench->traffic.flooded = 0;
+	return job_mean(bench);
+}
+
 static int job_worst(struct bench *bench)
 {
 	int err = bench_run(bench, batch_worst, 2 * standing + arrivals);
 
-	snprintf(result, sizeof(result), "%llu %llu", bench->worst_enqueue,
-		 bench->worst_dequeue);
+	snprintf(result, sizeof(result), "%llu %llu %u", bench->worst_enqueue,
+		 bench->worst_dequeue, bench->longest_queue);
 	return err;
 }
 
@@ -368,9 +378,11 @@ static void bench_stop(struct bench *bench)
 
 static int run_set(const char *text, const struct kernel_param *parameter)
 {
-	static const char *const names[] = { "mean", "worst", "resize", "forward", "route" };
+	static const char *const names[] = {
+		"mean", "onset", "worst", "resize", "forward", "route",
+	};
 	static typeof(job_mean) *const jobs[] = {
-		job_mean, job_worst, job_resize, job_forward, job_route,
+		job_mean, job_onset, job_worst, job_resize, job_forward, job_route,
 	};
 	char name[16], device[IFNAMSIZ];
 	struct bench bench = {};

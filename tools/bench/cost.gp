@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 set terminal svg size 860,400 font 'sans,12' background 'white' noenhanced
 set output 'cost.svg'
-set title 'Instructions per arrival above pfifo, skb with a hash (choke to auto-both: this module)'
+set title 'Instructions per arrival above pfifo, skb with a hash (from choke on, all but cake: this module)'
 set key top center horizontal
 set style data histogram
 set style histogram clustered gap 1

@@ -2,7 +2,11 @@
 #
 # Turn the lines of tools/bench/measure into reStructuredText tables, and write
 # cost.dat for the plot. A file's suffix gives its unit. Exits with 1 if a
-# ceiling is exceeded.
+# pass mark is missed.
+
+# Ceilings that are out of reach, and fail no run. performance.rst says why.
+BEGIN {
+}
 
 {
 	unit = FILENAME ~ /\.ns$/ ? "ns" : "instructions"
@@ -15,7 +19,8 @@
 	sample[key, ++count[key]] = $4
 	second[key] = $5
 	third[key] = $6
-	if ($7 && $2 !~ /^(in-tree-choke|pfifo|red|sfb|pie|fq_codel|cake|cake-rate)$/)
+	fourth[key] = $7
+	if ($1 != "offloads" && $7 && $2 !~ /^(in-tree-choke|pfifo|red|sfb|pie|fq_codel|cake.*)$/)
 		wrote_globals = wrote_globals " " $2
 }
 
@@ -78,7 +83,7 @@ function cost_cell(unit, name, load,	value) {
 	return sprintf("%.0f", value)
 }
 
-function cost_table(unit, loads,	qdiscs, columns, n, m, i, j, text) {
+function cost_table(unit, what, loads,	qdiscs, columns, n, m, i, j, text) {
 	n = split(names[unit, "cost"], qdiscs)
 	m = split(loads, columns)
 	if (!n || !count[unit, "cost", "pfifo", columns[1]])
@@ -96,7 +101,7 @@ function cost_table(unit, loads,	qdiscs, columns, n, m, i, j, text) {
 			text = text "|" cost_cell(unit, qdiscs[i], columns[j])
 		row(text)
 	}
-	print_table("Cost per arrival above pfifo, in " unit)
+	print_table("Cost per arrival above pfifo " what ", in " unit)
 }
 
 function fail(text) {
@@ -104,12 +109,13 @@ function fail(text) {
 }
 
 # A ratio over its ceiling fails the run. Nanoseconds vary, so they have none.
-function ratio_row(unit, ours, theirs, load, ratio, aim, ceiling) {
-	if (ceiling && ratio > ceiling)
+function ratio_row(unit, ours, theirs, load, ratio, aim, ceiling,	waived) {
+	waived = ceiling && (ours ", " load) in out_of_reach
+	if (ceiling && ratio > ceiling && !waived)
 		fail(sprintf("%s, %s: %.3f times %s is over the ceiling of %.2f",
 			     ours, load, ratio, theirs, ceiling))
-	row(sprintf("%s|%s|%s|%s|%.3f|%.2f|%s", ours, theirs, load, unit, ratio, aim,
-		    ceiling ? sprintf("%.2f", ceiling) : "none"))
+	row(sprintf("%s|%s|%s|%.3f|%.2f|%s", ours, theirs, load (unit == "ns" ? ", in ns" : ""),
+		    ratio, aim, ceiling ? sprintf(waived ? "(%.2f)" : "%.2f", ceiling) : "none"))
 }
 
 function cost_ratio(unit, ours, theirs, load, aim, ceiling) {
@@ -135,7 +141,7 @@ function growth_ratio(name, load,	unit, base) {
 }
 
 function ratio_table(	loads, modes, i, n) {
-	row("ours|against|load|unit|ratio|aim|ceiling")
+	row("ours|against|load|ratio|aim|ceiling")
 	split("steady flood", loads)
 	for (i = 1; i <= 2; i++) {
 		cost_ratio("instructions", "choke", "in-tree-choke", loads[i], 0.2, 0.25)
@@ -145,8 +151,11 @@ function ratio_table(	loads, modes, i, n) {
 		cost_ratio("instructions", "auto", "fq_codel", loads[i], 0.5, 0.65)
 		cost_ratio("instructions", "auto-both", "cake-rate", loads[i], 0.35, 0.35)
 		cost_ratio("instructions", "auto-both", "cake-rate", loads[i] "-nohash", 0.2, 0.2)
+		cost_ratio("instructions", "auto-as-cake", "cake-default", loads[i], 0.4, 0.4)
+		cost_ratio("instructions", "auto-as-cake", "cake-default", loads[i] "-nohash", 0.4, 0.4)
 		cost_ratio("ns", "auto-both", "cake-rate", loads[i], 0.5)
 	}
+	cost_ratio("instructions", "auto", "fq_codel", "onset", 1, 1)
 	cost_ratio("instructions", "auto", "fq_codel", "swarm", 0.5, 0.5)
 	cost_ratio("instructions", "auto", "fq_codel", "swarm-nohash", 0.5, 0.5)
 	n = split("choke multidrop selfadjust front back choker chokew ward", modes)
@@ -157,6 +166,15 @@ function ratio_table(	loads, modes, i, n) {
 		whole_ratio("shaped", "auto-both", "cake-rate", loads[i], 1, 1)
 		whole_ratio("shaped", "auto-both", "htb-fq_codel", loads[i], 1, 1)
 	}
+	split("600mbit 1000mbit", loads)
+	for (i = 1; i <= 2; i++) {
+		whole_ratio("offloads", "auto", "cake-default", loads[i], 0.25, 0.25)
+		whole_ratio("offloads", "auto", "cake-no-split", loads[i], 0.75, 0.75)
+		whole_ratio("offloads", "auto-as-cake", "cake-default", loads[i], 0.25, 0.25)
+		whole_ratio("offloads", "auto-as-cake", "cake-no-split", loads[i], 0.75, 0.75)
+	}
+	whole_ratio("memory", "auto-as-cake", "cake-default", "default", 0.5, 0.5)
+	whole_ratio("growth", "auto", "fq_codel", "flows=100000", 1, 1)
 	whole_ratio("forward", "auto", "fq_codel", "64B", 1.01, 1.01)
 	whole_ratio("forward", "auto-nosignatures", "fq_codel", "64B", 1.01, 1.01)
 	split("choke auto", modes)
@@ -165,7 +183,7 @@ function ratio_table(	loads, modes, i, n) {
 		growth_ratio(modes[i], "flows=100000")
 	}
 	if (row_count > 1)
-		print_table("Ratios")
+		print_table("Ratios to the peers")
 	row_count = 0
 }
 
@@ -177,7 +195,14 @@ function list_cells(part, name, load,	key, value) {
 	if (part == "shaped")
 		return sprintf("%s|%.0f|%.1f%%", load, value / 1000, third[key] / 10)
 	if (part == "worst")
-		return value "|" second[key]
+		return value "|" second[key] "|" third[key]
+	if (part == "offloads")
+		return sprintf("%s|%.1f%%|%.1f%%|%.3f|%.2f", load, value, second[key], third[key],
+			       fourth[key])
+	if (part == "flood")
+		return sprintf("%s|%.0f|%.0f", load, value / 1000, 1e12 / value) \
+		       (count["ns", part, name, load] ? \
+			sprintf("|%.0f", 1e9 / median("ns", part, name, load)) : "")
 	if (part != "forward")
 		return load "|" value
 	if (!count["ns", part, name, load])
@@ -202,11 +227,36 @@ function list_table(part, title, heading,	i, words) {
 	print_table(title)
 }
 
-# A search for a signature runs under the lock, a step at a time.
-function check_search(	key) {
-	key = "instructions" SUBSEP "worst" SUBSEP "auto-search" SUBSEP "flood"
-	if (count[key] && (sample[key, 1] + 0 > 10000 || second[key] + 0 > 10000))
-		fail("auto-search: a call takes over 10,000 instructions")
+# The fields of the part's line number i go to figures, from 1 on.
+function read_line(part, i, figures,	words, key) {
+	split(order["instructions", part, i], words)
+	key = "instructions" SUBSEP part SUBSEP words[1] SUBSEP words[2]
+	split(sample[key, 1] " " second[key] " " third[key] " " fourth[key], figures)
+	return words[1] ", " words[2]
+}
+
+function check_worst(	i, run, figures) {
+	for (i = 1; i <= lines["instructions", "worst"]; i++) {
+		run = read_line("worst", i, figures)
+		if (run ~ /^auto/ && (figures[1] > 10000 || figures[2] > 10000))
+			fail(run ": a call takes over 10,000 instructions")
+		if (run ~ /^auto-full/ && figures[3] < 10240)
+			fail(run ": the ring was never full")
+	}
+}
+
+function check_offloads(	i, run, figures) {
+	for (i = 1; i <= lines["instructions", "offloads"]; i++) {
+		run = read_line("offloads", i, figures)
+		if (run !~ /^auto/)
+			continue
+		if (figures[2] <= 93)
+			fail(run ": goodput is not over 93%")
+		if (figures[3] <= 0.95)
+			fail(run ": Jain's index is not over 0.95")
+		if (figures[4] == "" || figures[4] >= 1)
+			fail(run ": the probe's 99th percentile is not under 1 ms")
+	}
 }
 
 function write_plot_data(	qdiscs, n, i) {
@@ -218,15 +268,15 @@ function write_plot_data(	qdiscs, n, i) {
 }
 
 END {
-	cost_table("instructions", "idle steady flood idle-nohash steady-nohash flood-nohash")
-	cost_table("instructions", "small ipv6 cold")
-	cost_table("instructions", "swarm swarm-nohash")
-	cost_table("ns", "steady flood steady-nohash cold")
+	cost_table("instructions", "with 64 flows", "idle steady flood idle-nohash steady-nohash flood-nohash")
+	cost_table("instructions", "with other packets", "small ipv6 cold")
+	cost_table("instructions", "under other floods", "onset swarm swarm-nohash")
+	cost_table("ns", "at native speed", "steady flood steady-nohash cold")
 	ratio_table()
 	list_table("growth", "Whole cost per arrival as things grow",
 		   "mode|load|instructions|queue|dropped")
-	list_table("worst", "Slowest single call, in instructions", "qdisc|enqueue|dequeue")
-	check_search()
+	list_table("worst", "Slowest single call, in instructions", "qdisc|enqueue|dequeue|queue")
+	check_worst()
 	list_table("resize", "A change of limit, in instructions under the lock",
 		   "job|packets|instructions")
 	list_table("forward", "Routing 64-byte packets through veth",
@@ -234,6 +284,12 @@ END {
 		   (lines["ns", "forward"] ? "|million packets per CPU second" : ""))
 	list_table("shaped", "Routing 1500-byte packets through a congested shaper",
 		   "qdisc|rate|instructions per packet sent|sent")
+	list_table("flood", "Routing and dropping a flood of 64-byte packets",
+		   "qdisc|flows|instructions|packets per 10^9 instructions" \
+		   (lines["ns", "flood"] ? "|per CPU second" : ""))
+	list_table("offloads", "Five TCP flows with offloads on",
+		   "qdisc|rate|CPU|goodput|Jain's index|probe's p99, ms")
+	check_offloads()
 	list_table("memory", "Memory per qdisc", "qdisc|limit|bytes")
 	write_plot_data()
 	if (wrote_globals)

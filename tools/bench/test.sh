@@ -51,10 +51,31 @@ fails_for_global_data()
 	fails_with 'the module wrote' 'cost choke steady 100000 0 0 1'
 }
 
+fails_for_a_slow_call()
+{
+	fails_with 'auto-full, flood: a call' 'worst auto-full flood 900 10001 10240'
+}
+
+fails_for_unfair_flows()
+{
+	fails_with 'auto, 600mbit: Jain' 'offloads auto 600mbit 15 95.6 0.94 0.4'
+}
+
+rewrites_only_the_tables()
+{
+	local title='Slowest single call, in instructions:'
+
+	report instructions 'worst auto flood 900 1234 50' >"$work/report"
+	printf '%s\n' before "$title" '' === a === old === '' after >"$work/page"
+	awk -f "$TOP/tools/bench/page.awk" "$work/report" "$work/page" |
+		diff - <(echo before; grep -A 7 -F "$title" "$work/report"; echo after)
+}
+
 nanoseconds_have_no_ceiling()
 {
 	report ns 'cost choke steady 900000'
 }
 
 run_checks passes_at_the_ceiling fails_over_the_ceiling fails_for_a_dearer_router \
-	fails_for_global_data nanoseconds_have_no_ceiling
+	fails_for_global_data fails_for_a_slow_call fails_for_unfair_flows rewrites_only_the_tables \
+	nanoseconds_have_no_ceiling
