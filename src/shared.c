@@ -47,7 +47,7 @@
 #define CHOKE_FLOW_COUNT_UNIT		64	/* bytes */
 
 /* The weight of a queue with nothing but a flood that is held. */
-#define CHOKE_SHARED_MIN_WEIGHT	(CHOKE_SHARED_ONE / 8)
+#define CHOKE_SHARED_MIN_WEIGHT	(CHOKE_SHARED_ONE / 16)
 #define CHOKE_SHARED_MAX_WEIGHT	(CHOKE_SHARED_ONE << CHOKE_FLOW_COUNT_BITS)
 
 /* So many flows that lose most of their packets are taken for a flood. */
@@ -127,17 +127,12 @@ void choke_shared_count(struct choke_sched *q, struct choke_arrival *arrival,
 			enum choke_verdict verdict)
 {
 	u32 len = qdisc_pkt_len(arrival->skb), units = DIV_ROUND_UP(len, CHOKE_FLOW_COUNT_UNIT);
-	bool dropped = choke_is_drop(verdict) && !arrival->may_mark;
 	struct choke_flow_count *count = &q->member->count;
 
 	q->member->offered += len;
-	if (dropped)
-		q->member->dropped += len;
-	if (!choke_queue_len(&q->queue))
-		return;
-
 	count->packets++;
-	if (dropped) {
+	if (choke_is_drop(verdict) && !arrival->may_mark) {
+		q->member->dropped += len;
 		count->dropped += units;
 	} else if (q->aqm.mode == TC_CHOKE_FAMILY_MODE_AUTO && q->aqm.automatic.screened.hold) {
 		count->held += units;
@@ -181,10 +176,14 @@ static void choke_shared_follow_flows(struct choke_rate_member *member, u64 now)
 	if (now - count->start < (count->packets < enough ? NSEC_PER_SEC : CHOKE_FLOW_COUNT_NS))
 		return;
 
-	if (count->counted || count->held)
+	if (count->packets)
 		flows = choke_flow_count_result(count);
-	/* The mean evens out collisions, but a crowd that has gone is forgotten at once. */
-	member->flows = flows < member->flows / 2 ? flows : (member->flows + flows) / 2;
+	/* The mean evens out collisions. A crowd that has gone is forgotten at once, and
+	 * one that comes gains by doubling, so that a flood is held before it has gained much.
+	 */
+	if (flows >= member->flows / 2)
+		flows = min((member->flows + flows) / 2, max(2 * member->flows, CHOKE_SHARED_ONE));
+	member->flows = flows;
 	WRITE_ONCE(member->overrun, count->dropped > (u64)count->counted + count->held);
 	memset(count, 0, sizeof(*count));
 	count->start = now;
