@@ -223,6 +223,7 @@ static int choke_enqueue_filtered(struct sk_buff *skb, struct Qdisc *sch, struct
 	trace_choke_family_verdict(sch, skb, CHOKE_ADMIT, old.tag, class);
 	__qdisc_drop(old.skb, to_free);
 	choke_count_queued_drop(sch, old.skb, CHOKE_DROP_ACK, old.tag, class);
+	q->express_packets += choke_express_retry(&q->aqm.automatic, &q->queue, skb, class);
 	if (!choke_has_parent(sch))
 		return NET_XMIT_SUCCESS;
 	return choke_update_parents(sch, NET_XMIT_SUCCESS, qdisc_pkt_len(skb), before);

@@ -74,13 +74,13 @@ static bool choke_order_may_wait(const struct choke_order *order, u32 oldest_ser
 	return last_serial - oldest_serial < order->serial - oldest_serial;
 }
 
-/* Lists in order->passing the packets of the newest one's stream that are behind
- * the lane, itself last. Returns their number, or 0 if they are too many.
+/* Lists in order->passing the packets of @stream that are behind the lane. Returns
+ * their number, or 0 if they are too many.
  */
-static u32 choke_find_passing(struct choke_order *order, struct choke_queue *queue)
+static u32 choke_find_passing(struct choke_order *order, struct choke_queue *queue, u32 stream)
 {
-	u32 stream = choke_skb_cb(choke_tail(queue)->skb)->stream, count = 0, position;
 	struct choke_ring *ring = &queue->ring;
+	u32 count = 0, position;
 
 	for (position = choke_lane_end(ring); position != ring->tail; position++) {
 		struct choke_slot *slot = choke_ring_at(ring, position);
@@ -105,14 +105,15 @@ static bool choke_is_short(const struct sk_buff *skb)
 	return qdisc_pkt_len(skb) <= CHOKE_EXPRESS_SHORT;
 }
 
-/* Move to the lane the first @earlier of order->passing, and then the newest packet. They
- * go before its first packet of a later @rank that no packet of their stream follows.
- * Returns false, and moves none, if the lane would be too long.
+/* Move to the lane the first @earlier of order->passing, and then the @newest packet if
+ * asked. They go before its first packet of a later @rank that no packet of their stream
+ * follows. Returns false, and moves none, if the lane would be too long.
  */
 static noinline bool choke_overtake(struct choke_order *order, struct choke_queue *queue,
-				    u32 earlier, u32 rank)
+				    u32 earlier, bool newest, u32 rank)
 {
-	u32 stream = choke_skb_cb(choke_tail(queue)->skb)->stream, len = 0, place = 0, i;
+	const struct choke_slot *mover = newest ? choke_tail(queue) : order->passing[0];
+	u32 stream = choke_skb_cb(mover->skb)->stream, len = 0, place = 0, i;
 	struct choke_ring *ring = &queue->ring;
 	bool fits;
 
@@ -125,16 +126,17 @@ static noinline bool choke_overtake(struct choke_order *order, struct choke_queu
 		choke_ring_pop(ring);
 	}
 
-	fits = len + earlier < CHOKE_RING_MAX_FRONT;
+	fits = len + earlier + newest <= CHOKE_RING_MAX_FRONT;
 	if (fits) {
-		memmove(&order->lane[place + earlier + 1], &order->lane[place],
+		memmove(&order->lane[place + earlier + newest], &order->lane[place],
 			(len - place) * sizeof(*order->lane));
-		order->lane[place + earlier] = choke_ranked(choke_ring_unpush(ring), rank);
+		if (newest)
+			order->lane[place + earlier] = choke_ranked(choke_ring_unpush(ring), rank);
 		for (i = 0; i < earlier; i++) {
 			order->lane[place + i] = choke_ranked(*order->passing[i], rank);
 			choke_ring_remove(ring, order->passing[i]);
 		}
-		len += earlier + 1;
+		len += earlier + newest;
 	}
 
 	while (len--)
@@ -325,22 +327,15 @@ static u32 choke_express_rank(u32 due, bool short_ones)
 	return (due + (short_ones ? 0 : CHOKE_AUTO_MAX_SPAN)) & ~1;
 }
 
-/* Move the newest packet to the lane, with those of its flow that still wait.
- * Returns their number, or 0 if the lane cannot take them all. Searches for long
- * packets leave room for those for short ones.
+/* Move the packets of @stream that are behind the lane into it. The @newest may be the last
+ * of them. Returns their number, or 0 if the lane cannot take them all.
  */
-static noinline u32 choke_express_search(struct choke_express *lane, struct choke_queue *queue,
-					 u32 now, u32 due, bool short_ones)
+static u32 choke_express_move(struct choke_express *lane, struct choke_queue *queue, u32 stream,
+			      bool newest, u32 now, u32 due)
 {
-	u32 debt = choke_express_debt(lane->search_due, now, 2 * CHOKE_EXPRESS_MAX_SEARCH_DEBT);
-	u32 len = 0, count, i;
+	u32 count = choke_find_passing(&lane->order, queue, stream), len = 0, i;
+	bool short_ones = true;
 
-	if (debt > (short_ones ? CHOKE_EXPRESS_MAX_SEARCH_DEBT : 0) ||
-	    choke_ring_span(&queue->ring) > CHOKE_MAX_SEARCH)
-		return 0;
-	lane->search_due = now + debt + choke_ring_span(&queue->ring) * CHOKE_EXPRESS_SEARCH_SPACING;
-
-	count = choke_find_passing(&lane->order, queue);
 	for (i = 0; i < count; i++) {
 		const struct sk_buff *skb = lane->order.passing[i]->skb;
 
@@ -348,10 +343,52 @@ static noinline u32 choke_express_search(struct choke_express *lane, struct chok
 		short_ones &= choke_is_short(skb);
 	}
 	if (!count || choke_express_lane_debt(lane, now, len, short_ones) > lane->max_debt ||
-	    !choke_overtake(&lane->order, queue, count - 1, choke_express_rank(due, short_ones)))
+	    !choke_overtake(&lane->order, queue, count - newest, newest,
+			    choke_express_rank(due, short_ones)))
 		return 0;
 	choke_express_charge_lane(lane, now, len, short_ones);
 	return count;
+}
+
+/* Move the newest packet to the lane, with those of its flow that still wait. Searches for
+ * long packets leave room for those for short ones.
+ */
+static noinline u32 choke_express_search(struct choke_express *lane, struct choke_queue *queue,
+					 u32 now, u32 due, bool short_ones)
+{
+	u32 debt = choke_express_debt(lane->search_due, now, 2 * CHOKE_EXPRESS_MAX_SEARCH_DEBT);
+
+	if (debt > (short_ones ? CHOKE_EXPRESS_MAX_SEARCH_DEBT : 0) ||
+	    choke_ring_span(&queue->ring) > CHOKE_MAX_SEARCH)
+		return 0;
+	lane->search_due = now + debt + choke_ring_span(&queue->ring) * CHOKE_EXPRESS_SEARCH_SPACING;
+	return choke_express_move(lane, queue, choke_skb_cb(choke_tail(queue)->skb)->stream, true,
+				  now, due);
+}
+
+/* An ACK that has taken the place of another gets a new chance at the lane, or its flow
+ * would fall silent for the queue's whole delay. The place has been charged for already.
+ */
+u32 choke_express_retry(const struct choke_auto *a, struct choke_queue *queue,
+			const struct sk_buff *skb, u32 class)
+{
+	u32 stream = choke_skb_cb(skb)->stream, now = a->link.time, spacing, debt;
+	struct choke_express *lane = a->express;
+
+	if (!lane || a->holding || choke_is_in_lane(skb) || !stream ||
+	    choke_ring_span(&queue->ring) > CHOKE_MAX_SEARCH)
+		return 0;
+
+	spacing = clamp_t(u32, lane->spacings[class], CHOKE_EXPRESS_MIN_SPACING,
+			  CHOKE_EXPRESS_SHORT_SPACING);
+	debt = choke_express_debt(choke_express_flow(lane, stream)->due, now,
+				  2 * choke_express_max_debt(lane, CHOKE_EXPRESS_SHORT_SPACING));
+	if (debt > choke_express_burst(spacing) + lane->burst ||
+	    choke_order_may_wait(&lane->order,
+				 choke_serial_at(&queue->ring, choke_lane_end(&queue->ring)),
+				 lane->fragments.last_stray))
+		return 0;
+	return choke_express_move(lane, queue, stream, false, now, now + debt);
 }
 
 /* For the newest packet, if its flow is under its share. Returns how many took the lane. */
@@ -375,7 +412,7 @@ __flatten u32 choke_express_enter(struct choke_express *lane, struct choke_queue
 	rank = choke_express_rank(now + debt, is_short);
 	if (likely(!choke_is_in_lane(choke_head(queue)->skb)))
 		choke_ring_push_front(ring, choke_ranked(choke_ring_unpush(ring), rank));
-	else if (!choke_overtake(&lane->order, queue, 0, rank))
+	else if (!choke_overtake(&lane->order, queue, 0, true, rank))
 		return 0;
 	choke_express_charge_lane(lane, now, len, is_short);
 	return 1;

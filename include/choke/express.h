@@ -88,6 +88,8 @@ u32 choke_express_stream(struct choke_express *lane, struct choke_queue *queue,
 			 const struct sk_buff *skb, u32 now);
 u32 choke_express_enter(struct choke_express *lane, struct choke_queue *queue, u32 now,
 			u32 debt, u32 last_serial);
+u32 choke_express_retry(const struct choke_auto *a, struct choke_queue *queue,
+			const struct sk_buff *skb, u32 class);
 
 /* In the lane a packet has an even rank in place of its serial number. */
 static inline bool choke_is_in_lane(const struct sk_buff *skb)
@@ -127,6 +129,17 @@ static inline u32 choke_express_spacing(const struct choke_auto *a, u32 class, u
 	return clamp_t(u32, spacing, CHOKE_EXPRESS_MIN_SPACING, CHOKE_EXPRESS_MAX_SPACING);
 }
 
+static inline u32 choke_express_burst(u32 spacing)
+{
+	return spacing * (CHOKE_EXPRESS_BURST / CHOKE_EXPRESS_SPACING_ONE);
+}
+
+static inline u32 choke_express_max_debt(const struct choke_express *lane, u32 spacing)
+{
+	return choke_express_burst(spacing) * (1 + CHOKE_EXPRESS_MEMORY / CHOKE_EXPRESS_BURST) +
+	       lane->memory;
+}
+
 /* Charge the newest packet to its flow's meter. Returns how many took the lane. */
 static inline u32 choke_express_meter(const struct choke_auto *a, struct choke_express *lane,
 				      struct choke_queue *queue,
@@ -135,8 +148,7 @@ static inline u32 choke_express_meter(const struct choke_auto *a, struct choke_e
 	u32 len = min_t(u32, qdisc_pkt_len(arrival->skb), U16_MAX), now = a->link.time;
 	struct choke_express_flow *flow = choke_express_flow(lane, stream);
 	u32 spacing = choke_express_spacing(a, arrival->class, len);
-	u32 burst = spacing * (CHOKE_EXPRESS_BURST / CHOKE_EXPRESS_SPACING_ONE);
-	u32 max_debt = burst * (1 + CHOKE_EXPRESS_MEMORY / CHOKE_EXPRESS_BURST) + lane->memory;
+	u32 burst = choke_express_burst(spacing), max_debt = choke_express_max_debt(lane, spacing);
 	/* The most that can be owed may have been higher. */
 	u32 debt = choke_express_debt(flow->due, now, 2 * max_debt);
 
