@@ -7,8 +7,8 @@
 WATCH=$(cd "$LIB/../.." && readlink -m "${BUILD:-build}/choke-watch")
 WATCH_FOUND_NO_QDISC=3
 
-# report NAME...: fails if one of them has no qdisc.
-report()
+# show_qdiscs NAME...: fails if one of them has no qdisc.
+show_qdiscs()
 {
 	[ -x "$WATCH" ] || die "$WATCH is missing; build it with: make watch"
 	{ error=$("$WATCH" --status ${json:+--json} -- "$@" 2>&1 >&3) && return; } 3>&1
@@ -36,7 +36,7 @@ advise_on_all()
 status()
 {
 	require_device
-	report "$dev" || explain_missing_qdisc
+	show_qdiscs "$dev" || explain_missing_qdisc
 	if [ -n "${json-}" ]; then
 		advise_on_all | warn
 	else
@@ -69,7 +69,7 @@ status_of_all()
 
 	missing=
 	# shellcheck disable=SC2086 # a list of names
-	report $names || missing=$error
+	show_qdiscs $names || missing=$error
 	for dev in $names; do
 		! read_device || advise_on_all | warn
 	done
