@@ -301,6 +301,8 @@ void choke_auto_forget_congestion(struct choke_auto *a)
 
 	a->headroom = (struct choke_auto_headroom) { CHOKE_AUTO_TCP_HEADROOM };
 	a->mean_draws = 0;
-	for (i = 0; i < ARRAY_SIZE(a->classes); i++)
+	for (i = 0; i < ARRAY_SIZE(a->classes); i++) {
 		a->classes[i].base = CHOKE_AUTO_MAX_SHARE;
+		a->classes[i].held_fraction = CHOKE_AUTO_ONE;
+	}
 }

@@ -215,10 +215,10 @@ static bool choke_stray_may_wait(struct choke_fragments *fragments, const struct
 /* The meters */
 
 /* A target that has fallen must not turn a debt of the lane into none. */
-static void choke_express_limit_debt(const struct choke_express *lane, u32 *due, u32 now)
+static void choke_express_limit_debt(u32 *due, u32 now, u32 most)
 {
-	if (*due - now <= CHOKE_EXPRESS_MAX_LANE_DEBT)
-		*due = now + min(*due - now, lane->max_debt);
+	if (*due - now <= 2 * CHOKE_EXPRESS_MAX_LANE_DEBT)
+		*due = now + min(*due - now, most);
 }
 
 static void choke_express_set_paces(struct choke_express *lane, const struct choke_auto *a)
@@ -229,8 +229,8 @@ static void choke_express_set_paces(struct choke_express *lane, const struct cho
 	lane->memory = CHOKE_EXPRESS_MEMORY_TARGETS * a->target;
 	/* A burst of two targets, since a device that takes batches lets packets gather. */
 	lane->max_debt = min(4 * a->target, CHOKE_EXPRESS_MAX_LANE_DEBT);
-	choke_express_limit_debt(lane, &lane->due, a->link.time);
-	choke_express_limit_debt(lane, &lane->short_due, a->link.time);
+	choke_express_limit_debt(&lane->due, a->link.time, 2 * lane->max_debt);
+	choke_express_limit_debt(&lane->short_due, a->link.time, lane->max_debt);
 
 	/* At seven eighths of the fair rate, a flow that fills its share keeps its meter full. */
 	for (i = 0; i < a->class_count; i++)
@@ -272,14 +272,15 @@ static u32 choke_express_lane_debt(const struct choke_express *lane, u32 now, u3
 {
 	if (short_ones)
 		return choke_express_debt(lane->short_due, now, lane->max_debt) + 2 * len;
-	return choke_express_debt(lane->due, now, lane->max_debt) + len + len / 3;
+	return choke_express_debt(lane->due, now, 2 * lane->max_debt) + len + len / 3;
 }
 
 static void choke_express_charge_lane(struct choke_express *lane, u32 now, u32 len, bool short_ones)
 {
 	if (short_ones)
 		lane->short_due = now + choke_express_lane_debt(lane, now, len, true);
-	lane->due = now + min(choke_express_lane_debt(lane, now, len, false), lane->max_debt);
+	/* Short packets pass whatever this meter says, so it must be able to owe their burst. */
+	lane->due = now + min(choke_express_lane_debt(lane, now, len, false), 2 * lane->max_debt);
 }
 
 /* Packets must be noted in the order of the queue. */
@@ -287,6 +288,10 @@ static void choke_express_adopt_queue(struct choke_express *lane, struct choke_q
 {
 	struct choke_ring *ring = &queue->ring;
 	u32 position;
+
+	/* The ring has room for one lane during a sweep, and this begins another. */
+	while (ring->holes & CHOKE_SWEEPING)
+		choke_ring_sweep(ring);
 
 	lane->order.serial |= 1;
 	for (position = ring->head; position != ring->tail; position++) {

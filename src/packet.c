@@ -124,7 +124,8 @@ void choke_packet_wash(struct sk_buff *skb)
 
 	header = choke_find_network_header(skb);
 	ipv4 = header.protocol == htons(ETH_P_IP);
-	if (skb_ensure_writable(skb, header.offset +
+	if (!choke_is_ip(header.protocol) ||
+	    skb_ensure_writable(skb, header.offset +
 				     (ipv4 ? sizeof(struct iphdr) : sizeof(struct ipv6hdr))))
 		return;
 

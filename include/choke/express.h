@@ -74,7 +74,7 @@ struct choke_express {
 	u32 burst, memory;	/* what the target adds to each flow's */
 	u32 due;		/* when the lane's meter is empty */
 	u32 short_due;		/* and that of its short packets */
-	u32 max_debt;		/* of either */
+	u32 max_debt;		/* at which either refuses */
 	u32 search_due;
 	struct choke_order order;
 	struct choke_fragments fragments;

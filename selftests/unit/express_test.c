@@ -250,6 +250,55 @@ static void the_rest_keeps_half_of_the_link(void)
 	expect((i - 20) * 500 <= 20 * FULL + 4 * rig.aqm.automatic.target);
 }
 
+/* Bursts of short packets come while long ones keep the lane's meter full. */
+static void the_rest_keeps_a_quarter_beside_long_packets(void)
+{
+	u64 lane = 0, all = 0, next_burst = 0;
+	u32 flow = 0, i;
+
+	congest(10);
+	while (all < 5000000) {
+		struct sk_buff skb;
+
+		while (rig.express->due - rig.aqm.automatic.link.time + 2 * FULL <
+		       rig.express->max_debt || !flow)
+			admit(10 + flow++ % (FLOWS - 10), FULL);
+		for (i = 0; all >= next_burst && i < 10; i++)
+			admit(10 + flow++ % (FLOWS - 10), CHOKE_EXPRESS_SHORT);
+		if (i)
+			next_burst = all + 12000;
+
+		skb = send();
+		all += qdisc_pkt_len(&skb);
+		lane += choke_is_in_lane(&skb) ? qdisc_pkt_len(&skb) : 0;
+		if (skb.flow == BULK)
+			admit_bulk(1);
+	}
+	expect_near((double)lane / all, 0.75, 0.02);
+}
+
+/* The link is stalled, and each change of mode lets a new lane form during one sweep. */
+static void changes_cannot_overrun_the_ring(void)
+{
+	const struct choke_ring *ring = &rig.queue.ring;
+	u32 flow = 10, round, i;
+
+	start(10880, true);
+	rig_configure(&rig, RIG(TARGET, 1000000), RIG_END);
+	admit_bulk(rig.config.limit);
+	for (round = 0; round < 300; round++) {
+		rig_configure(&rig, RIG(EXPRESS, 0), RIG_END);
+		for (i = 0; i < 60; i++) {
+			choke_evict(&rig.queue, choke_draw(&rig.queue));
+			rig_free_victims(&rig);
+		}
+		rig_configure(&rig, RIG(EXPRESS, 1), RIG_END);
+		for (i = 0; i < 60; i++)
+			admit(flow++, 64);
+		expect(choke_ring_span(ring) <= ring->live + ring->live / 3);
+	}
+}
+
 /* The bytes of a flood of new flows that get through beside one greedy flow. */
 static double flood_share(bool express)
 {
@@ -422,6 +471,8 @@ int main(void)
 		KTAP_TEST(a_stray_holds_its_hosts_back_until_it_leaves),
 		KTAP_TEST(an_id_is_not_trusted_past_an_unread_packet),
 		KTAP_TEST(the_rest_keeps_half_of_the_link),
+		KTAP_TEST(the_rest_keeps_a_quarter_beside_long_packets),
+		KTAP_TEST(changes_cannot_overrun_the_ring),
 		KTAP_TEST(a_flood_gains_no_bandwidth),
 		KTAP_TEST(no_flow_is_ever_reordered),
 	};

@@ -90,8 +90,10 @@ static inline void rig_configure(struct rig *rig, ...)
 		shim_seed_key(&rig->queue.key, rig_seed(rig->config.seed));
 	}
 	size = choke_ring_size_for(rig->config.limit);
-	choke_ring_move(&rig->queue.ring, calloc(size, sizeof(*old)), size);
-	free(old);
+	if (size != rig->queue.ring.mask + 1) {
+		choke_ring_move(&rig->queue.ring, calloc(size, sizeof(*old)), size);
+		free(old);
+	}
 
 	if (rig->config.mode != TC_CHOKE_FAMILY_MODE_AUTO) {
 		free(rig->memory);
