@@ -10,7 +10,7 @@ BOOT_ARGUMENTS='panic=-1 oops=panic loglevel=5 rcupdate.rcu_cpu_stall_timeout=30
 # A busy host delays the guest's timers, which is no fault of the guest's.
 QEMU_BOOT_ARGUMENTS='console=ttyS0 reboot=t no_timer_check tsc=reliable nowatchdog'
 # Hardening only costs time here.
-QEMU_BOOT_ARGUMENTS+=' nokaslr mitigations=off init_on_alloc=0 hardened_usercopy=off'
+QEMU_BOOT_ARGUMENTS+=' nokaslr norandmaps mitigations=off init_on_alloc=0 hardened_usercopy=off'
 QEMU_BOOT_ARGUMENTS+=' cryptomgr.notests'
 
 BOOT_TRIES=3
