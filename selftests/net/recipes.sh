@@ -6,6 +6,8 @@
 
 # shellcheck source=selftests/net/lib/link.sh
 source "${0%/*}/lib/link.sh"
+# shellcheck source=selftests/net/lib/recipe.sh
+source "${0%/*}/lib/recipe.sh"
 
 ALL_TESTS="
 	uplink
@@ -27,19 +29,6 @@ setup()
 	require veth ip_batch "link add eth0 up numtxqueues 4 type veth peer wire0" \
 		"link set wire0 up"
 	DEV=eth0
-}
-
-# recipe NAME: runs the indented block that follows ".. recipe: NAME".
-recipe()
-{
-	local text marker=".. recipe: $1"$'\n\n::\n\n'
-
-	text=$(<"$PAGE")
-	[[ $text == *"$marker"* ]] || die "no recipe $1 in $PAGE"
-	text=${text#*"$marker"}
-	text=${text%%$'\n\n'*}
-	(cd "$TMP_DIR" && bash -e -c "$text") &>"$TMP_DIR/output" ||
-		die "recipe $1: $(<"$TMP_DIR/output")"
 }
 
 # measure ROUNDS STREAM...: a round every 5 ms, after a second to settle.
