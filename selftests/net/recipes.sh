@@ -21,6 +21,8 @@ ALL_TESTS="
 	trace
 "
 
+STOCK_KERNEL_TESTS=ingress
+
 setup()
 {
 	PAGE=${TOP_DIR:-}/Documentation/operating.rst
@@ -82,8 +84,9 @@ hosts()
 
 ingress()
 {
+	require_command nft
 	recipe ingress
-	defer run_tc qdisc del dev eth0 ingress
+	defer nft delete table netdev shaping
 	link_reset
 	DEV=ifb-eth0
 	# The drops count against the rate, down to two thirds of it.
