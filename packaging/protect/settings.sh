@@ -10,7 +10,8 @@ OLD_FILE=$SETTINGS/.old
 # The settings speak of the devices that the init system sees, and no others.
 in_init_namespace()
 {
-	[ ! -r /proc/1/ns/net ] || [ "$(readlink /proc/1/ns/net)" = "$(readlink /proc/self/ns/net)" ]
+	# shellcheck disable=SC3013 # in POSIX since 2024, and long before in dash and BusyBox
+	[ ! -r /proc/1/ns/net ] || [ /proc/1/ns/net -ef /proc/self/ns/net ]
 }
 
 # Without udev, as in a container, systemd sees no devices.

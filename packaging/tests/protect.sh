@@ -84,7 +84,7 @@ gives_way_to_other_classes_and_modes()
 		$DEV weights 1 2 dscp ef:2
 	check_match "the answer" "$output" "no use for 'diffserv3'"
 	protect $DEV diffserv4 ack-filter-aggressive observe trust 2001:db8::/32 fwmark 0xff
-	has_qdisc $DEV diffserv4 'ack_filter aggressive' ' observe' 'target 1.5ms'
+	has_qdisc $DEV diffserv4 'ack_filter aggressive' ' observe' 'target 1500us'
 	becomes "rate 9mbit nat mode choke bandwidth 5mbit" $DEV mode choke bandwidth 5mbit
 	protect $DEV mode auto
 	has_qdisc $DEV 'rate 9Mbit' diffserv3 'per_host both'
