@@ -71,9 +71,7 @@ __flatten bool choke_floods_admit(struct choke_floods *floods, struct choke_scre
 			aggregate->level = min(level, depth) + len;
 			return true;
 		}
-		if (arrival->signature)
-			arrival->signature->drops++;
-		floods->log->drops++;
+		choke_floods_count_drop(floods, arrival->signature);
 		return false;
 	}
 

@@ -436,43 +436,56 @@ static bool choke_auto_spare(struct choke_auto *a, const struct sk_buff *skb,
 	return true;
 }
 
-/* The cache must not hide a flow's load, so it serves only until that counts again.
- * For so long, a flow that is held in full and was refused gets only an idle link.
+/* Until its packets count again, a flow that is held in full and was refused gets only
+ * an idle link.
  */
 static void choke_auto_cache_screened(struct choke_auto *a, const struct choke_auto_class *class,
 				      const struct choke_auto_bucket *cell,
 				      enum choke_verdict verdict)
 {
-	u64 span = choke_floods_uncounted_span(a->floods, a->screened.history, a->link.time);
-	u32 until = choke_auto_fair_time(class, &a->link) +
-		    (span * class->share >> CHOKE_AUTO_SHARE_SHIFT);
+	u32 span = choke_floods_uncounted_span(a->floods, a->screened.history, a->link.time);
 	struct choke_auto_drop_cache *cache = &a->drop_cache;
 
 	if (verdict == CHOKE_DROP_SIGNATURE && a->screened.hold == TC_CHOKE_FAMILY_LOAD_ONE &&
-	    span) {
+	    span && !a->floods->mixed_flows) {
 		cache->tag = cell->tag;
 		cache->queued = 1;
-		cache->fair_time = until;
+		cache->fair_time = choke_auto_fair_time(class, &a->link) + S32_MAX;
 	} else if (verdict != CHOKE_DROP_OVER_SHARE) {
 		return;
-	} else if ((s32)(cache->fair_time - until) > 0) {
-		cache->fair_time = until;
 	}
+	cache->counts_from = a->link.time + span;
 	cache->verdict = verdict;
 	cache->signature = a->screened.signature;
 }
 
-static enum choke_verdict choke_auto_repeat_drop(const struct choke_auto *a,
-						 const struct sk_buff *skb)
+/* Returns whether the cache's verdict stands. It must not hide a flow's load, so now
+ * and then a packet is screened for those that were not, and takes their bytes in @len.
+ */
+static bool choke_auto_repeat_drop(struct choke_auto *a, u32 *len)
 {
-	const struct choke_auto_drop_cache *cache = &a->drop_cache;
+	struct choke_auto_drop_cache *cache = &a->drop_cache;
+	struct choke_floods *floods = a->floods;
 
-	a->floods->log->drops += cache->verdict == CHOKE_DROP_SIGNATURE;
-	if (cache->signature) {
-		cache->signature->offered += min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN);
-		cache->signature->drops += cache->verdict == CHOKE_DROP_SIGNATURE;
+	if (floods->stride > 1)
+		return false;
+
+	if ((s32)(a->link.time - cache->counts_from) < 0) {
+		if (cache->signature)
+			cache->signature->offered += *len;
+		if (cache->verdict == CHOKE_DROP_SIGNATURE)
+			choke_floods_count_drop(floods, cache->signature);
+		return true;
 	}
-	return cache->verdict;
+	if (cache->verdict == CHOKE_DROP_SIGNATURE)
+		return false;
+
+	cache->uncounted += *len;
+	if (cache->uncounted < floods->grain)
+		return true;
+	*len = cache->uncounted;
+	cache->uncounted = 0;
+	return false;
 }
 
 /* Tell the floods of the @verdict on a known flow's packet, which they may overturn. */
@@ -496,7 +509,7 @@ static enum choke_verdict choke_auto_review(struct choke_auto *a, const struct s
 /* @cell is NULL for an unknown flow. Returns whether the packet is held. */
 static bool choke_auto_screen(struct choke_auto *a, struct choke_queue *queue,
 			      const struct sk_buff *skb, const struct choke_auto_class *class,
-			      struct choke_auto_bucket *cell, u32 tag)
+			      struct choke_auto_bucket *cell, u32 tag, u32 len)
 {
 	struct choke_screening *screened = &a->screened;
 
@@ -511,7 +524,7 @@ static bool choke_auto_screen(struct choke_auto *a, struct choke_queue *queue,
 	screened->tag = tag;
 	screened->class = class->index;
 	screened->link_time = a->link.time;
-	return choke_floods_screen(a->floods, &queue->random, screened);
+	return choke_floods_screen(a->floods, &queue->random, screened, len);
 }
 
 /* An arrival */
@@ -531,19 +544,22 @@ choke_auto_judge(struct choke_auto *a, struct choke_queue *queue, const struct s
 		 struct choke_auto_class *class, u32 tag, bool per_host, bool screening)
 {
 	u32 fair_time = choke_auto_fair_time(class, &a->link);
+	u32 len = min(qdisc_pkt_len(skb), CHOKE_AUTO_MAX_LEN);
 	struct choke_auto_bucket *cell;
 	enum choke_verdict verdict;
 	bool known;
 
 	if (unlikely(!--a->samples_left))
 		a->uncongested = a->next_uncongested;
-	/* A sample must not depend on the cache. */
-	if (choke_auto_is_cached_drop(&a->drop_cache, tag, queue->bytes, fair_time) &&
-	    (!screening || a->floods->stride == 1))
-		return screening ? choke_auto_repeat_drop(a, skb) : CHOKE_DROP_OVER_SHARE;
+	if (choke_auto_is_cached_drop(&a->drop_cache, tag, queue->bytes, fair_time)) {
+		if (!screening)
+			return CHOKE_DROP_OVER_SHARE;
+		if (choke_auto_repeat_drop(a, &len))
+			return a->drop_cache.verdict;
+	}
 
 	known = choke_auto_find(a->table, tag, a->link.time, &cell);
-	if (screening && choke_auto_screen(a, queue, skb, class, known ? cell : NULL, tag)) {
+	if (screening && choke_auto_screen(a, queue, skb, class, known ? cell : NULL, tag, len)) {
 		verdict = choke_auto_hold(a, queue, class, &a->screened, cell);
 		if (!known)
 			return verdict;

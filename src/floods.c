@@ -32,6 +32,7 @@
 
 /* Enough to measure a window by. */
 #define SCREENED_PER_WINDOW	128
+#define GRAINS_PER_WINDOW	32
 #define MAX_STRIDE		16
 
 #define MAX_SILENCE		(60 * HZ)
@@ -160,6 +161,7 @@ static void set_times(struct choke_floods *floods, const struct choke_floods_rou
 		period = choke_follow(floods->period, period, floods->window_span,
 				      (u64)floods->period * SETTLE_PERIODS);
 	floods->period = period;
+	floods->grain = min_t(u32, period / (WINDOWS_PER_PERIOD * GRAINS_PER_WINDOW), SZ_128K);
 	floods->max_debt = min_t(u64, (u64)period * FLOW_BURST_PERIODS * CHOKE_FEW_FLOWS,
 				 CHOKE_AUTO_MAX_SPAN);
 	floods->interval = max_t(u32, usecs_to_jiffies(round->interval_us), HZ / 10);
@@ -168,13 +170,15 @@ static void set_times(struct choke_floods *floods, const struct choke_floods_rou
 }
 
 /* Far from holding anything, a fast link needs only a sample of its arrivals. An onset
- * needs them all, and so do the pauses of a signature that has much load.
+ * needs them all. So do the losses of many established flows, and the pauses of a
+ * signature that has much load.
  */
 static u32 choose_stride(const struct choke_floods *floods, u32 packet)
 {
 	const struct choke_signature *signature;
 
-	if (floods->onset || floods->new_flows.hold)
+	if (floods->onset || floods->new_flows.hold ||
+	    floods->all_flows.slow >= floods->new_flows.slow + floods->threshold / 3)
 		return 1;
 	for (signature = floods->signatures; signature < choke_signatures_end(floods); signature++)
 		if (signature->meter.hold ||
@@ -252,6 +256,8 @@ void choke_floods_configure(struct choke_floods *floods, const struct choke_conf
 					      floods->knee;
 	floods->observe = config->observe;
 	floods->trust = config->trust;
+	floods->mixed_flows = config->trust && (config->key == TC_CHOKE_FAMILY_KEY_DSTHOST ||
+						config->key == TC_CHOKE_FAMILY_KEY_NONE);
 	choose_vetting(floods);
 }
 

@@ -60,7 +60,9 @@ void choke_standing_visit(struct choke_standing *standing, const struct sk_buff 
 	for (host = set; host < set + CHOKE_STANDING_WAYS; host++) {
 		if ((host->check | 1) != check)
 			continue;
-		if (host->check == check || (u16)(now - host->seen) >= RETURN_TICKS)
+		if (host->check == check)
+			host->seen = now;
+		else if ((u16)(now - host->seen) >= RETURN_TICKS)
 			*host = (struct choke_known_host) { check, now, standing->time };
 		return;
 	}

@@ -19,6 +19,8 @@ struct choke_auto_drop_cache {
 	u32 queued;
 	u32 fair_time;
 	/* While floods are watched for. */
+	u32 counts_from;	/* the link time from which its packets are load again */
+	u32 uncounted;	/* bytes of such packets, of any flow, since one was screened */
 	enum choke_verdict verdict;
 	struct choke_signature *signature;
 };

@@ -44,8 +44,10 @@ struct choke_floods {
 	u32 max_debt;	/* how far a flow's due may lie ahead while it counts */
 	u32 depth;	/* of the aggregates' buckets, in bytes */
 	u32 stride;	/* arrivals for each that is screened, on average */
+	u32 grain;	/* bytes that a load may be counted in at once */
 	u32 departure_seen;	/* the jiffy in which standing was last told of one */
 	bool observe;
+	bool mixed_flows;	/* may have trusted and other sources */
 	bool vetting;	/* sources are looked up in trust */
 	bool learning;	/* there is no flood, so sources may become known */
 	bool onset;
@@ -136,6 +138,15 @@ static inline bool choke_screening_read_fields(struct choke_screening *arrival)
 	if (!arrival->has_fields)
 		arrival->has_fields = choke_packet_fields(arrival->skb, &arrival->fields);
 	return arrival->has_fields;
+}
+
+/* @signature is NULL for a new flow that is held before it has one. */
+static inline void choke_floods_count_drop(struct choke_floods *floods,
+					   struct choke_signature *signature)
+{
+	if (signature)
+		signature->drops++;
+	floods->log->drops++;
 }
 
 /* Hosts whose flows last are seen here, as they open no new ones. */

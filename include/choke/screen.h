@@ -135,12 +135,11 @@ choke_find_signature(struct choke_floods *floods, const struct choke_screening *
  */
 static inline u32 choke_floods_count(struct choke_floods *floods, struct choke_random *random,
 				     struct choke_screening *arrival,
-				     struct choke_flow_history *history, u32 now)
+				     struct choke_flow_history *history, u32 len, u32 now)
 {
-	u32 len = min_t(u64, (u64)qdisc_pkt_len(arrival->skb) * floods->stride, CHOKE_AUTO_MAX_LEN);
-	u32 hold = 0;
 	bool is_new = true, losing = true, counted = true, heavy = false;
 	struct choke_signature *signature = NULL;
+	u32 hold;
 
 	if (history) {
 		u32 quiet = arrival->link_time - arrival->cell->link_time;
@@ -196,15 +195,16 @@ static inline u32 choke_floods_count(struct choke_floods *floods, struct choke_r
 	return is_new ? floods->new_flows.hold : 0;
 }
 
-/* Returns whether the arrival is held. */
+/* Returns whether the arrival is held. It stands for @len bytes, times the stride. */
 static inline bool choke_floods_screen(struct choke_floods *floods, struct choke_random *random,
-				       struct choke_screening *arrival)
+				       struct choke_screening *arrival, u32 len)
 {
 	struct choke_flow_history *history = arrival->history;
 	u32 now = jiffies, hold;
 
 	arrival->has_fields = false;
-	hold = choke_floods_count(floods, random, arrival, history, now);
+	hold = choke_floods_count(floods, random, arrival, history,
+				  min(len * floods->stride, CHOKE_AUTO_MAX_LEN), now);
 	if (history) {
 		history->seen = now;
 		history->dropped = false;

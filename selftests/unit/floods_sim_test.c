@@ -486,6 +486,12 @@ static void known_hosts_keep_their_standing(void)
 		seen = sim_run(BESIDE(5 * MBIT, RESOLVERS(50, 4 * KBIT),
 				      FLOOD(5 * MBIT * load, FORGED, TO_DNS())));
 		expect(group[THIRD].loss < 0.05);
+
+		/* One of the fifty is the flood's source, and loses its own queries. */
+		seen = sim_run(BESIDE(5 * MBIT, RESOLVERS(50, 4 * KBIT),
+				      FLOOD(5 * MBIT * load, FORGED,
+					    TO_DNS(.hosts = 1, .as_group = THIRD + 1))));
+		expect(group[THIRD].loss < 0.05);
 	}
 }
 
@@ -613,6 +619,28 @@ static void ten_and_a_hundred_gigabits(void)
 	expect_held_at(100 * GBIT, 65000);
 }
 
+/* On such a link only a sample of the arrivals is screened until something is held. */
+static void a_sample_shows_a_flood_of_established_flows(void)
+{
+	seen = sim_run(SCENARIO(GBIT, MS, 3, 3.5, .groups = {
+		STREAMS(8), CALLS(1), { .kind = SIM_POISSON, .flows = 1, .rate = 2 * GBIT,
+					.keys = 200, .trickle = 2, FROM_PORT(123) } }));
+	expect(group[BULK].share >= 0.75);
+	expect_near(seen.signature_rate, 2 * GBIT, 0.1 * GBIT);
+
+	seen = sim_run(SCENARIO(GBIT, MS, 1, 2.5, .groups = {
+		STREAMS(8), UDP(3, 0.7 * GBIT, FROM_PORT(123), .start = 1.2) }));
+	expect_equal(seen.floods, 0);
+}
+
+/* The light flows fill the link, so they are partly held while they are new. */
+static void a_heavy_flow_takes_nothing_from_its_light_fellows(void)
+{
+	seen = sim_run(SCENARIO(100 * MBIT, 30 * MS, 3, 5, .groups = {
+		UDP(64, 100 * MBIT / 64, FROM_PORT(53)), UDP(1, 200 * MBIT, FROM_PORT(53)) }));
+	expect(group[1].share <= 2.0 / 65);
+}
+
 int main(void)
 {
 	static const struct ktap_test tests[] = {
@@ -670,6 +698,8 @@ int main(void)
 		KTAP_TEST(a_few_heavy_flows_are_no_flood),
 		KTAP_TEST(a_heavy_flow_casts_no_suspicion_on_its_like),
 		KTAP_TEST(a_series_of_downloads_is_no_flood),
+		KTAP_TEST(a_sample_shows_a_flood_of_established_flows),
+		KTAP_TEST(a_heavy_flow_takes_nothing_from_its_light_fellows),
 		KTAP_TEST(ten_and_a_hundred_gigabits),
 	};
 
