@@ -331,8 +331,8 @@ static noinline_for_stack bool choke_dump_floods(struct Qdisc *sch, struct sk_bu
 	sch_tree_unlock(sch);
 
 	if (choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_FLOODS, count) ||
-	    (count &&
-	     choke_put_flood(skb, TCA_CHOKE_FAMILY_STATS_LAST_FLOOD, &last, count, ongoing, false)) ||
+	    (count && choke_put_flood(skb, TCA_CHOKE_FAMILY_STATS_LAST_FLOOD, &last, count, ongoing,
+				      false)) ||
 	    choke_dump_signatures(sch, skb))
 		return true;
 	start = skb_tail_pointer(skb);

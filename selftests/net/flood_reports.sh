@@ -81,7 +81,7 @@ fullest_dump()
 	for i in {1..127}; do
 		list+=,10.$i.0.0/16
 	done
-	at_root mode auto rate 1mbit offenders trust $list
+	at_root mode auto rate 1mbit offenders trust "$list"
 	for i in {1..9}; do
 		flood 15 "ip6 udp sport=$i dport=1..3000"
 		pause 5.5

@@ -459,8 +459,7 @@ static void observe_reports_and_holds_nothing(void)
 }
 
 #define TO_DNS(...)	.len = 100, .headers = { IPPROTO_UDP, .dport = 53, __VA_ARGS__ }
-#define RESOLVERS(count, each) \
-	UDP(count, each, .churn = 1, TO_DNS(.hosts = (count)))
+#define QUERIES(count)	.churn = 1, TO_DNS(.hosts = (count))
 
 static void trusted_load_is_no_flood(void)
 {
@@ -483,12 +482,12 @@ static void known_hosts_keep_their_standing(void)
 	double load;
 
 	for (load = 1; load < 10; load *= 3) {
-		seen = sim_run(BESIDE(5 * MBIT, RESOLVERS(50, 4 * KBIT),
+		seen = sim_run(BESIDE(5 * MBIT, UDP(50, 4 * KBIT, QUERIES(50)),
 				      FLOOD(5 * MBIT * load, FORGED, TO_DNS())));
 		expect(group[THIRD].loss < 0.05);
 
 		/* One of the fifty is the flood's source, and loses its own queries. */
-		seen = sim_run(BESIDE(5 * MBIT, RESOLVERS(50, 4 * KBIT),
+		seen = sim_run(BESIDE(5 * MBIT, UDP(50, 4 * KBIT, QUERIES(50)),
 				      FLOOD(5 * MBIT * load, FORGED,
 					    TO_DNS(.hosts = 1, .as_group = THIRD + 1))));
 		expect(group[THIRD].loss < 0.05);
@@ -500,9 +499,10 @@ static void a_flood_gains_nothing_by_forging_known_hosts(void)
 	u32 hosts;
 
 	for (hosts = 1; hosts <= 400; hosts *= 20)
-		expect_held_from(BESIDE(5 * MBIT, RESOLVERS(400, KBIT / 2),
+		expect_held_from(BESIDE(5 * MBIT, UDP(400, KBIT / 2, QUERIES(400)),
 					FLOOD(15 * MBIT, FORGED,
-					      TO_DNS(.hosts = hosts, .as_group = THIRD + 1))), 0.75);
+					      TO_DNS(.hosts = hosts, .as_group = THIRD + 1))),
+				 0.75);
 }
 
 /* Nine tenths of what it gets with no signatures, and as evenly. */

@@ -16,7 +16,8 @@ static bool bit_of(const u8 *address, u32 bit)
 /* Few bits are set, so that prefixes often nest and addresses lie at their edges. */
 static void draw_address(u8 *address, u32 len)
 {
-	u32 ones = choke_random_below(&generator, 2) ? len : choke_random_below(&generator, len + 1);
+	u32 ones = choke_random_below(&generator, 2) ? len :
+						       choke_random_below(&generator, len + 1);
 	u32 bit;
 
 	memset(address, 0, CHOKE_ADDRESS_LEN);
@@ -52,7 +53,8 @@ static void agrees_with_a_plain_search(void)
 			prefixes[i].len = least + choke_random_below(&generator, most - least + 1);
 			draw_address(prefixes[i].address, prefixes[i].len);
 		}
-		expect_equal(choke_trust_new(&trust, prefixes, count * sizeof(*prefixes), &extack), 0);
+		expect_equal(choke_trust_new(&trust, prefixes, count * sizeof(*prefixes), &extack),
+			     0);
 
 		for (tries = 0; tries < 400; tries++) {
 			struct choke_fields fields = { .flags = tries % 2 ? CHOKE_IS_IPV6 : 0 };
@@ -60,7 +62,8 @@ static void agrees_with_a_plain_search(void)
 			bool trusted = false;
 
 			draw_address(fields.src, fields.flags ? 128 : 32);
-			memcpy(fields.src, near->address, min(near->len / 8, fields.flags ? 16 : 4));
+			memcpy(fields.src, near->address,
+			       min(near->len / 8, fields.flags ? 16 : 4));
 			for (i = 0; i < count; i++)
 				trusted |= covers(&prefixes[i], fields.flags ? 6 : 4, fields.src);
 			expect_equal(choke_trusts(trust, &fields), trusted);

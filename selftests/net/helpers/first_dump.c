@@ -10,11 +10,12 @@ static void print_lists(const struct nlmsghdr *reply, void *data)
 	struct qdisc qdisc;
 
 	read_qdisc(reply, &qdisc);
-	if (is_choke_family(&qdisc))
-		printf("%llu%s%s%s\n", qdisc.stats[TCA_CHOKE_FAMILY_STATS_FLOODS],
-		       find_in_nest(stats, TCA_CHOKE_FAMILY_STATS_SIGNATURES) ? " signatures" : "",
-		       find_in_nest(stats, TCA_CHOKE_FAMILY_STATS_PAST_FLOODS) ? " past_floods" : "",
-		       find_in_nest(stats, TCA_CHOKE_FAMILY_STATS_OFFENDERS) ? " offenders" : "");
+	if (!is_choke_family(&qdisc))
+		return;
+	printf("%llu%s%s%s\n", qdisc.stats[TCA_CHOKE_FAMILY_STATS_FLOODS],
+	       find_in_nest(stats, TCA_CHOKE_FAMILY_STATS_SIGNATURES) ? " signatures" : "",
+	       find_in_nest(stats, TCA_CHOKE_FAMILY_STATS_PAST_FLOODS) ? " past_floods" : "",
+	       find_in_nest(stats, TCA_CHOKE_FAMILY_STATS_OFFENDERS) ? " offenders" : "");
 }
 
 int main(int argc, char **argv)

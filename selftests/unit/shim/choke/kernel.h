@@ -65,12 +65,21 @@ static inline unsigned long usecs_to_jiffies(unsigned int us)
 	return DIV_ROUND_UP(us, USEC_PER_SEC / HZ);
 }
 
-#define kmalloc(size, flags)	malloc(size)
-#define struct_size(pointer, member, count) \
-	(sizeof(*(pointer)) + (count) * sizeof(*(pointer)->member))
-#define sort(base, count, size, compare, swap)	qsort(base, count, size, compare)
+#define GFP_KERNEL_ACCOUNT	0
+#define struct_size(pointer, member, count)	offsetof(typeof(*(pointer)), member[count])
 #define __inline_bsearch	bsearch
 #define BITS_PER_TYPE(type)	(8 * sizeof(type))
+
+static inline void *kmalloc(size_t size, int flags)
+{
+	return malloc(size);
+}
+
+static inline void sort(void *base, size_t count, size_t size,
+			int (*compare)(const void *, const void *), void *swap)
+{
+	qsort(base, count, size, compare);
+}
 
 static inline u64 get_unaligned_be64(const void *bytes)
 {
