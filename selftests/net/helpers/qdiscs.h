@@ -45,6 +45,8 @@ struct settings {
 	bool split_gso;
 	bool eager;	/* draws from the first packet on */
 	bool express;	/* in mode auto */
+	bool needs_flows;	/* any key but none */
+	bool shared;	/* or else at random */
 	__u32 rate;	/* of the built-in shaper, in bytes per second, or 0 */
 };
 
@@ -234,6 +236,32 @@ static inline void put_classes_at_random(struct nlmsghdr *message)
 		put_classes(message);
 }
 
+static inline void put_auto_options(struct nlmsghdr *message, const struct settings *settings)
+{
+	const struct tc_choke_family_prefix trusted = { 4, 28, { 192, 0, 2 } };
+	__u32 diffserv = random_below(2) ? random_below(__TC_CHOKE_FAMILY_DIFFSERV_MAX) : 0;
+
+	PUT(message, EXPRESS, settings->express);
+	PUT(message, PER_HOST, random_below(__TC_CHOKE_FAMILY_PER_HOST_MAX));
+	PUT(message, FLOOD_LOAD, 100 + random_below(1200));
+	PUT(message, DIFFSERV, diffserv);
+	PUT(message, FWMARK, random_below(4) ? 0 : 0xf);
+	PUT(message, ACK_FILTER,
+	    random_below(2) ? random_below(__TC_CHOKE_FAMILY_ACK_FILTER_MAX) : 0);
+	PUT(message, OBSERVE, !random_below(4));
+	mnl_attr_put(message, TCA_CHOKE_FAMILY_TRUST, random_below(2) * sizeof(trusted), &trusted);
+	if (!diffserv)
+		put_classes_at_random(message);
+}
+
+static inline __u32 random_key(const struct settings *settings)
+{
+	if (random_below(4))
+		return TC_CHOKE_FAMILY_KEY_FLOW;
+	return settings->needs_flows || random_below(2) ? TC_CHOKE_FAMILY_KEY_SRCHOST :
+							  TC_CHOKE_FAMILY_KEY_NONE;
+}
+
 static inline void put_mode_options(struct nlmsghdr *message, const struct settings *settings)
 {
 	switch (settings->mode) {
@@ -250,10 +278,7 @@ static inline void put_mode_options(struct nlmsghdr *message, const struct setti
 		put_classes_at_random(message);
 		break;
 	case TC_CHOKE_FAMILY_MODE_AUTO:
-		PUT(message, EXPRESS, settings->express);
-		PUT(message, PER_HOST, random_below(__TC_CHOKE_FAMILY_PER_HOST_MAX));
-		PUT(message, FLOOD_LOAD, 100 + random_below(1200));
-		put_classes_at_random(message);
+		put_auto_options(message, settings);
 		break;
 	default:
 		PUT(message, ECN, random_below(2));
@@ -278,12 +303,14 @@ static inline struct nlmsghdr *choke_family_request(const struct level *level,
 	PUT(message, MODE, settings->mode);
 	PUT(message, LIMIT, settings->limit);
 	PUT(message, SPLIT_GSO, settings->split_gso);
-	PUT(message, KEY, random_below(4) ? TC_CHOKE_FAMILY_KEY_FLOW : TC_CHOKE_FAMILY_KEY_SRCHOST);
+	PUT(message, KEY, random_key(settings));
 	PUT(message, OFFENDERS, !random_below(4));
 	PUT(message, SEED, lrand48());
 	mnl_attr_put_u64(message, TCA_CHOKE_FAMILY_RATE,
 			 settings->rate ?: TC_CHOKE_FAMILY_UNLIMITED);
 	PUT(message, INGRESS, random_below(2));
+	PUT(message, SHARED, settings->shared || !random_below(4));
+	PUT(message, WASH, !random_below(4));
 	put_mode_options(message, settings);
 	mnl_attr_nest_end(message, options);
 	return message;

@@ -10,6 +10,7 @@
  * The first half of a round does what must lose no packet, and ends with an
  * exact audit; only its packets count. The second half also does what discards
  * packets uncounted. Then each must have been freed, and the tree must forward.
+ * One of its steps is on a device whose queues share a rate, and come and go.
  * Every third round starts with changes under a flood that has a signature.
  */
 #include <fcntl.h>
@@ -20,6 +21,7 @@
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <linux/ethtool.h>
 #include <linux/tc_act/tc_gact.h>
 #include <linux/tc_act/tc_mirred.h>
 #include <linux/veth.h>
@@ -29,6 +31,8 @@
 #define LEAF			(0x10 << 16)
 #define GENTLE_STEPS		96
 #define SIGNATURE_STEPS		12
+#define SHARED_QUEUES		4
+#define SHARED_STEPS		32
 #define ROUNDS_PER_UNLOAD	4
 #define SIGNATURE_SECONDS	15	/* at one rate */
 #define POLL_US			2000
@@ -117,6 +121,7 @@ static struct settings random_settings(void)
 			.mode = TC_CHOKE_FAMILY_MODE_AUTO,
 			.limit = 300 << random_below(4),
 			.express = random_below(2),
+			.needs_flows = true,
 			.rate = signature_rate,
 		};
 
@@ -282,6 +287,7 @@ static void add_far_end(struct device *far)
 	nests[2] = mnl_attr_nest_start(message, VETH_INFO_PEER);
 	mnl_nlmsg_put_extra_header(message, sizeof(struct ifinfomsg));
 	mnl_attr_put_strz(message, IFLA_IFNAME, "near0");
+	mnl_attr_put_u32(message, IFLA_NUM_TX_QUEUES, SHARED_QUEUES);
 	mnl_attr_put_u32(message, IFLA_NET_NS_FD, home);
 	for (size_t i = ARRAY_SIZE(nests); i--;)
 		mnl_attr_nest_end(message, nests[i]);
@@ -290,6 +296,14 @@ static void add_far_end(struct device *far)
 
 	if (setns(home, CLONE_NEWNET) || close(home))
 		err(1, "leave the namespace");
+}
+
+static void delete_far_end(const struct device *far)
+{
+	mnl_socket_close(far->netlink);
+	for (time_t since = time(NULL); if_nametoindex("near0");)
+		keep_waiting(since, "the namespace to go");
+	flood->device_index = device.index;
 }
 
 /* A sender would keep its namespace alive, so the flood comes from outside and
@@ -320,10 +334,83 @@ static void delete_namespace(void)
 		qdiscs_read(&far, &qdiscs);
 	} while (!qdiscs_find(&qdiscs, LEAF)->queue.qlen);
 
-	mnl_socket_close(far.netlink);
-	while (if_nametoindex("near0"))
-		keep_waiting(since, "the namespace to go");
-	flood->device_index = device.index;
+	delete_far_end(&far);
+}
+
+static void replace_member(const struct device *on, unsigned int queue)
+{
+	const struct level level = { on, 1 << 16 | (queue + 1), .handle = LEAF + (queue << 16) };
+	struct settings settings = random_settings();
+
+	settings.shared = random_below(8);
+	settings.rate = random_below(8) ? 50000 << random_below(4) : 0;
+	submit(on, choke_family_request(&level, &settings, true), "replace a member");
+}
+
+static void set_queues(const char *name, unsigned int count)
+{
+	struct ethtool_channels channels = { .cmd = ETHTOOL_GCHANNELS };
+	struct ifreq request = { .ifr_data = (void *)&channels };
+
+	strcpy(request.ifr_name, name);
+	if (ioctl(flood->traffic.sender, SIOCETHTOOL, &request))
+		err(1, "read the number of queues");
+	channels.cmd = ETHTOOL_SCHANNELS;
+	channels.tx_count = count;
+	if (ioctl(flood->traffic.sender, SIOCETHTOOL, &request))
+		err(1, "set the number of queues");
+}
+
+/* From this CPU, so that two members run at once. They are work for ack_filter too. */
+static void send_acks(const struct device *into)
+{
+	static __u32 acknowledged;
+
+	frame_put(&tcp_frame, LAYER_TCP, "flags", 0x10);
+	for (int i = 0; i < 24; i++) {
+		frame_put(&tcp_frame, LAYER_TCP, "sport", i % 6);
+		frame_put(&tcp_frame, LAYER_TCP, "ack", acknowledged += MSS);
+		if (frame_send(&tcp_frame, flood->traffic.sender, into->index, 0, 1, 0) &&
+		    errno != ENETDOWN)
+			err(1, "send an ACK");
+	}
+}
+
+/* It ends with the device's removal, while the members hold packets. */
+static void share_a_rate(void)
+{
+	struct device near = device, far;
+	unsigned int queue;
+
+	add_far_end(&far);
+	near.index = if_nametoindex("near0");
+	device_set_up(&near, true);
+	add_mq(&(struct level) { &near, TC_H_ROOT, .handle = 1 << 16 });
+	for (queue = 0; queue < SHARED_QUEUES; queue++)
+		replace_member(&near, queue);
+
+	flood->device_index = near.index;
+	for (int step = 0; step < SHARED_STEPS; step++) {
+		wait_for_count(&flood->skbs, 1 + random_below(40));
+		send_acks(&near);
+		queue = random_below(SHARED_QUEUES);
+		switch (random_below(6)) {
+		case 0:
+			set_queues("near0", 1 + queue);
+			send_acks(&near);
+			set_queues("near0", SHARED_QUEUES);
+			break;
+		case 1:
+			qdisc_delete(&near, 1 << 16 | (queue + 1));
+			send_acks(&near);
+			break;
+		case 2:
+			qdiscs_read(&near, &qdiscs);
+			break;
+		}
+		replace_member(&near, queue);
+	}
+	delete_far_end(&far);
 }
 
 static void reload_module(void)
@@ -475,6 +562,7 @@ static void rough_half(void)
 {
 	void (*steps[])(void) = {
 		renew_tree, renew_leaf, graft_over_leaf, bounce_link, delete_namespace,
+		share_a_rate,
 		goal.unload && done.rounds % ROUNDS_PER_UNLOAD == 1 ? reload_module : renew_leaf,
 	};
 
