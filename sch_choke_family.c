@@ -250,24 +250,40 @@ static noinline int choke_enqueue_slow(struct sk_buff *skb, struct Qdisc *sch,
 	return choke_enqueue_packet(skb, sch, to_free, found.class, false);
 }
 
-/* Flattened, so that the arrival stays in registers. Rare paths are noinline. */
-static __flatten int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch,
-					  struct sk_buff **to_free)
+/* Flattened, so that the arrival stays in registers. Rare paths are noinline. The
+ * compiler drops all other modes from the first two, which then save fewer registers.
+ */
+static noinline __flatten int choke_enqueue_auto(struct sk_buff *skb, struct Qdisc *sch,
+						 struct sk_buff **to_free)
+{
+	return choke_enqueue_plain(skb, sch, to_free, TC_CHOKE_FAMILY_MODE_AUTO);
+}
+
+static noinline __flatten int choke_enqueue_choke(struct sk_buff *skb, struct Qdisc *sch,
+						  struct sk_buff **to_free)
+{
+	return choke_enqueue_plain(skb, sch, to_free, TC_CHOKE_FAMILY_MODE_CHOKE);
+}
+
+static noinline __flatten int choke_enqueue_other(struct sk_buff *skb, struct Qdisc *sch,
+						  struct sk_buff **to_free, u32 mode)
+{
+	return choke_enqueue_plain(skb, sch, to_free, mode);
+}
+
+static int choke_family_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
 {
 	const struct choke_sched *q = qdisc_priv(sch);
-	u32 mode = q->path;
 
 	if (unlikely(skb_is_gso(skb)))
 		return choke_enqueue_slow(skb, sch, to_free);
-
-	/* The compiler drops all other modes from these two copies. */
-	if (likely(mode == TC_CHOKE_FAMILY_MODE_AUTO))
-		return choke_enqueue_plain(skb, sch, to_free, mode);
-	if (mode == TC_CHOKE_FAMILY_MODE_CHOKE)
-		return choke_enqueue_plain(skb, sch, to_free, mode);
-	if (unlikely(mode == CHOKE_SLOW_PATH))
+	if (q->path == TC_CHOKE_FAMILY_MODE_CHOKE)
+		return choke_enqueue_choke(skb, sch, to_free);
+	if (q->path == TC_CHOKE_FAMILY_MODE_AUTO)
+		return choke_enqueue_auto(skb, sch, to_free);
+	if (q->path == CHOKE_SLOW_PATH)
 		return choke_enqueue_slow(skb, sch, to_free);
-	return choke_enqueue_plain(skb, sch, to_free, mode);
+	return choke_enqueue_other(skb, sch, to_free, q->path);
 }
 
 /* A timer that is set for earlier will do, and setting it again is costly. */
@@ -281,16 +297,12 @@ static noinline void choke_throttle(struct Qdisc *sch, u64 due)
 		qdisc_watchdog_schedule_ns(&q->watchdog, wake);
 }
 
-/* The mode is told of at most @max_len bytes. */
-static struct sk_buff *choke_dequeue_packet(struct Qdisc *sch, bool has_classes, u32 max_len)
+/* The queue must not be empty. */
+static struct choke_slot choke_take_head(struct Qdisc *sch, bool has_classes)
 {
 	struct choke_sched *q = qdisc_priv(sch);
-	struct choke_slot slot;
+	struct choke_slot slot = *choke_head(&q->queue);
 
-	if (unlikely(!choke_queue_len(&q->queue)))
-		return NULL;
-
-	slot = *choke_head(&q->queue);
 	if (!has_classes)
 		slot.class = 0;
 	choke_ring_pop(&q->queue.ring);
@@ -298,9 +310,27 @@ static struct sk_buff *choke_dequeue_packet(struct Qdisc *sch, bool has_classes,
 	/* A driver would send whatever is chained to it. */
 	skb_mark_not_on_list(slot.skb);
 	choke_count_sent(sch, slot.skb, slot.class);
-	choke_departed(&q->aqm, &q->queue, &slot, max_len);
-	choke_delay_dequeued(&q->delay, slot.skb);
-	return slot.skb;
+	return slot;
+}
+
+/* The mode is told of at most @max_len bytes. */
+static struct sk_buff *choke_note_departure(struct choke_sched *q, const struct choke_slot *slot,
+					    u32 max_len)
+{
+	choke_departed(&q->aqm, &q->queue, slot, max_len);
+	choke_delay_dequeued(&q->delay, slot->skb);
+	return slot->skb;
+}
+
+static struct sk_buff *choke_dequeue_packet(struct Qdisc *sch, bool has_classes, u32 max_len)
+{
+	struct choke_sched *q = qdisc_priv(sch);
+	struct choke_slot slot;
+
+	if (unlikely(!choke_queue_len(&q->queue)))
+		return NULL;
+	slot = choke_take_head(sch, has_classes);
+	return choke_note_departure(q, &slot, max_len);
 }
 
 static noinline struct sk_buff *choke_dequeue_shared(struct Qdisc *sch)
@@ -355,13 +385,36 @@ static noinline __flatten struct sk_buff *choke_dequeue_slow(struct Qdisc *sch)
 	return skb;
 }
 
+static noinline __flatten struct sk_buff *choke_dequeue_auto(struct Qdisc *sch)
+{
+	return choke_dequeue_packet(sch, false, U32_MAX);
+}
+
+static noinline struct sk_buff *choke_finish_dequeue(struct choke_sched *q, struct sk_buff *skb)
+{
+	return choke_note_departure(q, &(struct choke_slot) { .skb = skb }, U32_MAX);
+}
+
+/* It makes only tail calls, and so saves no registers. */
 static __flatten struct sk_buff *choke_family_dequeue(struct Qdisc *sch)
 {
-	const struct choke_sched *q = qdisc_priv(sch);
+	struct choke_sched *q = qdisc_priv(sch);
+	struct sk_buff *skb;
 
 	if (unlikely(q->slow_dequeue))
 		return choke_dequeue_slow(sch);
-	return choke_dequeue_packet(sch, false, U32_MAX);
+	if (q->aqm.mode == TC_CHOKE_FAMILY_MODE_AUTO)
+		return choke_dequeue_auto(sch);
+	if (unlikely(!choke_queue_len(&q->queue)))
+		return NULL;
+
+	/* In the papers' modes, most departures leave nothing to note. */
+	skb = choke_take_head(sch, false).skb;
+	if (unlikely(choke_queue_len(&q->queue) ? choke_ring_needs_sweep(&q->queue.ring) :
+						  choke_average_is_worth_decay(&q->aqm.average)) ||
+	    unlikely(skb == q->delay.probe))
+		return choke_finish_dequeue(q, skb);
+	return skb;
 }
 
 static void choke_family_reset(struct Qdisc *sch)

@@ -7,8 +7,8 @@
 #define CREATE_TRACE_POINTS
 #include <choke/trace.h>
 
-void choke_count_drop_slow(struct choke_sched *q, struct sk_buff *skb, enum choke_verdict verdict,
-			   u32 tag)
+noinline void choke_count_drop_slow(struct choke_sched *q, struct sk_buff *skb,
+				    enum choke_verdict verdict, u32 tag)
 {
 	if (q->shaper.ingress)
 		choke_shaper_dropped(&q->shaper, choke_wire_len(&q->shaper, skb));

@@ -41,7 +41,7 @@ static void __choke_evict(struct choke_queue *queue, struct choke_slot *slot)
 }
 
 /* Every slot pointer is stale afterwards. */
-void choke_evict(struct choke_queue *queue, struct choke_slot *slot)
+__flatten void choke_evict(struct choke_queue *queue, struct choke_slot *slot)
 {
 	__choke_evict(queue, slot);
 	choke_ring_compact(&queue->ring);

@@ -88,7 +88,7 @@ void choke_ring_sweep(struct choke_ring *ring)
 }
 
 /* Remove a live packet. Other slot pointers hold until choke_ring_compact(). */
-void choke_ring_remove(struct choke_ring *ring, struct choke_slot *slot)
+__flatten void choke_ring_remove(struct choke_ring *ring, struct choke_slot *slot)
 {
 	u32 index = slot - ring->slots;
 	u32 start = ring->head + ((index - ring->head) & ring->mask);
