@@ -31,7 +31,7 @@ struct request {
 /* Two words that disagree, such as "atm ptm", are a mistake. But cake lets the later
  * one count, and scripts for it rely on that.
  */
-static bool contradicts(const struct request *request, const char *word, const char *earlier)
+static bool is_mistake(const struct request *request, const char *word, const char *earlier)
 {
 	if (request->is_for_cake)
 		return false;
@@ -53,7 +53,7 @@ static int set_once(struct request *request, unsigned int type, const char *word
 	const char *earlier = request->given[type];
 
 	if (earlier && strcmp(earlier, word) && request->values.of[type] != value &&
-	    contradicts(request, word, earlier))
+	    is_mistake(request, word, earlier))
 		return -1;
 	set(request, type, word, value);
 	return 0;
@@ -64,7 +64,7 @@ static int add_overhead(struct request *request, const char *word, int bytes)
 {
 	__s32 sum = request->values.of[TCA_CHOKE_FAMILY_OVERHEAD];
 
-	if (request->raw && contradicts(request, word, "raw"))
+	if (request->raw && is_mistake(request, word, "raw"))
 		return -1;
 	/* So large a value is refused in any case. */
 	sum = sum > INT32_MAX - bytes ? INT32_MAX : sum + bytes;
@@ -76,7 +76,7 @@ static int add_overhead(struct request *request, const char *word, int bytes)
 static int parse_link_type(const struct choke_family_link_type *link,
 			   struct request *request)
 {
-	if (request->link_type && contradicts(request, link->name, request->link_type))
+	if (request->link_type && is_mistake(request, link->name, request->link_type))
 		return -1;
 	request->link_type = link->name;
 
@@ -98,9 +98,9 @@ static int parse_raw(const char *word, struct request *request)
 	const char *overhead = request->given[TCA_CHOKE_FAMILY_OVERHEAD];
 
 	if (request->values.of[TCA_CHOKE_FAMILY_ATM] &&
-	    contradicts(request, word, request->given[TCA_CHOKE_FAMILY_ATM]))
+	    is_mistake(request, word, request->given[TCA_CHOKE_FAMILY_ATM]))
 		return -1;
-	if (overhead && !request->raw && contradicts(request, word, overhead))
+	if (overhead && !request->raw && is_mistake(request, word, overhead))
 		return -1;
 
 	request->raw = true;
@@ -157,7 +157,7 @@ static int parse_named(const struct choke_family_option *option, int argc,
 		return -1;
 	if (earlier && option->opposite && !strcmp(earlier, option->opposite) &&
 	    option->type != TCA_CHOKE_FAMILY_OVERHEAD &&
-	    contradicts(request, option->name, earlier))
+	    is_mistake(request, option->name, earlier))
 		return -1;
 	if (option->type == TCA_CHOKE_FAMILY_BANDWIDTH)
 		request->bandwidth_is_later = true;

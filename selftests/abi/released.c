@@ -177,6 +177,8 @@ static const struct released signature[] = {
 #define PAST_FLOODS 21
 #define FLOOD(json) "'past_floods':[{" json "}]"
 
+static_assert(TCA_CHOKE_FAMILY_STATS_MAX == PAST_FLOODS, "list the newest statistic here");
+
 static const struct released flood[] = {
 	{ 2, U64(9), "drops 9", FLOOD("'drops':9") },
 	{ 18, U64(3), "past_flood number 3", FLOOD("'number':3") },
@@ -310,7 +312,6 @@ int main(void)
 	check(has_prefixes(), "field", "src 192.0.2.0/24 dst 192.0.2.0/16");
 
 	check(options[ARRAY_SIZE(options) - 1].type == TCA_CHOKE_FAMILY_MAX &&
-	      PAST_FLOODS == TCA_CHOKE_FAMILY_STATS_MAX &&
 	      flood[ARRAY_SIZE(flood) - 1].type == TCA_CHOKE_FAMILY_OFFENDER_MAX,
 	      "header", "its newest attributes are listed here");
 	return ktap_finish();

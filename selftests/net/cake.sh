@@ -15,7 +15,6 @@ ALL_TESTS="
 	mark_and_priority:diffserv4 mark_and_priority:diffserv8
 	arp_storm
 "
-STOCK_KERNEL_TESTS="every_word scripts changes dscp mark_and_priority arp_storm"
 
 # The two defaults that differ.
 CAKES_DEFAULTS="diffserv3 triple-isolate"

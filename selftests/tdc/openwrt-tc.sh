@@ -55,6 +55,8 @@ in_guest()
 	ip link add v0 type veth peer name v1
 	TC_LIB_DIR=$tree/plugin/tc "$tree/tc/tc" -batch - <<-EOF
 		qdisc add dev v0 root choke_family mode auto weights 1 2 dscp EF:2,63:1 offenders
+		qdisc change dev v0 root choke_family trust 192.0.2.0/24,::1 fwmark 0xf0
+		qdisc change dev v0 root choke_family ack-filter-aggressive raw overhead -4
 		qdisc add dev v1 root choke_family mode choke ecn
 	EOF
 	ip link set v1 up
