@@ -38,7 +38,7 @@ vectors()
 {
 	echo "a: size=600 ip src=0x0a000000..0x0affffff udp sport=123 dport=$port" \
 	     "b: size=600 ip6 hopopts tcp flags=2 sport=1..60000" \
-	     "c: size=600 ip src=0x0b000000..0x0bffffff dst=198.51.100.9 more=1 udp"
+	     "c: size=600 ip src=0x0b000000..0x0bffffff dst=198.51.100.9 more=1 esp"
 }
 
 flood()
