@@ -12,7 +12,6 @@ ALL_TESTS="one_flood shared suspended vanishing hooks names misuse"
 QDISC="choke_family rate 500kbit"
 # In each round of 10 ms: 1 Mbit/s.
 NTP="count=2 size=625 ip udp sport=123 dport=1..60000"
-DNS="count=2 size=625 ip6 udp sport=53 dport=1..60000"
 
 setup()
 {
@@ -51,7 +50,7 @@ events_are()
 # Of two vectors, under htb, on a device that comes late, and seen by an ordinary user.
 one_flood()
 {
-	local began ended
+	local dns="count=8 size=1250 ip6 udp sport=53 dport=1..60000" began ended
 
 	start_watching setpriv --reuid 65534 --regid 65534 --clear-groups /proc/self/fd/3 wan \
 		3<"$BUILD_DIR/choke-watch"
@@ -59,12 +58,12 @@ one_flood()
 	add_device other
 	must tc -batch - <<-EOF
 		qdisc add dev wan root handle 1: htb default 1
-		class add dev wan parent 1: classid 1:1 htb rate 500kbit
+		class add dev wan parent 1: classid 1:1 htb rate 5mbit
 		qdisc add dev wan parent 1:1 handle 10: choke_family offenders
 		qdisc add dev other root $QDISC
 	EOF
 	began=$EPOCHREALTIME
-	flood wan 3 a: "$NTP" b: "$DNS" c: via=other "$NTP"
+	flood wan 2 a: "${NTP/2 size=625/8 size=1250}" b: "$dns" c: via=other "$NTP"
 	ended=$EPOCHREALTIME
 	pause 7
 	events_are 'map([.event, .device, .handle, .parent, .direction, .number, .held]) ==
@@ -75,7 +74,7 @@ one_flood()
 	events_are '(.[0].fields.sport | IN(53, 123)) and (.[1] |
 		    (.signatures | map(.fields.sport) | unique) == [53, 123] and
 		    (.filter | test("port 53") and test("port 123")) and
-		    .rate > 200000 and .rate < 400000 and .drops > 600 and .drops < 1200)'
+		    .rate > 1.6e6 and .rate < 3.2e6 and .drops > 1600 and .drops < 3200)'
 }
 
 # The second queue is flooded later and longer than the first, and the third not at all.
