@@ -127,7 +127,7 @@ suspended()
 		fi
 		pause 6
 	done
-	kill -CONT $watcher
+	kill -CONT "$watcher"
 	pause 1
 	events_are 'group_by(.device) | map(map([.number, .event])) ==
 		    [range(2) | [range(2; 5) | [., "start"], [., "end"]]]'
@@ -146,7 +146,7 @@ vanishing()
 	done
 	start_watching choke-watch
 	flood deleted 1 a: "$NTP" b: via=replaced "$NTP" c: via=removed "$NTP"
-	kill -STOP $watcher
+	kill -STOP "$watcher"
 	must ip link del removed
 	must tc -batch - <<-EOF
 		qdisc del dev deleted root
@@ -154,7 +154,7 @@ vanishing()
 		qdisc add dev replaced root handle 1: $QDISC
 	EOF
 	flood replaced 1 a: "$NTP"
-	kill -CONT $watcher
+	kill -CONT "$watcher"
 	pause 7
 	events_are 'group_by(.device) | map(map(.device + " " + .event + " \(.cut_short)")) == [
 		    ["deleted start false", "deleted end true"],
@@ -200,12 +200,12 @@ names()
 		add_device d$i
 		must tc qdisc add dev d$i root choke_family rate 500kbit
 	done
-	kill -STOP $watcher
+	kill -STOP "$watcher"
 	flood d0 1 a: "$NTP" b: via=d1 "$NTP" c: via=d2 "$NTP"
 	for i in 0 1 2; do
 		must ip link set dev d$i down name "${names[i]}"
 	done
-	kill -CONT $watcher
+	kill -CONT "$watcher"
 	status=$(choke-watch --status -- "${names[@]}")
 	events_are 'map(select(.event == "start") | .device) ==
 		    ["e\u001b[2J\"\\\ufffd", "it\u0027s;$(x)", "\u00fc\u009b\ud83c\udf0a"]'

@@ -152,7 +152,8 @@ static void print_present(const struct status *status)
 	if (!status->offenders && (status->flood || status->losing))
 		print_offenders_hint(status);
 	if (status->place.incoming && status->losing && !status->place.trial)
-		printf("  what is dropped here has used the line already; only your provider can stop it.\n");
+		printf("  what is dropped here has used the line already; %s\n",
+		       "only your provider can stop it.");
 }
 
 static void print_past(const struct status *status)
