@@ -159,6 +159,10 @@ static const struct released offender[] = {
 	  OFFENDER("'dst_mac':'02:00:00:00:00:ab'") },
 };
 
+/* It is for choke-watch's filters, and tc does not print it. */
+#define OUTER 23
+static_assert(TCA_CHOKE_FAMILY_OFFENDER_OUTER == OUTER, "offender outer");
+
 #define SIGNATURES 17
 #define SIGNATURE(json) "'signatures':[{" json "}]"
 
@@ -312,7 +316,7 @@ int main(void)
 	check(has_prefixes(), "field", "src 192.0.2.0/24 dst 192.0.2.0/16");
 
 	check(options[ARRAY_SIZE(options) - 1].type == TCA_CHOKE_FAMILY_MAX &&
-	      flood[ARRAY_SIZE(flood) - 1].type == TCA_CHOKE_FAMILY_OFFENDER_MAX,
+	      OUTER == TCA_CHOKE_FAMILY_OFFENDER_MAX,
 	      "header", "its newest attributes are listed here");
 	return ktap_finish();
 }
