@@ -314,14 +314,14 @@ static noinline_for_stack bool choke_put_past_floods(struct Qdisc *sch, struct s
 	return false;
 }
 
-static noinline_for_stack bool choke_dump_floods(struct Qdisc *sch, struct sk_buff *skb)
+/* Sets @ended to how many floods have. */
+static noinline_for_stack bool choke_dump_floods(struct Qdisc *sch, struct sk_buff *skb, u64 *ended)
 {
 	const struct choke_sched *q = qdisc_priv(sch);
 	const struct choke_flood_log *log = &q->auto_memory->flood_log;
 	struct choke_flood last;
 	u64 count, now_ns;
 	bool ongoing;
-	void *start;
 
 	sch_tree_lock(sch);
 	now_ns = ktime_get_ns();
@@ -330,14 +330,18 @@ static noinline_for_stack bool choke_dump_floods(struct Qdisc *sch, struct sk_bu
 	choke_flood_log_read(log, count, now_ns, &last);
 	sch_tree_unlock(sch);
 
-	if (choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_FLOODS, count) ||
-	    (count && choke_put_flood(skb, TCA_CHOKE_FAMILY_STATS_LAST_FLOOD, &last, count, ongoing,
-				      false)) ||
-	    choke_dump_signatures(sch, skb))
-		return true;
-	start = skb_tail_pointer(skb);
-	return choke_wants_lists(q, skb) &&
-	       choke_end_list(skb, start, choke_put_past_floods(sch, skb, count - ongoing));
+	*ended = count - ongoing;
+	return choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_FLOODS, count) ||
+	       (count && choke_put_flood(skb, TCA_CHOKE_FAMILY_STATS_LAST_FLOOD, &last, count,
+					 ongoing, false));
+}
+
+static bool choke_dump_past_floods(struct Qdisc *sch, struct sk_buff *skb, u64 ended)
+{
+	void *start = skb_tail_pointer(skb);
+
+	return choke_wants_lists(qdisc_priv(sch), skb) &&
+	       choke_end_list(skb, start, choke_put_past_floods(sch, skb, ended));
 }
 
 static noinline_for_stack bool choke_put_outer(struct sk_buff *skb,
@@ -392,12 +396,15 @@ static bool choke_dump_offenders(struct Qdisc *sch, struct sk_buff *skb)
 	       choke_end_list(skb, start, choke_put_offenders(sch, skb));
 }
 
+/* The lists come last, and what is happening now before what is past. */
 int choke_family_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
 {
 	const struct choke_sched *q = qdisc_priv(sch);
+	bool is_auto = q->config.mode == TC_CHOKE_FAMILY_MODE_AUTO;
 	struct sk_buff *skb = dump->skb;
 	struct choke_stats stats;
 	struct nlattr *nest;
+	u64 ended = 0;
 
 	choke_read_stats(sch, &stats);
 
@@ -409,8 +416,9 @@ int choke_family_dump_stats(struct Qdisc *sch, struct gnet_dump *dump)
 	    (choke_has_ack_filter(&q->config) &&
 	     choke_put_stat(skb, TCA_CHOKE_FAMILY_STATS_ACKS_FILTERED,
 			    stats.counters.verdicts[CHOKE_DROP_ACK])) ||
-	    (q->config.mode == TC_CHOKE_FAMILY_MODE_AUTO && choke_dump_floods(sch, skb)) ||
-	    choke_dump_offenders(sch, skb)) {
+	    (is_auto && (choke_dump_floods(sch, skb, &ended) || choke_dump_signatures(sch, skb))) ||
+	    choke_dump_offenders(sch, skb) ||
+	    (is_auto && choke_dump_past_floods(sch, skb, ended))) {
 		nla_nest_cancel(skb, nest);
 		return -EMSGSIZE;
 	}

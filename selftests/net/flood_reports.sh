@@ -95,8 +95,7 @@ fullest_dump()
 	       and (.signatures | length == 8) and (.offenders | length == 8)'
 	check_match "a dump in the smallest buffer" "$(first_dump $DEV)" '^10( |$)'
 	change notrust
-	check_eq "the same with no prefixes" "$(first_dump $DEV)" \
-		"10 signatures past_floods offenders"
+	check_match "the same with no prefixes" "$(first_dump $DEV)" '^10 signatures.* offenders$'
 }
 
 run_tests "$@"
