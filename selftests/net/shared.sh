@@ -45,9 +45,9 @@ members()
 	local queue
 
 	link_reset
-	run_tc qdisc add dev $DEV root handle 1: mq
+	run_tc qdisc add dev "$DEV" root handle 1: mq
 	for queue in 1 2 3 4; do
-		run_tc qdisc add dev $DEV parent 1:$queue handle 1$queue: choke_family "$@"
+		run_tc qdisc add dev "$DEV" parent 1:$queue handle 1$queue: choke_family "$@"
 	done
 }
 

@@ -26,7 +26,7 @@
 /* Arrivals between two clock reads; a multiple of 3. */
 #define BATCH	192
 
-static struct traffic pattern = { .flows = 64, .size = 1500, .priority_classes = 1 };
+static struct traffic pattern = { .flows = 64, .hosts = 1, .size = 1500, .priority_classes = 1 };
 static u32 arrivals, warm_ms, standing, lead, new_limit, gap;
 static char output[IFNAMSIZ], result[96];
 
@@ -35,6 +35,7 @@ module_param_named(forged, pattern.forged, uint, 0600);
 MODULE_PARM_DESC(forged, "flows that the flood is spread over; 0 for one");
 module_param_named(flooded, pattern.flooded, uint, 0600);
 MODULE_PARM_DESC(flooded, "flood's arrivals in three; if any, one in three departs");
+module_param_named(hosts, pattern.hosts, uint, 0600);
 module_param_named(size, pattern.size, uint, 0600);
 module_param_named(classes, pattern.priority_classes, uint, 0600);
 module_param_named(ipv6, pattern.ipv6, bool, 0600);
@@ -392,7 +393,7 @@ static int run_set(const char *text, const struct kernel_param *parameter)
 	if (sscanf(text, "%15s %15s", name, device) != 2)
 		return -EINVAL;
 	job = match_string(names, ARRAY_SIZE(names), name);
-	if (job < 0 || !arrivals || !pattern.priority_classes ||
+	if (job < 0 || !arrivals || !pattern.hosts || !pattern.priority_classes ||
 	    pattern.size < TRAFFIC_HEADERS || pattern.size > PAGE_SIZE)
 		return -EINVAL;
 

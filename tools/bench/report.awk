@@ -155,6 +155,7 @@ function ratio_table(	loads, modes, i, n) {
 		cost_ratio("instructions", "auto-as-cake", "cake-default", loads[i] "-nohash", 0.4, 0.4)
 		cost_ratio("ns", "auto-both", "cake-rate", loads[i], 0.5)
 	}
+	cost_ratio("instructions", "auto-as-cake", "cake-default", "hosts", 0.4, 0.4)
 	cost_ratio("instructions", "auto", "fq_codel", "onset", 1, 1)
 	cost_ratio("instructions", "auto", "fq_codel", "swarm", 0.5, 0.5)
 	cost_ratio("instructions", "auto", "fq_codel", "swarm-nohash", 0.5, 0.5)
@@ -269,7 +270,7 @@ function write_plot_data(	qdiscs, n, i) {
 
 END {
 	cost_table("instructions", "with 64 flows", "idle steady flood idle-nohash steady-nohash flood-nohash")
-	cost_table("instructions", "with other packets", "small ipv6 cold")
+	cost_table("instructions", "with other packets", "hosts small ipv6 cold")
 	cost_table("instructions", "under other floods", "onset swarm swarm-nohash")
 	cost_table("ns", "at native speed", "steady flood steady-nohash cold")
 	ratio_table()

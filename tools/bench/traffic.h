@@ -20,6 +20,7 @@ struct traffic {
 	u32 flows;
 	u32 flooded;	/* arrivals in three that come from one more flow */
 	u32 forged;	/* or from so many, at random */
+	u32 hosts;	/* at each end, over which IPv4 flows are dealt */
 	u32 size;
 	u32 priority_classes;
 	bool ipv6;
@@ -50,7 +51,7 @@ static struct sk_buff *traffic_alloc(struct traffic *traffic)
 	return skb;
 }
 
-static struct udphdr *traffic_write_ipv4(struct sk_buff *skb, u32 flow)
+static struct udphdr *traffic_write_ipv4(struct sk_buff *skb, u32 flow, u32 hosts)
 {
 	struct iphdr *ip = ip_hdr(skb);
 
@@ -60,8 +61,8 @@ static struct udphdr *traffic_write_ipv4(struct sk_buff *skb, u32 flow)
 		.tot_len = htons(skb->len - ETH_HLEN),
 		.ttl = 64,
 		.protocol = IPPROTO_UDP,
-		.saddr = htonl(0x0a010100 + flow / 1000),
-		.daddr = htonl(0x0a020002),
+		.saddr = htonl(0x0a010100 + flow / 1000 + flow % hosts),
+		.daddr = htonl(0x0a020002 + flow % hosts),
 	};
 	ip_send_check(ip);
 	skb->protocol = htons(ETH_P_IP);
@@ -105,7 +106,7 @@ static struct sk_buff *traffic_next(struct traffic *traffic)
 	else if (traffic->forged)
 		flow = SZ_1K + traffic_below(traffic, traffic->forged);
 	udp = traffic->ipv6 ? traffic_write_ipv6(skb, flow) :
-			      traffic_write_ipv4(skb, flow);
+			      traffic_write_ipv4(skb, flow, traffic->hosts);
 	udp->source = htons(10000 + flow % 1000);
 	udp->dest = htons(9);
 	eth_hdr(skb)->h_proto = skb->protocol;

@@ -352,7 +352,7 @@ static void set_queues(const char *name, unsigned int count)
 	struct ethtool_channels channels = { .cmd = ETHTOOL_GCHANNELS };
 	struct ifreq request = { .ifr_data = (void *)&channels };
 
-	strcpy(request.ifr_name, name);
+	snprintf(request.ifr_name, sizeof(request.ifr_name), "%s", name);
 	if (ioctl(flood->traffic.sender, SIOCETHTOOL, &request))
 		err(1, "read the number of queues");
 	channels.cmd = ETHTOOL_SCHANNELS;
