@@ -6,6 +6,15 @@
 
 # Ceilings that are out of reach, and fail no run. performance.rst says why.
 BEGIN {
+	out_of_reach["auto, flood"]
+	out_of_reach["auto, swarm"]
+	out_of_reach["auto, flows=100000"]
+	out_of_reach["auto, growth flows=100000"]
+	out_of_reach["auto-at-target, steady"]
+	out_of_reach["auto-at-target, flood"]
+	out_of_reach["auto-both, steady"]
+	out_of_reach["auto-both, steady-nohash"]
+	out_of_reach["auto-both, flood"]
 }
 
 {

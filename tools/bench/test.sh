@@ -51,6 +51,12 @@ fails_for_global_data()
 	fails_with 'the module wrote' 'cost choke steady 100000 0 0 1'
 }
 
+shows_what_is_out_of_reach()
+{
+	report instructions 'cost pfifo swarm 50000' 'cost fq_codel swarm 150000' \
+		'cost auto swarm 140000' | grep -E '0.900 .*\(0.50\)'
+}
+
 fails_for_a_slow_call()
 {
 	fails_with 'auto-full, flood: a call' 'worst auto-full flood 900 10001 10240'
@@ -78,4 +84,4 @@ nanoseconds_have_no_ceiling()
 
 run_checks passes_at_the_ceiling fails_over_the_ceiling fails_for_a_dearer_router \
 	fails_for_global_data fails_for_a_slow_call fails_for_unfair_flows rewrites_only_the_tables \
-	nanoseconds_have_no_ceiling
+	shows_what_is_out_of_reach nanoseconds_have_no_ceiling
