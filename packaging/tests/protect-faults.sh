@@ -11,6 +11,7 @@ source "${0%/*}/lib.sh"
 
 ALL_TESTS="
 	takes_back_a_half_done_request
+	takes_back_a_half_filled_mq
 	killed_after_making:ifb
 	killed_after_making:clsact
 	runs_take_turns
@@ -66,6 +67,21 @@ takes_back_a_half_done_request()
 	wrap tc "*'replace dev $DEV '*" "echo no memory; exit 1"
 	refused "failed: no memory.*left as it was" $DEV "${REQUEST[@]}"
 	check_eq "the state" "$(state)" "$before"
+}
+
+# This is the last step of all, and cake is gone from both directions by then.
+takes_back_a_half_filled_mq()
+{
+	local before
+
+	add_device $DEV wire numtxqueues 2
+	cake
+	before=$(state)
+	wrap tc "*'dev $DEV parent cf4:2 '*" "echo no memory; exit 1"
+	refused "failed: no memory.*left as it was" --from-cake $DEV shared
+	check_eq "the state" "$(state)" "$before"
+	receive 3
+	has_sent ifb4$DEV 3
 }
 
 # Neither can be marked as ours by the command that makes it.
