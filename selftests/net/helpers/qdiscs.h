@@ -258,8 +258,10 @@ static inline __u32 random_key(const struct settings *settings)
 {
 	if (random_below(4))
 		return TC_CHOKE_FAMILY_KEY_FLOW;
-	return settings->needs_flows || random_below(2) ? TC_CHOKE_FAMILY_KEY_SRCHOST :
-							  TC_CHOKE_FAMILY_KEY_NONE;
+	/* With min 0, back admits a flow again only after another, and there would be none. */
+	if (settings->needs_flows || settings->mode == TC_CHOKE_FAMILY_MODE_BACK || random_below(2))
+		return TC_CHOKE_FAMILY_KEY_SRCHOST;
+	return TC_CHOKE_FAMILY_KEY_NONE;
 }
 
 static inline void put_mode_options(struct nlmsghdr *message, const struct settings *settings)
