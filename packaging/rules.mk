@@ -4,8 +4,9 @@
 # sets to the scripts, whose defaults are in packaging/lib.sh.
 
 HOST_TESTS	+= packaging/tests/destdir.sh packaging/tests/settings.sh packaging/tests/under-attack.sh
+HOST_TESTS	+= packaging/tests/words.sh
 VM_TESTS	+= $(addprefix packaging/tests/,protect.sh protect-beside.sh protect-faults.sh \
-		   status.sh sqm.sh watch.sh filters.sh)
+		   protect-cake.sh status.sh sqm.sh watch.sh filters.sh)
 TEST_PACKAGES	+= nftables tcpdump
 SUITES		+= install
 SOAK_PARTS	+= protect
@@ -27,4 +28,5 @@ suite-install: $(BUILD)/choke-experiment
 # This also makes each of choke-protect's steps go wrong in turn.
 soak-protect: test-programs
 	@$(RUN_TESTS) --env PROTECT_LONG=1 --vm packaging/tests/protect.sh \
-		packaging/tests/protect-beside.sh packaging/tests/protect-faults.sh
+		packaging/tests/protect-beside.sh packaging/tests/protect-faults.sh \
+		packaging/tests/protect-cake.sh
