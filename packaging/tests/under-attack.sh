@@ -84,12 +84,13 @@ see_and_name()
 	check_match "the capture" "$(tcpdump -r - --count <"$TMP_DIR/flood.pcap" 2>&1)" "100 packets"
 }
 
-# Few enough packets that the qdisc drops none.
+# Without a rate the qdisc drops nothing, so every loss is the firewall's.
 block()
 {
 	local known="known: size=600 ip udp sport=123 dport=$port"
 
 	pause 6
+	must tc qdisc change dev ifb-$DEV handle cf0: choke_family unlimited nosignatures
 	echo >&5
 	recipe block
 	count_arrivals $DEV
