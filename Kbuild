@@ -2,7 +2,6 @@
 
 obj-m += sch_choke_family.o
 
-# Documentation/design.rst says what each file does.
 choke_qdisc := accounting bypass change classes compat delay netlink options stats tree
 choke_link := gso shaper shared
 choke_packets := ack dissect fields offenders packet queue ring stream tag

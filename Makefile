@@ -15,12 +15,17 @@ WARNINGS	:= -Wall -Wextra -Wshadow -Wundef -Wvla -Wstrict-prototypes \
 MODULE		:= sch_choke_family.ko
 PLUGIN		:= tc/q_choke_family.so
 
-# What a rules.mk may append to; Documentation/testing.rst explains each.
+# What a rules.mk may append to.
+# The programs that "make tools" builds, and the tests need:
 PROGRAMS	:=
+# Tests for the host; for a guest each, in virtual time; and in real time on two CPUs:
 HOST_TESTS	:=
 VM_TESTS	:=
 VM_REALTIME_TESTS :=
+# Tests for the debug kernel, and further ones for it in the soak:
 DEBUG_TESTS	:=
+DEBUG_SOAK_TESTS :=
+# Values of SUITE and of PARTS, each with a rule suite-NAME or soak-NAME:
 SUITES		:=
 SOAK_PARTS	:=
 TEST_PACKAGES	:= gcc libc6-dev libmnl-dev iproute2
@@ -34,7 +39,7 @@ MAKEFLAGS	+= --no-print-directory
 
 include $(filter-out $(BUILD)/% build/% debian/%,$(sort $(wildcard */rules.mk */*/rules.mk)))
 
-all: $(MODULE) plugin ## Build the module (KDIR=... picks the kernel) and the tc plugin
+all: $(MODULE) plugin ## Build the module (KDIR=... picks the kernel), the tc plugin and choke-watch
 
 $(MODULE):
 	@tools/dev/check-headers '$(KDIR)'

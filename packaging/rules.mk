@@ -6,7 +6,7 @@
 HOST_TESTS	+= packaging/tests/destdir.sh packaging/tests/settings.sh packaging/tests/under-attack.sh
 HOST_TESTS	+= packaging/tests/words.sh
 VM_TESTS	+= $(addprefix packaging/tests/,protect.sh protect-beside.sh protect-faults.sh \
-		   protect-cake.sh status.sh sqm.sh watch.sh filters.sh)
+		   protect-cake.sh manual.sh status.sh sqm.sh watch.sh filters.sh)
 TEST_PACKAGES	+= nftables tcpdump
 SUITES		+= install
 SOAK_PARTS	+= protect

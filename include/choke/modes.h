@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Dispatch to the mode in force. Documentation/design.rst says how to add one. */
+/* Dispatch to the mode in force. Documentation/development.rst says how to add one. */
 #ifndef _CHOKE_MODES_H
 #define _CHOKE_MODES_H
 

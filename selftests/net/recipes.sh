@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# The recipes of Documentation/operating.rst, read from that page, do what it
-# says. Their eth0 is one end of a veth pair.
+# The recipes of Documentation/edge.rst and others that use tc alone, read from their
+# pages, do what those say. Their eth0 is one end of a veth pair.
 
 # shellcheck source=selftests/net/lib/link.sh
 source "${0%/*}/lib/link.sh"
@@ -25,7 +25,7 @@ STOCK_KERNEL_TESTS=ingress
 
 setup()
 {
-	PAGE=${TOP_DIR:-}/Documentation/operating.rst
+	PAGE=${TOP_DIR:-}/Documentation/edge.rst
 	[[ -e $PAGE ]] || skip "the manual is not installed with the tests"
 	link_setup
 	require veth ip_batch "link add eth0 up numtxqueues 4 type veth peer wire0" \
@@ -126,7 +126,7 @@ from_choke()
 	link_reset
 	try_tc qdisc add dev $DEV root choke limit 1000 min 30 max 250 bandwidth 10mbit ecn ||
 		missing "sch_choke: $tc_output"
-	recipe from_choke
+	PAGE=${PAGE%/*}/papers.rst recipe from_choke
 	check_match "the qdisc" "$(tc qdisc show dev $DEV)" \
 		"^qdisc choke_family .* limit 1000p min 30p max 250p ecn "
 }

@@ -13,7 +13,7 @@ PROGRAMS += $(NET_HELPERS)
 VM_TESTS += $(filter-out $(call net_tests,faults races),$(sort $(wildcard selftests/net/*.sh)))
 VM_REALTIME_TESTS += $(call net_tests,races)
 DEBUG_TESTS += $(call net_tests,races faults change classes flows gso hosts limits netlink \
-	floods flood_reports exemptions parents_contract shaper express streams per_host bypass fuzz \
+	floods flood_reports exemptions parents_contract shaper shared express streams per_host bypass fuzz \
 	acks wash)
 DEBUG_SOAK_TESTS += $(call net_tests,ecn parents_matrix room)
 TEST_PACKAGES += ethtool iperf3 iproute2 jq kmod libmnl-dev linux-perf nftables wireguard-tools

@@ -4,7 +4,7 @@
 # cost.dat for the plot. A file's suffix gives its unit. Exits with 1 if a
 # pass mark is missed.
 
-# Ceilings that are out of reach, and fail no run. performance.rst says why.
+# Ceilings that are out of reach, and fail no run. results.rst says why.
 BEGIN {
 	out_of_reach["auto, flood"]
 	out_of_reach["auto, swarm"]

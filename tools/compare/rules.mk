@@ -15,5 +15,5 @@ $(BUILD)/compare-sweep: $(SWEEP_SOURCES) tools/compare/sweep.h $(SHIM_SOURCES) $
 
 .PHONY: compare
 
-compare: ## Compare mode auto with fq_codel and cake (ONLY=PART for some); write Documentation/comparison.rst
+compare: ## Compare mode auto with fq_codel and cake (ONLY=PART for some); write Documentation/results.rst
 	@BUILD='$(BUILD)' tools/compare/run $(ONLY)

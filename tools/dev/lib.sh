@@ -178,3 +178,21 @@ kbuild()
 	env -u MAKEFLAGS -u CFLAGS -u CPPFLAGS -u LDFLAGS make -s -C "$1/build" M="$2" \
 		ARCH="$(<"$1/arch")" CONFIG_DEBUG_INFO_BTF_MODULES= "${@:3}" >&2
 }
+
+# splice PAGE MARK NAME TEXT: print PAGE with the file TEXT in place of the section that runs
+# from the line MARK NAME to the next line that starts with MARK.
+splice()
+{
+	awk -v mark="$2" -v name="$3" -v text="$4" '
+		index($0, mark) == 1 {
+			if (inside)
+				print ""
+			inside = $0 == mark name
+			if (inside) {
+				print $0 "\n"
+				while ((getline line < text) > 0)
+					print line
+			}
+		}
+		!inside' "$1"
+}

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* choke-experiment: compares qdiscs on real traffic through a shaped link.
- * Documentation/experiments.rst describes the scenarios and the results.
+ * choke-experiment(1) describes the scenarios and the results.
  */
 #include <getopt.h>
 #include <signal.h>

@@ -7,7 +7,7 @@
  * has crossed the wire is sent on through the peer device, if there is one,
  * and its slot is free once its completion has been reported.
  *
- * Documentation/experiments.rst lists the files in /sys/class/net/DEV/testnic.
+ * choke-experiment(1) lists the files in /sys/class/net/DEV/testnic.
  */
 #include <linux/etherdevice.h>
 #include <linux/hrtimer.h>

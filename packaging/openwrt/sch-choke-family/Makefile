@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 #
-# OpenWrt packages of the clone that holds this file. Documentation/openwrt.rst
+# OpenWrt packages of the clone that holds this file. Documentation/line.rst
 # says how to add it to an OpenWrt tree or SDK.
 
 include $(TOPDIR)/rules.mk

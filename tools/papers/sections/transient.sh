@@ -63,7 +63,7 @@ $(printf %s "$rows" | table "Flood's rate" "Paper's extreme, %" Ours Model)
 
 Expected: within 6 points of the paper. This $(holds "${checks[@]}"). The share moves
 against the change, and far past the steady bound of 26.9%. The curves are those
-of :doc:\`choke-model <model>\`, given the measured queue. As in the paper they
+of choke-model(1), given the measured queue. As in the paper they
 overshoot, since the model keeps the queue's length fixed and has no bins.
 
 $(image "The flood's share around each flip, measured and modelled")
