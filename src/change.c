@@ -96,11 +96,11 @@ static int choke_alloc_buffers(struct Qdisc *sch, const struct choke_config *con
 		}
 	}
 	if (choke_shares_rate(config) && !q->member) {
-		buffers->member = choke_shared_join(sch, gfp);
-		if (!buffers->member) {
-			NL_SET_ERR_MSG(extack, "no memory for the state of shared");
-			return -ENOMEM;
-		}
+		struct choke_rate_member *member = choke_shared_join(sch, gfp, extack);
+
+		if (IS_ERR(member))
+			return PTR_ERR(member);
+		buffers->member = member;
 	}
 	return 0;
 }

@@ -9,13 +9,13 @@
 #define CHOKE_LEAST_DUE		(CHOKE_THRESHOLD_ONE / 128)
 
 enum {
-	LE = 1, TOS2 = 2, TOS4 = 4, CS1 = 8, CS2 = 16, CS3 = 24, CS4 = 32, CS5 = 40,
-	VA = 44, EF = 46, CS6 = 48, CS7 = CHOKE_DSCP_CS7,
+	LE = 1, TOS2 = 2, TOS4 = 4,
+	CS1 = 8, AF11 = 10, AF12 = 12, AF13 = 14,
+	CS2 = 16, AF21 = 18, AF22 = 20, AF23 = 22,
+	CS3 = 24, AF31 = 26, AF32 = 28, AF33 = 30,
+	CS4 = 32, AF41 = 34, AF42 = 36, AF43 = 38,
+	CS5 = 40, VA = 44, EF = 46, CS6 = 48, CS7 = CHOKE_DSCP_CS7,
 };
-
-/* The three drop precedences of one class of assured forwarding. */
-#define AF(class, minor) \
-	[8 * (class) + 2] = (minor), [8 * (class) + 4] = (minor), [8 * (class) + 6] = (minor)
 
 /* Each is seven eighths of the one before. */
 #define EIGHT_CLASSES \
@@ -44,7 +44,9 @@ const struct choke_diffserv choke_diffservs[TC_CHOKE_FAMILY_DIFFSERV_MAX + 1] = 
 		.order = { 3, 2, 0, 1 },
 		.minors = {
 			[LE] = 1, [CS1] = 1,
-			[TOS4] = 3, [CS2] = 3, AF(2, 3), [CS3] = 3, AF(3, 3), AF(4, 3),
+			[TOS4] = 3, [CS2] = 3, [AF21] = 3, [AF22] = 3, [AF23] = 3,
+			[CS3] = 3, [AF31] = 3, [AF32] = 3, [AF33] = 3,
+			[AF41] = 3, [AF42] = 3, [AF43] = 3,
 			[CS4] = 4, [CS5] = 4, [VA] = 4, [EF] = 4, [CS6] = 4, [CS7] = 4,
 		},
 	},
@@ -54,9 +56,10 @@ const struct choke_diffserv choke_diffservs[TC_CHOKE_FAMILY_DIFFSERV_MAX + 1] = 
 		.default_minor = 3,
 		.minors = {
 			[LE] = 1,
-			[TOS2] = 2, [CS1] = 2, AF(1, 2),
-			[CS3] = 4, AF(3, 4), AF(4, 4),
-			[TOS4] = 5, AF(2, 5),
+			[TOS2] = 2, [CS1] = 2, [AF11] = 2, [AF12] = 2, [AF13] = 2,
+			[CS3] = 4, [AF31] = 4, [AF32] = 4, [AF33] = 4,
+			[AF41] = 4, [AF42] = 4, [AF43] = 4,
+			[TOS4] = 5, [AF21] = 5, [AF22] = 5, [AF23] = 5,
 			[CS2] = 6,
 			[CS4] = 7, [CS5] = 7, [VA] = 7, [EF] = 7,
 			[CS6] = 8, [CS7] = 8,

@@ -366,7 +366,8 @@ static noinline u32 choke_express_search(struct choke_express *lane, struct chok
 	if (debt > (short_ones ? CHOKE_EXPRESS_MAX_SEARCH_DEBT : 0) ||
 	    choke_ring_span(&queue->ring) > CHOKE_MAX_SEARCH)
 		return 0;
-	lane->search_due = now + debt + choke_ring_span(&queue->ring) * CHOKE_EXPRESS_SEARCH_SPACING;
+	debt += choke_ring_span(&queue->ring) * CHOKE_EXPRESS_SEARCH_SPACING;
+	lane->search_due = now + debt;
 	return choke_express_move(lane, queue, choke_skb_cb(choke_tail(queue)->skb)->stream, true,
 				  now, due);
 }

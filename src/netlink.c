@@ -306,7 +306,9 @@ static int choke_put_option(struct sk_buff *skb, const struct choke_config *conf
 			return 0;
 		return nla_put_s32(skb, type, config->overhead);
 	case TCA_CHOKE_FAMILY_TRUST:
-		if (!config->trust)
+		/* The notice of a qdisc's removal must leave room for the one that replaces it. */
+		if (!config->trust ||
+		    (nlmsg_hdr(skb)->nlmsg_type == RTM_DELQDISC && choke_is_first_message(skb)))
 			return 0;
 		return nla_put(skb, type, config->trust->count * sizeof(*config->trust->prefixes),
 			       config->trust->prefixes);

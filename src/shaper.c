@@ -27,9 +27,10 @@ void choke_shaper_set_rate(struct choke_shaper *shaper, u64 rate, u64 now)
 {
 	u64 per_byte = div64_u64(((u64)NSEC_PER_SEC << 32) + rate / 2, rate);
 
-	/* The rest of the last packet goes at the new rate. */
+	/* The rest of the last packet goes at the new rate, as do the dropped ones. */
 	if (shaper->clock > now)
 		shaper->clock = now + div64_u64((shaper->clock - now) * shaper->rate, rate);
+	shaper->debt = div64_u64(shaper->debt * shaper->rate, rate);
 	shaper->rate = rate;
 	shaper->ns_per_byte = per_byte >> 32;
 	shaper->fraction_per_byte = per_byte;

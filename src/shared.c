@@ -14,7 +14,11 @@
 #include <linux/rtnetlink.h>
 #include <linux/slab.h>
 
+#include <choke/compat.h>
 #include <choke/shared.h>
+
+/* Each reads all the others in every period. */
+#define CHOKE_SHARED_MAX_MEMBERS	512
 
 #define CHOKE_SHARED_SHIFT	16
 #define CHOKE_SHARED_ONE	((u32)BIT(CHOKE_SHARED_SHIFT))
@@ -46,6 +50,9 @@
 #define CHOKE_FLOW_COUNT_PACKETS	12
 #define CHOKE_FLOW_COUNT_UNIT		64	/* bytes */
 
+/* Only a dequeue ends a window. Later packets are left out, so that no sum can wrap. */
+#define CHOKE_FLOW_COUNT_MAX_PACKETS	65536
+
 /* The weight of a queue with nothing but a flood that is held. */
 #define CHOKE_SHARED_MIN_WEIGHT	(CHOKE_SHARED_ONE / 16)
 #define CHOKE_SHARED_MAX_WEIGHT	(CHOKE_SHARED_ONE << CHOKE_FLOW_COUNT_BITS)
@@ -76,18 +83,27 @@ static struct choke_rate_group *choke_shared_find_group(const struct net_device 
 }
 
 /* A new member claims nothing, so the others are unaffected until it is used. */
-struct choke_rate_member *choke_shared_join(struct Qdisc *sch, gfp_t gfp)
+struct choke_rate_member *choke_shared_join(struct Qdisc *sch, gfp_t gfp,
+					    struct netlink_ext_ack *extack)
 {
 	struct choke_rate_member *member = kzalloc(sizeof(*member), gfp);
+	struct choke_rate_group *group;
 
 	ASSERT_RTNL();
-	if (!member)
-		return NULL;
-	member->group = choke_shared_find_group(qdisc_dev(sch), gfp);
-	if (!member->group) {
+	group = member ? choke_shared_find_group(qdisc_dev(sch), gfp) : NULL;
+	if (!group) {
+		NL_SET_ERR_MSG(extack, "no memory for the state of shared");
 		kfree(member);
-		return NULL;
+		return ERR_PTR(-ENOMEM);
 	}
+	if (group->count == CHOKE_SHARED_MAX_MEMBERS) {
+		NL_SET_ERR_MSG_FMT(extack, "shared is for at most %d qdiscs on a device",
+				   CHOKE_SHARED_MAX_MEMBERS);
+		kfree(member);
+		return ERR_PTR(-ENOSPC);
+	}
+	group->count++;
+	member->group = group;
 	member->sch = sch;
 	member->flows = CHOKE_SHARED_ONE;
 	member->expires = jiffies;
@@ -103,7 +119,7 @@ void choke_shared_leave(struct choke_rate_member *member)
 
 	ASSERT_RTNL();
 	list_del_rcu(&member->node);
-	if (list_empty(&member->group->members)) {
+	if (!--member->group->count) {
 		list_del(&member->group->node);
 		kfree(member->group);
 	}
@@ -126,13 +142,18 @@ void choke_shared_restart(struct choke_rate_member *member, const struct choke_c
 void choke_shared_count(struct choke_sched *q, struct choke_arrival *arrival,
 			enum choke_verdict verdict)
 {
-	u32 len = qdisc_pkt_len(arrival->skb), units = DIV_ROUND_UP(len, CHOKE_FLOW_COUNT_UNIT);
+	u32 len = min(qdisc_pkt_len(arrival->skb), CHOKE_AUTO_MAX_LEN);
+	u32 units = DIV_ROUND_UP(len, CHOKE_FLOW_COUNT_UNIT);
+	bool dropped = choke_is_drop(verdict) && !arrival->may_mark;
 	struct choke_flow_count *count = &q->member->count;
 
 	q->member->offered += len;
+	q->member->dropped += dropped ? len : 0;
+	if (count->packets == CHOKE_FLOW_COUNT_MAX_PACKETS)
+		return;
+
 	count->packets++;
-	if (choke_is_drop(verdict) && !arrival->may_mark) {
-		q->member->dropped += len;
+	if (dropped) {
 		count->dropped += units;
 	} else if (q->aqm.mode == TC_CHOKE_FAMILY_MODE_AUTO && q->aqm.automatic.screened.hold) {
 		count->held += units;

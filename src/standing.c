@@ -21,7 +21,7 @@
 
 static u16 ticks_now(void)
 {
-	return (u32)jiffies / (HZ / TICKS_PER_SECOND);
+	return div_u64(get_jiffies_64(), HZ / TICKS_PER_SECOND);
 }
 
 /* The place that has gone unused for longest, of those that a stranger may take. */

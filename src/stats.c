@@ -7,6 +7,7 @@
 #include <net/gen_stats.h>
 #include <net/netlink.h>
 
+#include <choke/netlink.h>
 #include <choke/packet.h>
 #include <choke/sched.h>
 #include <choke/stats.h>
@@ -207,12 +208,6 @@ static void choke_read_class_stats(struct Qdisc *sch, u32 class, struct choke_cl
 		}
 	}
 	sch_tree_unlock(sch);
-}
-
-/* Has this message the first place in @skb? Its length is set only once it is whole. */
-static bool choke_is_first_message(const struct sk_buff *skb)
-{
-	return nlmsg_len(nlmsg_hdr(skb)) == sizeof(struct tcmsg);
 }
 
 /* A qdisc that fails is tried again in the next buffer of a dump, which is mostly

@@ -125,7 +125,8 @@ static inline u32 choke_express_spacing(const struct choke_auto *a, u32 class, u
 	if (unlikely(a->hosts))
 		spacing = spacing * CHOKE_AUTO_ONE / a->fraction;
 	if (len <= CHOKE_EXPRESS_SHORT)
-		return clamp_t(u32, spacing, CHOKE_EXPRESS_MIN_SPACING, CHOKE_EXPRESS_SHORT_SPACING);
+		return clamp_t(u32, spacing, CHOKE_EXPRESS_MIN_SPACING,
+			       CHOKE_EXPRESS_SHORT_SPACING);
 	return clamp_t(u32, spacing, CHOKE_EXPRESS_MIN_SPACING, CHOKE_EXPRESS_MAX_SPACING);
 }
 

@@ -19,10 +19,11 @@ struct choke_flow_count {
 };
 
 struct choke_rate_group {
-	/* These three are under the RTNL, and members is also read under RCU. */
+	/* These four are under the RTNL, and members is also read under RCU. */
 	struct list_head node;
 	const struct net_device *dev;
 	struct list_head members;
+	u32 count;
 
 	/* When the link will have sent all that the members have reported, in ns. */
 	atomic64_t clock ____cacheline_aligned_in_smp;
@@ -55,7 +56,8 @@ struct choke_rate_member {
 	struct rcu_head rcu;
 };
 
-struct choke_rate_member *choke_shared_join(struct Qdisc *sch, gfp_t gfp);
+struct choke_rate_member *choke_shared_join(struct Qdisc *sch, gfp_t gfp,
+					    struct netlink_ext_ack *extack);
 void choke_shared_leave(struct choke_rate_member *member);
 void choke_shared_restart(struct choke_rate_member *member, const struct choke_config *config);
 void choke_shared_count(struct choke_sched *q, struct choke_arrival *arrival,

@@ -19,6 +19,7 @@ ALL_TESTS="
 	whole_gso_packets
 	the_last_rate_holds
 	only_members_share
+	a_window_cannot_overflow
 	a_moved_device_starts_afresh
 	lone_flow
 	equal_flows
@@ -26,7 +27,8 @@ ALL_TESTS="
 	confined_flood
 "
 MEMORY_TESTS="the_last_rate_holds a_moved_device_starts_afresh"
-STOCK_KERNEL_TESTS="total:100:64 lone_flow equal_flows spread_flood confined_flood"
+STOCK_KERNEL_TESTS="a_window_cannot_overflow
+	total:100:64 lone_flow equal_flows spread_flood confined_flood"
 
 # RED that never drops.
 FIFO="mode choke limit 20000 min 19998 max 19999"
@@ -61,6 +63,19 @@ sends_at()
 	kbit=$((($2 - 1) * $3 * 8000000 / left[span]))
 	log "$kbit kbit/s"
 	expect "left[frames] == $2" "100 * $kbit >= 98 * $1" "100 * $kbit <= 102 * $1"
+}
+
+# A size table makes each packet 1 MiB, and 2^18 of them come before the next update.
+a_window_cannot_overflow()
+{
+	link_reset
+	run_tc qdisc add dev "$DEV" root handle 10: stab overhead 1048512 choke_family "$FIFO" \
+		memory_limit 64kb rate 1kbit shared
+	send a: count=2 size=64 ip udp sport=1 b: count=$(((1 << 18) - 1)) size=64 ip udp sport=2
+	pause 0.1
+	run_tc qdisc change dev "$DEV" handle 10: choke_family rate 1gbit
+	settle
+	expect "stat[packets] + stat[drops] == (1 << 18) + 1"
 }
 
 # total MBIT FLOWS: the queues run empty one after the other.

@@ -23,8 +23,9 @@ static const struct sim_group_result *const group = seen.groups;
 
 static void busy_classes_get_their_thresholds_in_order(void)
 {
-	seen = RUN_CLASSES(20 * MBIT, DIFFSERV4, TCP(8, .class = BULK), TCP(1, .class = BEST_EFFORT),
-			   TCP(2, .class = VIDEO_CLASS), TCP(4, .class = VOICE));
+	seen = RUN_CLASSES(20 * MBIT, DIFFSERV4, TCP(8, .class = BULK),
+			   TCP(1, .class = BEST_EFFORT), TCP(2, .class = VIDEO_CLASS),
+			   TCP(4, .class = VOICE));
 	expect_percent(BULK, 6.25);
 	expect_percent(BEST_EFFORT, 18.75);
 	expect_percent(VIDEO_CLASS, 50);
@@ -40,7 +41,8 @@ static void busy_classes_get_their_thresholds_in_order(void)
 
 static void classes_borrow_what_is_left(void)
 {
-	seen = RUN_CLASSES(20 * MBIT, DIFFSERV4, TCP(4, .class = VIDEO_CLASS), TCP(4, .class = VOICE));
+	seen = RUN_CLASSES(20 * MBIT, DIFFSERV4, TCP(4, .class = VIDEO_CLASS),
+			   TCP(4, .class = VOICE));
 	expect_percent(1, 33.3);
 	seen = RUN_CLASSES(20 * MBIT, DIFFSERV4, TCP(4, .class = BULK), TCP(4, .class = VOICE));
 	expect_percent(0, 7.7);

@@ -60,6 +60,11 @@ static inline u64 ktime_get_real_ns(void)
 #define HZ	250
 #define jiffies	((unsigned long)(shim_now_ns / (NSEC_PER_SEC / HZ)))
 
+static inline u64 get_jiffies_64(void)
+{
+	return shim_now_ns / (NSEC_PER_SEC / HZ);
+}
+
 static inline unsigned long usecs_to_jiffies(unsigned int us)
 {
 	return DIV_ROUND_UP(us, USEC_PER_SEC / HZ);
