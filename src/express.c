@@ -226,6 +226,8 @@ static void choke_express_set_paces(struct choke_express *lane, const struct cho
 	u32 i;
 
 	lane->burst = a->target / 4;
+	/* Fair queueing would keep a packet with more waiting for longer than the queue does. */
+	lane->max_lead = 2 * a->time_target;
 	lane->memory = CHOKE_EXPRESS_MEMORY_TARGETS * a->target;
 	/* A burst of two targets, since a device that takes batches lets packets gather. */
 	lane->max_debt = min(4 * a->target, CHOKE_EXPRESS_MAX_LANE_DEBT);

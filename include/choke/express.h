@@ -72,6 +72,7 @@ struct choke_express {
 	/* Decaying sums: the long packets that were under their share, and the link's bytes. */
 	u64 wanted, span;
 	u32 burst, memory;	/* what the target adds to each flow's */
+	u32 max_lead;		/* the most that a long packet's flow may owe */
 	u32 due;		/* when the lane's meter is empty */
 	u32 short_due;		/* and that of its short packets */
 	u32 max_debt;		/* at which either refuses */
@@ -154,7 +155,9 @@ static inline u32 choke_express_meter(const struct choke_auto *a, struct choke_e
 	u32 debt = choke_express_debt(flow->due, now, 2 * max_debt);
 
 	flow->due = now + min(debt + spacing * len / CHOKE_EXPRESS_SPACING_ONE, max_debt);
-	if (debt <= burst + lane->burst && len <= CHOKE_EXPRESS_MAX_LEN && !a->screened.hold) {
+	if (debt <= burst + lane->burst && !a->screened.hold &&
+	    (len <= CHOKE_EXPRESS_SHORT ||
+	     (debt <= lane->max_lead && len <= CHOKE_EXPRESS_MAX_LEN))) {
 		u32 count = choke_express_enter(lane, queue, now, debt, flow->serial);
 
 		if (count)

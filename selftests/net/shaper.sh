@@ -392,7 +392,7 @@ refusals()
 		overhead 257|overhead 257 must be from -64 to 256
 		overhead -65|overhead -65 must be from -64 to 256
 		mpu 257|mpu 257 must be from 0 to 256
-		bandwidth 19mbit|bandwidth is not an option of mode auto; to shape, use rate
+		rate 1mbit bandwidth 19mbit|bandwidth is the rate in mode auto: give one of them
 		rate 1mbit unlimited|"unlimited" contradicts "rate"
 	EOF
 }

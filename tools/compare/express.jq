@@ -32,7 +32,8 @@ def express_targets:
 		       0.95 * peer($name; "cake"; $group; "goodput"); null; 1);
 	  $runs | map(select(.qdisc == "express") | .qdisc = "auto")
 	| ((call_rates | to_entries[]) as {key: $name, value: $kbit}
-	   | (1514 * 8 / $kbit) as $frame_ms
+	   # On a fast link a GSO packet stays whole, and a call waits for it as for a frame.
+	   | (if $kbit > 545000 then 65536 else 1514 end * 8 / $kbit) as $frame_ms
 	   | target($name; "call's median delay, ms"; "call"; "delay_p50";
 		    null; peer($name; "cake"; "call"; "delay_p50") + $frame_ms; 3),
 	     target($name; "call's 99% delay, ms"; "call"; "delay_p99";
