@@ -237,7 +237,7 @@ attribute-sets:
         name: express
         type: u32
         checks: { max: 1 }
-        doc: Sparse flows pass the queue, in mode auto. On by default.
+        doc: Flows under their share pass the queue, in mode auto. On by default.
       -
         name: signatures
         type: u32
