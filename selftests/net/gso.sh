@@ -126,9 +126,9 @@ a_warning_costs_one_segment()
 {
 	local tries
 
-	at_root mode auto nosignatures rate 20mbit target 50ms interval 200ms
+	at_root mode auto nosignatures rate 2mbit target 500ms interval 2s
 	for ((tries = 0; tries < 100; tries++)); do
-		send rounds=10 gap=2500 big: segments=10 size=1000 ip tcp
+		send rounds=10 gap=25000 big: segments=10 size=1000 ip tcp
 		read_stats
 		((stat[drops] == 0)) || break
 	done
