@@ -132,6 +132,12 @@ static void age_evidence(struct choke_signature *signature)
 		choke_halve_pauses(&signature->after_drop);
 }
 
+static void take_for_honest(struct choke_signature *signature)
+{
+	signature->sudden = false;
+	signature->in_force = false;
+}
+
 static void measure_signature(const struct choke_floods *floods, struct choke_signature *signature,
 			      u64 ns)
 {
@@ -160,10 +166,8 @@ static void measure_signature(const struct choke_floods *floods, struct choke_si
 		age_evidence(signature);
 	signature->present_weight = weigh_pauses(signature);
 	signature->weight = min(signature->weight, signature->present_weight);
-	if (signature->weight < RESPONSIVE_WEIGHT) {
-		signature->sudden = false;
-		signature->in_force = false;
-	}
+	if (signature->weight < RESPONSIVE_WEIGHT)
+		take_for_honest(signature);
 }
 
 static u32 weighted(const struct choke_signature *signature, u32 load)
@@ -179,6 +183,20 @@ static u32 own_load(const struct choke_signature *signature)
 	if (signature->leftover)
 		return 0;
 	return weighted(signature, min(signature->meter.peak, choke_meter_load(&signature->meter)));
+}
+
+/* TCP that has found its share loses too little to show that it answers drops. But then
+ * little of what it offered in the last @ns counts as load.
+ */
+static bool has_settled(const struct choke_floods *floods, const struct choke_signature *signature,
+			u64 ns)
+{
+	u64 counted = div_u64(signature->meter.slow * floods->window_span, CHOKE_LOAD_ONE);
+	u32 us = div_u64(min_t(u64, ns, NSEC_PER_SEC), NSEC_PER_USEC);
+
+	return (u32)jiffies - signature->found > 2 * floods->young &&
+	       own_load(signature) < floods->knee / 2 &&
+	       2 * counted < div_u64(min(signature->rate, BIT_ULL(43)) * us, USEC_PER_SEC);
 }
 
 /* More vectors buy no more of the link, so the loads of signatures add up. Among
@@ -254,8 +272,11 @@ u32 choke_review_signatures(struct choke_floods *floods, u64 now_ns)
 		    (max(meter->hold, choke_hold_at(floods->knee, load)) == CHOKE_LOAD_ONE &&
 		     meter->fast >= SILENT_LOAD))
 			signature->expiry_ns = now_ns + linger_ns(floods);
-		if (signature->initial && (u32)jiffies - signature->found < 3 * floods->young)
+		if (signature->initial && (u32)jiffies - signature->found < 3 * floods->young) {
 			load = own_load(signature);
+			if (has_settled(floods, signature, ns))
+				take_for_honest(signature);
+		}
 
 		meter->hold = max(meter->hold, choke_hold_at(floods->knee, load));
 		if (load >= floods->threshold && !signature->in_force) {

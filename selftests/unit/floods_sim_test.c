@@ -613,6 +613,19 @@ static void expect_held_at(double rate, u32 len)
 	expect_equal(group[CALL].loss, 0);
 }
 
+/* As when the qdisc is put on a link that is under attack. */
+static void downloads_that_began_with_the_qdisc_are_no_vector(void)
+{
+	u32 seed;
+
+	for (seed = 0; seed < 4; seed++) {
+		seen = sim_run(SCENARIO(20 * MBIT, 20 * MS, 3, 8, .seed = seed, .groups = {
+			STREAMS(16), UDP(8, 10 * MBIT, .headers = { IPPROTO_UDP, .hosts = 1 }),
+		}));
+		expect(group[BULK].share >= 0.9);
+	}
+}
+
 static void ten_and_a_hundred_gigabits(void)
 {
 	expect_held_at(10 * GBIT, 9014);
@@ -700,6 +713,7 @@ int main(void)
 		KTAP_TEST(a_series_of_downloads_is_no_flood),
 		KTAP_TEST(a_sample_shows_a_flood_of_established_flows),
 		KTAP_TEST(a_heavy_flow_takes_nothing_from_its_light_fellows),
+		KTAP_TEST(downloads_that_began_with_the_qdisc_are_no_vector),
 		KTAP_TEST(ten_and_a_hundred_gigabits),
 	};
 
