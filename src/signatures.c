@@ -218,6 +218,16 @@ static u32 joint_load(struct choke_floods *floods, bool sudden)
 	return min(peak, present) / (sudden ? 1 : 2);
 }
 
+/* Connections that are older than the qdisc show it no SYN, and their first windows count. */
+static bool may_be_slow_start(const struct choke_floods *floods,
+			      const struct choke_signature *signature)
+{
+	const struct choke_fields *fields = &signature->pattern.value;
+
+	return signature->initial && (u32)jiffies - signature->found < floods->young &&
+	       fields->protocol == IPPROTO_TCP && !(fields->flags & CHOKE_TCP_SYN);
+}
+
 static void report_signature(const struct choke_floods *floods,
 			     const struct choke_signature *signature, u32 load,
 			     struct choke_flood_window *window)
@@ -279,7 +289,8 @@ u32 choke_review_signatures(struct choke_floods *floods, u64 now_ns)
 		}
 
 		meter->hold = max(meter->hold, choke_hold_at(floods->knee, load));
-		if (load >= floods->threshold && !signature->in_force) {
+		if (load >= floods->threshold && !signature->in_force &&
+		    !may_be_slow_start(floods, signature)) {
 			signature->in_force = true;
 			signature->since_ns = now_ns;
 		}

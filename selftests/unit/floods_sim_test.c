@@ -626,6 +626,12 @@ static void downloads_that_began_with_the_qdisc_are_no_vector(void)
 	}
 }
 
+static void their_first_windows_raise_no_report(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 0, 1, .groups = { STREAMS(60) }));
+	expect(!seen.most_signatures);
+}
+
 static void ten_and_a_hundred_gigabits(void)
 {
 	expect_held_at(10 * GBIT, 9014);
@@ -714,6 +720,7 @@ int main(void)
 		KTAP_TEST(a_sample_shows_a_flood_of_established_flows),
 		KTAP_TEST(a_heavy_flow_takes_nothing_from_its_light_fellows),
 		KTAP_TEST(downloads_that_began_with_the_qdisc_are_no_vector),
+		KTAP_TEST(their_first_windows_raise_no_report),
 		KTAP_TEST(ten_and_a_hundred_gigabits),
 	};
 
