@@ -225,7 +225,8 @@ static bool may_be_slow_start(const struct choke_floods *floods,
 	const struct choke_fields *fields = &signature->pattern.value;
 
 	return signature->initial && (u32)jiffies - signature->found < floods->young &&
-	       fields->protocol == IPPROTO_TCP && !(fields->flags & CHOKE_TCP_SYN);
+	       fields->protocol == IPPROTO_TCP &&
+	       !(fields->flags & CHOKE_TCP_FLAGS & ~CHOKE_TCP_ACK);
 }
 
 static void report_signature(const struct choke_floods *floods,
