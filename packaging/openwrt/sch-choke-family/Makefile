@@ -17,6 +17,7 @@ CHOKE_SOURCES:=$(addprefix $(CHOKE_TOP)/,Kbuild LICENSE Makefile include src tc)
 	$(addprefix $(CHOKE_TOP)/packaging/,sqm watch) \
 	$(filter-out %.mod.c,$(wildcard $(CHOKE_TOP)/*.c))
 PKG_FILE_DEPENDS:=$(CHOKE_SOURCES)
+PKG_CONFIG_DEPENDS:=CONFIG_PACKAGE_choke-watch
 
 include $(INCLUDE_DIR)/kernel.mk
 include $(INCLUDE_DIR)/package.mk
