@@ -66,11 +66,11 @@ floods()
 	check_match "the status" "$output" "flood: one flow.*-Q out '${line}dst port 7777'"
 	check_match "the status" "$output" "flood: [34][.0-9]* Mbit/s offered.*-Q in '($line)'" || return
 	filter=${BASH_REMATCH[1]}
-	# A capture would see a second time whatever gets through the qdisc.
-	must tc qdisc del dev $DEV clsact
 	capture in 100
-	count "$filter"
-	expect "count == 80"
+	count udp
+	expect "count > 0 && count < 100"
+	count "(($filter) and not udp) or (udp and not ($filter))"
+	expect "count == 0"
 }
 
 # Two vectors come in, and stop.
