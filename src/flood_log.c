@@ -16,17 +16,21 @@ bool choke_flood_log_is_ongoing(const struct choke_flood_log *log, u64 now_ns)
 	return log->count && now_ns - log->floods[log->newest].last_ns < CHOKE_FLOOD_GAP_NS;
 }
 
+/* It is dated from when it was first suspected. */
 static void choke_flood_begin(struct choke_flood_log *log, u64 rate, u64 now_ns)
 {
+	u64 start_ns = log->undecided_ns ?: now_ns;
+
 	log->count++;
 	log->newest = (log->newest + 1) % ARRAY_SIZE(log->floods);
 	log->floods[log->newest] = (struct choke_flood) {
-		.start_real_ns = ktime_get_real_ns(),
-		.start_ns = now_ns,
+		.start_real_ns = ktime_get_real_ns() - (now_ns - start_ns),
+		.start_ns = start_ns,
 		.rate = rate,
 		.peak_rate = rate,
 		.drops = log->drops,
 	};
+	log->estimated = true;
 	log->pattern_rate = 0;
 	log->offered = 0;
 	log->measured_ns = now_ns;
@@ -44,8 +48,9 @@ static void choke_flood_measure(struct choke_flood_log *log,
 
 	flood->rate = div64_u64(log->offered * USEC_PER_SEC, div_u64(ns, NSEC_PER_USEC));
 	/* The first estimate stands only for a flood that is too short to measure. */
-	if (log->measured_ns == flood->start_ns && window->pattern)
+	if (log->estimated && window->pattern)
 		flood->peak_rate = 0;
+	log->estimated = false;
 	flood->peak_rate = max(flood->peak_rate, flood->rate);
 	log->offered = 0;
 	log->measured_ns = now_ns;
@@ -64,7 +69,13 @@ void choke_flood_log_add(struct choke_flood_log *log, const struct choke_flood_w
 		choke_flood_measure(log, window, now_ns);
 	else if (window->pattern)
 		choke_flood_begin(log, window->rate, now_ns);
-	log->drops = 0;
+
+	if (window->undecided && !choke_flood_log_is_ongoing(log, now_ns)) {
+		log->undecided_ns = log->undecided_ns ?: now_ns;
+	} else {
+		log->undecided_ns = 0;
+		log->drops = 0;
+	}
 	log->window_start_ns = now_ns;
 	if (!window->pattern)
 		return;

@@ -132,7 +132,7 @@ static void close_window(struct choke_floods *floods, u64 now_ns)
 		choke_meter_update(&floods->trusted, floods->window_span, floods->period, 1,
 				   floods->knee);
 	choose_vetting(floods);
-	floods->learning = new_flows->fast < floods->threshold &&
+	floods->learning = new_flows->fast < floods->threshold && !floods->log->undecided_ns &&
 			   !choke_flood_log_is_ongoing(floods->log, now_ns);
 }
 

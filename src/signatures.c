@@ -46,6 +46,7 @@ static struct choke_signature *place_signature(struct choke_floods *floods,
 				signature->born = found->born;
 			signature->leftover &= found->leftover;
 			signature->spares_opened &= found->spares_opened;
+			signature->may_answer &= found->may_answer;
 			return signature;
 		}
 		if (signature->meter.slow < least->meter.slow)
@@ -55,6 +56,21 @@ static struct choke_signature *place_signature(struct choke_floods *floods,
 		remove_signature(floods, least);
 	floods->signatures[floods->count] = *found;
 	return &floods->signatures[floods->count++];
+}
+
+/* Are the @members mostly TCP's data, or from a few dozen flows, as QUIC and tunnels are? */
+static bool looks_like_connections(const struct choke_search *search, u64 members)
+{
+	u32 count = 0;
+	u64 set;
+
+	for (set = members; set; set &= set - 1) {
+		const struct choke_sample *sample = &search->samples[__ffs64(set)];
+
+		count += (sample->fields.flags & CHOKE_TCP_FLAGS) == CHOKE_TCP_ACK ||
+			 sample->flow & members & ~set;
+	}
+	return 2 * count >= hweight64(members);
 }
 
 /* From the search's best cluster, whose flows have at most this @age. */
@@ -71,11 +87,13 @@ void choke_add_signature(struct choke_floods *floods, u32 age)
 		.sudden = search->sudden,
 		.initial = (u32)jiffies - floods->started < floods->young * 3 / 4,
 		.leftover = search->found && !choke_pattern_is_specific(&search->best.pattern),
+		.may_answer = looks_like_connections(search, search->best.members),
 		.weight = CHOKE_LOAD_ONE,
 		.present_weight = CHOKE_LOAD_ONE,
 		.aged = jiffies,
 		.found = jiffies,
 		.seen = jiffies,
+		.calm = jiffies,
 		.resumed = jiffies - (search->sudden ? 0 : floods->young),
 		.expiry_ns = floods->window_start_ns + linger_ns(floods),
 	};
@@ -218,15 +236,30 @@ static u32 joint_load(struct choke_floods *floods, bool sudden)
 	return min(peak, present) / (sudden ? 1 : 2);
 }
 
-/* Connections that are older than the qdisc show it no SYN, and their first windows count. */
-static bool may_be_slow_start(const struct choke_floods *floods,
-			      const struct choke_signature *signature)
+/* Connections that start together overshoot until they have answered to drops, and no SYN
+ * announces those that were idle or are not TCP. They are held like a flood, but get that
+ * time before they are reported: the higher their load, the less.
+ */
+static bool has_time_to_answer(const struct choke_floods *floods,
+			       const struct choke_signature *signature, u32 load)
 {
-	const struct choke_fields *fields = &signature->pattern.value;
+	u32 lasted = (u32)jiffies - signature->calm;
 
-	return signature->initial && (u32)jiffies - signature->found < floods->young &&
-	       fields->protocol == IPPROTO_TCP &&
-	       !(fields->flags & CHOKE_TCP_FLAGS & ~CHOKE_TCP_ACK);
+	return signature->may_answer && lasted < floods->young &&
+	       4ULL * load * lasted < 5ULL * floods->threshold * floods->young;
+}
+
+static void decide_report(const struct choke_floods *floods, struct choke_signature *signature,
+			  u32 load, u64 now_ns, struct choke_flood_window *window)
+{
+	if (load < choke_early(floods->threshold)) {
+		signature->calm = jiffies;
+	} else if (has_time_to_answer(floods, signature, load)) {
+		window->undecided = true;
+	} else if (load >= floods->threshold) {
+		signature->in_force = true;
+		signature->since_ns = now_ns;
+	}
 }
 
 static void report_signature(const struct choke_floods *floods,
@@ -290,11 +323,8 @@ u32 choke_review_signatures(struct choke_floods *floods, u64 now_ns)
 		}
 
 		meter->hold = max(meter->hold, choke_hold_at(floods->knee, load));
-		if (load >= floods->threshold && !signature->in_force &&
-		    !may_be_slow_start(floods, signature)) {
-			signature->in_force = true;
-			signature->since_ns = now_ns;
-		}
+		if (!signature->in_force)
+			decide_report(floods, signature, load, now_ns, &window);
 		if (signature->sudden)
 			flood = max(flood, load);
 		if (signature->in_force)

@@ -20,13 +20,15 @@ struct choke_flood {
 
 struct choke_flood_log {
 	u64 count;
-	u64 drops;	/* in the open window */
+	u64 drops;	/* that no flood has been given yet */
 	u64 window_start_ns;
-	/* These three are for the newest flood. */
+	u64 undecided_ns;	/* since when some signature has been, or 0 */
+	/* The rest are for the newest flood. */
 	u64 pattern_rate;	/* the highest of any one signature */
 	u64 offered;		/* bytes, since the time below */
 	u64 measured_ns;
 	u32 newest;
+	bool estimated;		/* its rate has not been measured yet */
 	struct choke_flood floods[CHOKE_PAST_FLOODS + 1];
 };
 
@@ -37,6 +39,7 @@ struct choke_flood_window {
 	/* The largest that still has the load of a flood, or NULL. */
 	const struct choke_pattern *pattern;
 	u64 pattern_rate;
+	bool undecided;	/* another may yet prove to be a flood */
 };
 
 void choke_flood_log_add(struct choke_flood_log *log, const struct choke_flood_window *window,

@@ -24,14 +24,16 @@ struct choke_signature {
 	bool initial;	/* found just after the first packets */
 	bool leftover;	/* a broad pattern, for what the others of its search left */
 	bool spares_opened;
+	bool may_answer;	/* its samples looked like connections */
 	bool in_force;
 	struct choke_meter meter;
 	u64 offered;	/* bytes in this window, counted or not */
 	u64 drops;
 	struct choke_pauses after_admission, after_drop;
-	u32 found;	/* these four in jiffies */
+	u32 found;	/* these five in jiffies */
 	u32 aged;
 	u32 seen;
+	u32 calm;	/* when its load was last well under the threshold */
 	u32 resumed;	/* after a silence */
 	u32 present_weight;	/* of its load, in thousandths */
 	u32 weight;	/* the least of that lately */

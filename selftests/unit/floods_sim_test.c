@@ -626,10 +626,27 @@ static void downloads_that_began_with_the_qdisc_are_no_vector(void)
 	}
 }
 
-static void their_first_windows_raise_no_report(void)
+/* No SYN is seen, as when they were idle, are older than the qdisc, or are QUIC. */
+static void connections_that_start_together_raise_no_report(void)
 {
-	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 0, 1, .groups = { STREAMS(60) }));
-	expect(!seen.most_signatures);
+	u32 start;
+
+	for (start = 0; start <= 2; start += 2) {
+		seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 0, 4, .groups = {
+			CALLS(1), STREAMS(60, .start = start) }));
+		expect_equal(seen.floods, 0);
+		seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 0, 4, .groups = {
+			CALLS(1), TCP(16, FROM_PORT(443), .start = start) }));
+		expect_equal(seen.floods, 0);
+	}
+}
+
+static void a_flood_that_looks_like_them_is_reported_late_and_dated_back(void)
+{
+	seen = sim_run(BESIDE(10 * MBIT, FLOOD(30 * MBIT, 8, FROM_PORT(443))));
+	expect_equal(seen.floods, 1);
+	expect(seen.first_signature > START + 0.3 && seen.first_signature < START + 1);
+	expect(seen.flood_start > START && seen.flood_start < START + 0.3);
 }
 
 static void ten_and_a_hundred_gigabits(void)
@@ -720,7 +737,8 @@ int main(void)
 		KTAP_TEST(a_sample_shows_a_flood_of_established_flows),
 		KTAP_TEST(a_heavy_flow_takes_nothing_from_its_light_fellows),
 		KTAP_TEST(downloads_that_began_with_the_qdisc_are_no_vector),
-		KTAP_TEST(their_first_windows_raise_no_report),
+		KTAP_TEST(connections_that_start_together_raise_no_report),
+		KTAP_TEST(a_flood_that_looks_like_them_is_reported_late_and_dated_back),
 		KTAP_TEST(ten_and_a_hundred_gigabits),
 	};
 

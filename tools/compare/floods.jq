@@ -94,6 +94,8 @@ def flood_targets:
 	       target($name; "transfers, ms"; "web"; "completion_p90";
 		      null; 2 * (run($calm; "auto") | mean("web"; "completion_p90")); 0),
 	       (select($calm == "calm" and $name != "series")
-		| target($name; "found at, s"; "link"; "first_signature"; 3; 3.301; 1))),
+		# A mimic gets time to answer; flood-results.txt says why.
+		| target($name; "found at, s"; "link"; "first_signature"; 3;
+			 if $name == "mimic" then 3.701 else 3.301 end; 1))),
 	    target("ended"; "gone at, s"; "link"; "last_signature"; 5; 13; 1))
 	 | .[0] += ", \($version)");

@@ -101,6 +101,7 @@ struct sim_result {
 	double first_signature, last_signature;	/* when one was in force, or 0 */
 	u32 most_signatures;
 	u64 floods;
+	double flood_start;	/* as the last one is recorded */
 	double signature_rate;	/* the mean of what they report together */
 	double headroom;	/* the mean, taken as 0 while no signature is in force */
 };

@@ -572,9 +572,11 @@ static double wait_quantile(const u32 *waits, double part)
 
 static void sum_up(struct sim *sim)
 {
+	const struct choke_flood_log *log = &sim->links[0].rig.memory->flood_log;
 	double span = sim->scenario.duration - sim->scenario.warmup;
 	struct sim_result *result = sim->result;
 	const struct flow *flows = sim->flows;
+	struct choke_flood flood;
 	int i;
 
 	for (i = 0; i < SIM_MAX_GROUPS; i++) {
@@ -592,7 +594,9 @@ static void sum_up(struct sim *sim)
 	result->p99 = sim->delays[sim->samples * 99 / 100];
 	result->longest = sim->delays[sim->samples - 1];
 	result->utilisation /= span;
-	result->floods = sim->links[0].rig.memory->flood_log.count;
+	result->floods = log->count;
+	if (choke_flood_log_read(log, log->count, shim_now_ns, &flood))
+		result->flood_start = (flood.start_ns - sim->scenario.clock) / 1e9;
 	result->fair_rate = 8.0 * choke_auto_fair_rate(&sim->links[0].rig.aqm.automatic);
 }
 
