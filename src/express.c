@@ -214,6 +214,12 @@ static bool choke_stray_may_wait(struct choke_fragments *fragments, const struct
 
 /* The meters */
 
+static u32 choke_express_stream_debt(struct choke_express *lane, u32 stream, u32 now, u32 most)
+{
+	return min(choke_express_debt(choke_express_flow(lane, stream)->due, now, most),
+		   choke_express_debt(choke_express_twin(lane, stream)->due, now, most));
+}
+
 /* A target that has fallen must not turn a debt of the lane into none. */
 static void choke_express_limit_debt(u32 *due, u32 now, u32 most)
 {
@@ -305,7 +311,7 @@ static void choke_express_adopt_queue(struct choke_express *lane, struct choke_q
 		serial = choke_order_number(&lane->order, skb);
 		stream = choke_find_stream(&lane->fragments, queue, skb);
 		if (stream != CHOKE_STRAY)
-			choke_express_flow(lane, stream)->serial = serial;
+			choke_express_note_wait(lane, stream, serial);
 	}
 }
 
@@ -389,8 +395,8 @@ u32 choke_express_retry(const struct choke_auto *a, struct choke_queue *queue,
 
 	spacing = clamp_t(u32, lane->spacings[class], CHOKE_EXPRESS_MIN_SPACING,
 			  CHOKE_EXPRESS_SHORT_SPACING);
-	debt = choke_express_debt(choke_express_flow(lane, stream)->due, now,
-				  2 * choke_express_max_debt(lane, CHOKE_EXPRESS_SHORT_SPACING));
+	debt = choke_express_stream_debt(lane, stream, now,
+					 2 * choke_express_max_debt(lane, CHOKE_EXPRESS_SHORT_SPACING));
 	if (debt > choke_express_burst(spacing) + lane->burst ||
 	    choke_order_may_wait(&lane->order,
 				 choke_serial_at(&queue->ring, choke_lane_end(&queue->ring)),
@@ -435,7 +441,7 @@ static noinline void choke_express_note_head(struct choke_express *lane, struct 
 
 	if (stream == CHOKE_STRAY)
 		return;
-	debt = choke_express_debt(choke_express_flow(lane, stream)->due, now, 2 * lane->memory);
+	debt = choke_express_stream_debt(lane, stream, now, 2 * lane->memory);
 	choke_skb_cb(skb)->serial = choke_express_rank(now + debt, choke_is_short(skb));
 }
 

@@ -58,7 +58,9 @@ struct choke_fragments {
 
 #define CHOKE_EXPRESS_FLOW_BITS	12
 
-/* Flows that collide share one, which can only keep them out of the lane. */
+/* A flow has two, as in a count-min sketch, and goes by the one that holds it back less.
+ * So a bulk flow that shares one of them does not keep it out of the lane.
+ */
 struct choke_express_flow {
 	u32 due;	/* when its meter is empty */
 	u32 serial;	/* of its last packet to join the queue's tail */
@@ -110,6 +112,18 @@ static inline struct choke_express_flow *choke_express_flow(struct choke_express
 	return &lane->flows[tag >> (32 - CHOKE_EXPRESS_FLOW_BITS)];
 }
 
+static inline struct choke_express_flow *choke_express_twin(struct choke_express *lane, u32 tag)
+{
+	return &lane->flows[(tag >> 1) % ARRAY_SIZE(lane->flows)];
+}
+
+/* A packet of @stream with this @serial stays behind the lane. */
+static inline void choke_express_note_wait(struct choke_express *lane, u32 stream, u32 serial)
+{
+	choke_express_flow(lane, stream)->serial = serial;
+	choke_express_twin(lane, stream)->serial = serial;
+}
+
 /* The clock wraps, so a time further ahead than the @most that can be owed lies
  * in the past.
  */
@@ -149,21 +163,28 @@ static inline u32 choke_express_meter(const struct choke_auto *a, struct choke_e
 {
 	u32 len = min_t(u32, qdisc_pkt_len(arrival->skb), U16_MAX), now = a->link.time;
 	struct choke_express_flow *flow = choke_express_flow(lane, stream);
+	struct choke_express_flow *twin = choke_express_twin(lane, stream);
 	u32 spacing = choke_express_spacing(a, arrival->class, len);
 	u32 burst = choke_express_burst(spacing), max_debt = choke_express_max_debt(lane, spacing);
 	/* The most that can be owed may have been higher. */
-	u32 debt = choke_express_debt(flow->due, now, 2 * max_debt);
+	u32 flow_debt = choke_express_debt(flow->due, now, 2 * max_debt);
+	u32 twin_debt = choke_express_debt(twin->due, now, 2 * max_debt);
+	u32 debt = min(flow_debt, twin_debt);
+	u32 next = min(debt + spacing * len / CHOKE_EXPRESS_SPACING_ONE, max_debt);
 
-	flow->due = now + min(debt + spacing * len / CHOKE_EXPRESS_SPACING_ONE, max_debt);
+	flow->due = now + max(flow_debt, next);
+	twin->due = now + max(twin_debt, next);
 	if (debt <= burst + lane->burst && !a->screened.hold &&
 	    (len <= CHOKE_EXPRESS_SHORT ||
 	     (debt <= lane->max_lead && len <= CHOKE_EXPRESS_MAX_LEN))) {
-		u32 count = choke_express_enter(lane, queue, now, debt, flow->serial);
+		u32 newest = lane->order.serial;
+		u32 last = newest - max(newest - flow->serial, newest - twin->serial);
+		u32 count = choke_express_enter(lane, queue, now, debt, last);
 
 		if (count)
 			return count;
 	}
-	flow->serial = lane->order.serial;
+	choke_express_note_wait(lane, stream, lane->order.serial);
 	return 0;
 }
 

@@ -32,7 +32,6 @@ MEMORY_TESTS="fragments_in_and_of_a_tunnel truncated"
 STOCK_KERNEL_TESTS="replay_window"
 
 OPTIONS=
-shared_meters=0
 
 setup()
 {
@@ -59,17 +58,10 @@ stays_behind()
 	expect "got[reordered] == 0"
 }
 
-# leaves_first SERIAL BULK STREAM...: under one secret in 4,096 two streams share
-# a meter, and then all stays in order. No test can choose the secret, but a new
-# qdisc has another. One such case in a test is therefore chance, and a second is
-# a fault: chance brings two in under one run in 50,000.
+# leaves_first SERIAL BULK STREAM...
 leaves_first()
 {
 	behind_bulk "${@:2}"
-	if ((got[reordered] == 0 && shared_meters++ == 0)); then
-		log "$context: taken for a shared meter"
-		behind_bulk "${@:2}"
-	fi
 	expect "got[first] == $1"
 }
 

@@ -98,6 +98,24 @@ static void short_packets_go_first(void)
 	expect_equal(send().flow, BULK);
 }
 
+static struct choke_express_flow *meter_of(u32 flow)
+{
+	const struct sk_buff skb = { .flow = flow };
+
+	return choke_express_flow(rig.express, choke_plain_stream(&rig.queue.key, &skb));
+}
+
+static void a_meter_shared_with_bulk_keeps_no_flow_out(void)
+{
+	u32 flow = CALL;
+
+	congest(20);
+	while (meter_of(flow) != meter_of(BULK))
+		flow++;
+	expect(admit(flow, SMALL));
+	expect(!admit(BULK, SMALL));
+}
+
 static void the_lane_is_in_the_order_of_fair_queueing(void)
 {
 	congest(20);
@@ -462,6 +480,7 @@ int main(void)
 {
 	static const struct ktap_test tests[] = {
 		KTAP_TEST(short_packets_go_first),
+		KTAP_TEST(a_meter_shared_with_bulk_keeps_no_flow_out),
 		KTAP_TEST(the_lane_is_in_the_order_of_fair_queueing),
 		KTAP_TEST(a_packet_that_came_first_keeps_its_place),
 		KTAP_TEST(off_keeps_the_order_of_arrival),
