@@ -4,20 +4,31 @@
 #include <choke/control.h>
 #include <choke/floods.h>
 
-/* A flow moves to the first place with its second packet, so that flows of one packet
+static struct choke_member *choke_second_place(struct choke_floods *floods, u32 tag)
+{
+	return &floods->members[1][(tag >> 1) % CHOKE_MEMBERS];
+}
+
+/* A flow moves to its first place with its second packet, so that flows of one packet
  * displace only each other. Returns NULL for a flow that was not there.
  */
 struct choke_member *choke_find_member(struct choke_floods *floods, u32 tag, u32 turn_time)
 {
-	struct choke_member *set = floods->members[reciprocal_scale(tag, CHOKE_MEMBER_SETS)];
+	struct choke_member *first = floods->members[0] + reciprocal_scale(tag, CHOKE_MEMBERS);
+	struct choke_member *second = choke_second_place(floods, tag), displaced;
 
-	if (set[1].tag == tag)
-		swap(set[0], set[1]);
-	if (set[0].tag == tag)
-		return set;
+	if (first->tag == tag)
+		return first;
+	if (second->tag != tag) {
+		*second = (struct choke_member) { tag, turn_time };
+		return NULL;
+	}
 
-	set[1] = (struct choke_member) { tag, turn_time };
-	return NULL;
+	displaced = *first;
+	*first = *second;
+	if (displaced.tag)
+		*choke_second_place(floods, displaced.tag) = displaced;
+	return first;
 }
 
 static bool choke_admit_by_standing(struct choke_floods *floods, const struct choke_fields *fields,

@@ -93,8 +93,8 @@ static u32 take_oldest(const struct choke_search *search, u64 *members)
 }
 
 /* The age of the cluster's flows, with a margin for those that were not sampled.
- * Established ones came of age one by one. Under a broad pattern, though, a few that
- * are far older than the rest are bystanders.
+ * Those of a ramp came one by one, and its first are no longer new. Under a broad pattern,
+ * though, a few that are far older than the rest are bystanders.
  */
 static u32 cluster_age(const struct choke_floods *floods, const struct choke_cluster *cluster)
 {
@@ -102,8 +102,8 @@ static u32 cluster_age(const struct choke_floods *floods, const struct choke_clu
 	u64 members = cluster->members, age = take_oldest(search, &members);
 	u32 last = age, next, i;
 
-	if (!search->sudden && choke_pattern_is_specific(&cluster->pattern)) {
-		age += age / 4;
+	if (choke_pattern_is_specific(&cluster->pattern)) {
+		age += max_t(u32, age / 4, min_t(u32, age, floods->young));
 	} else if (!search->sudden) {
 		for (i = 1; i < CHOKE_FEW_FLOWS && members; i++, last = next) {
 			next = take_oldest(search, &members);

@@ -217,23 +217,26 @@ static bool has_settled(const struct choke_floods *floods, const struct choke_si
 	       2 * counted < div_u64(min(signature->rate, BIT_ULL(43)) * us, USEC_PER_SEC);
 }
 
-/* More vectors buy no more of the link, so the loads of signatures add up. Among
- * established flows, though, one aggregate may honestly fill the link and another lose
- * what it takes: there the sum counts half, without those that are floods already.
+/* More vectors buy no more of the link, so the loads of signatures add up. Those of new
+ * flows must have begun together, or calls that begin in a flood would be a vector of it.
+ * Among established flows, one aggregate may honestly fill the link and another lose what
+ * it takes: there the sum counts half, without those that are floods already.
  */
-static u32 joint_load(struct choke_floods *floods, bool sudden)
+static u32 joint_load(const struct choke_floods *floods, const struct choke_signature *signature)
 {
-	struct choke_signature *signature;
+	const struct choke_signature *other;
 	u32 peak = 0, present = 0;
 
-	for (signature = floods->signatures; signature < choke_signatures_end(floods);
-	     signature++) {
-		if (signature->sudden == sudden && (sudden || own_load(signature) < floods->knee)) {
-			peak += weighted(signature, signature->meter.peak);
-			present += weighted(signature, choke_meter_load(&signature->meter));
+	for (other = floods->signatures; other < choke_signatures_end(floods); other++) {
+		if (other->sudden != signature->sudden)
+			continue;
+		if (other->sudden ? abs((s32)(other->found - signature->found)) < 2 * floods->young :
+				    own_load(other) < floods->knee) {
+			peak += weighted(other, other->meter.peak);
+			present += weighted(other, choke_meter_load(&other->meter));
 		}
 	}
-	return min(peak, present) / (sudden ? 1 : 2);
+	return min(peak, present) / (signature->sudden ? 1 : 2);
 }
 
 /* Connections that start together overshoot until they have answered to drops, and no SYN
@@ -282,7 +285,7 @@ u32 choke_review_signatures(struct choke_floods *floods, u64 now_ns)
 	struct choke_signature *signature;
 	u64 ns = now_ns - floods->window_start_ns, span = floods->window_span, offered[2] = {};
 	struct choke_flood_window window = {};
-	u32 joint[2], flood = 0, i;
+	u32 flood = 0, i;
 
 	for (signature = floods->signatures; signature < choke_signatures_end(floods);
 	     signature++) {
@@ -301,12 +304,10 @@ u32 choke_review_signatures(struct choke_floods *floods, u64 now_ns)
 		else
 			measure_signature(floods, signature, ns);
 	}
-	joint[false] = joint_load(floods, false);
-	joint[true] = joint_load(floods, true);
 
 	for (signature = floods->signatures; signature < choke_signatures_end(floods);
 	     signature++) {
-		u32 load = max(own_load(signature), joint[signature->sudden]);
+		u32 load = max(own_load(signature), joint_load(floods, signature));
 		u32 least = signature->in_force ? floods->threshold :
 			    weighted(signature, choke_early(floods->threshold));
 		struct choke_meter *meter = &signature->meter;

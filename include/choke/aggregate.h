@@ -5,7 +5,7 @@
 
 #include <choke/kernel.h>
 
-#define CHOKE_MEMBER_SETS	256
+#define CHOKE_MEMBERS	256	/* first places, and as many second ones */
 
 /* The leaky bucket of a class's held packets. */
 struct choke_aggregate {

@@ -60,7 +60,7 @@ struct choke_floods {
 	struct choke_meter trusted;
 	struct choke_signature signatures[CHOKE_MAX_SIGNATURES];
 	struct choke_aggregate aggregates[TC_CHOKE_FAMILY_MAX_CLASSES];
-	struct choke_member members[CHOKE_MEMBER_SETS][2];
+	struct choke_member members[2][CHOKE_MEMBERS];
 	struct choke_search search;
 	struct choke_standing standing;
 	struct choke_flow_history histories[CHOKE_AUTO_CELLS];

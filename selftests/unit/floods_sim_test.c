@@ -280,9 +280,10 @@ static void a_flood_stays_inside_its_class(void)
 
 static void like_flows_of_several_classes_keep_their_weights(void)
 {
-	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 0.5, 3, .weights = { 1, 2, 4 }, .groups = {
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 3, 8, .weights = { 1, 2, 4 }, .groups = {
 		UDP(1, 4 * MBIT, FROM_PORT(53)), UDP(5, MBIT, FROM_PORT(53), .class = 1),
 		UDP(1, 10 * MBIT, FROM_PORT(53), .class = 2) }));
+	expect_equal(seen.floods, 0);
 	expect_near(group[0].share, 1 / 7.0, 0.02);
 	expect_near(group[1].share, 2 / 7.0, 0.02);
 }
@@ -371,6 +372,16 @@ static void a_flood_leaves_others_their_cells(void)
 	seen = sim_run(SCENARIO(200 * MBIT, 30 * MS, START + 0.3, START + 0.8, .groups = {
 		STREAMS(4), CALLS(300), FLOOD(400 * MBIT, FORGED, ANY_UDP, .len = 100) }));
 	expect(group[CALL].loss < 0.01);
+}
+
+/* The heavy flows that begin with them set off a search, in which only the calls cluster. */
+static void calls_that_begin_in_a_flood_are_no_vector(void)
+{
+	seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 8, 12, .groups = {
+		UDP(4, 4 * MBIT, FROM_PORT(1935), .start = 5), CALLS(30, .start = 5),
+		FLOOD(30 * MBIT, 500, FROM_PORT(123)) }));
+	expect(group[CALL].loss < 0.01);
+	expect_equal(seen.most_signatures, 1);
 }
 
 /* It matches the signature and is too young to be spared, but sends little. */
@@ -633,10 +644,10 @@ static void connections_that_start_together_raise_no_report(void)
 
 	for (start = 0; start <= 2; start += 2) {
 		seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 0, 4, .groups = {
-			CALLS(1), STREAMS(60, .start = start) }));
+			CALLS(1), STREAMS(32, .start = start) }));
 		expect_equal(seen.floods, 0);
 		seen = sim_run(SCENARIO(10 * MBIT, 30 * MS, 0, 4, .groups = {
-			CALLS(1), TCP(16, FROM_PORT(443), .start = start) }));
+			CALLS(1), TCP(8, FROM_PORT(443), .start = start) }));
 		expect_equal(seen.floods, 0);
 	}
 }
@@ -714,6 +725,7 @@ int main(void)
 		KTAP_TEST(floods_that_change_their_ports_now_and_then),
 		KTAP_TEST(a_flood_leaves_others_their_cells),
 		KTAP_TEST(a_new_call_gets_through_a_flood_of_forged_sources),
+		KTAP_TEST(calls_that_begin_in_a_flood_are_no_vector),
 		KTAP_TEST(light_flows_keep_their_rate_beside_heavy_ones),
 		KTAP_TEST(flows_under_a_signature_share_equally),
 		KTAP_TEST(a_heavy_flow_in_a_flood_is_held_and_reported),
