@@ -386,7 +386,7 @@ static noinline u32 choke_express_search(struct choke_express *lane, struct chok
 u32 choke_express_retry(const struct choke_auto *a, struct choke_queue *queue,
 			const struct sk_buff *skb, u32 class)
 {
-	u32 stream = choke_skb_cb(skb)->stream, now = a->link.time, spacing, debt;
+	u32 stream = choke_skb_cb(skb)->stream, now = a->link.time, spacing, debt, most;
 	struct choke_express *lane = a->express;
 
 	if (!lane || a->holding || choke_is_in_lane(skb) || !stream ||
@@ -395,8 +395,8 @@ u32 choke_express_retry(const struct choke_auto *a, struct choke_queue *queue,
 
 	spacing = clamp_t(u32, lane->spacings[class], CHOKE_EXPRESS_MIN_SPACING,
 			  CHOKE_EXPRESS_SHORT_SPACING);
-	debt = choke_express_stream_debt(lane, stream, now,
-					 2 * choke_express_max_debt(lane, CHOKE_EXPRESS_SHORT_SPACING));
+	most = 2 * choke_express_max_debt(lane, CHOKE_EXPRESS_SHORT_SPACING);
+	debt = choke_express_stream_debt(lane, stream, now, most);
 	if (debt > choke_express_burst(spacing) + lane->burst ||
 	    choke_order_may_wait(&lane->order,
 				 choke_serial_at(&queue->ring, choke_lane_end(&queue->ring)),

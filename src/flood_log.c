@@ -70,7 +70,7 @@ void choke_flood_log_add(struct choke_flood_log *log, const struct choke_flood_w
 	else if (window->pattern)
 		choke_flood_begin(log, window->rate, now_ns);
 
-	if (window->undecided && !choke_flood_log_is_ongoing(log, now_ns)) {
+	if (window->undecided && !window->pattern && !choke_flood_log_is_ongoing(log, now_ns)) {
 		log->undecided_ns = log->undecided_ns ?: now_ns;
 	} else {
 		log->undecided_ns = 0;

@@ -114,16 +114,16 @@ static u32 cluster_age(const struct choke_floods *floods, const struct choke_clu
 	return min_t(u64, age + floods->young / 2, S32_MAX / 2);
 }
 
-/* Seeds are spread over the samples, as neighbours may be of one burst. */
+/* Seeds are spread over the flows. Those of a few heavy ones lead only to broad patterns. */
 static void start_cluster(struct choke_search *search)
 {
-	u32 spacing = DIV_ROUND_UP(hweight64(search->rest), SEEDS), i = 0;
-	u64 set;
+	u64 flows = search->rest & ~search->repeats, set;
+	u32 spacing = DIV_ROUND_UP(hweight64(flows), SEEDS), i = 0;
 
 	search->best.field_count = 0;
 	search->seeds = 0;
 	search->peers = 0;
-	for (set = search->rest; set; set &= set - 1)
+	for (set = flows; set; set &= set - 1)
 		if (i++ % spacing == 0)
 			search->seeds |= BIT_ULL(__ffs64(set));
 }
@@ -199,6 +199,8 @@ void choke_search_sample(struct choke_floods *floods, struct choke_random *rando
 	sample->opened = sample->fields.flags & CHOKE_TCP_SYN ||
 			 (arrival->history && arrival->history->opened);
 	sample->flow = flow;
+	search->repeats &= BIT_ULL(search->count) - 1;
+	search->repeats |= (u64)!!flow << search->count;
 	for (flow |= BIT_ULL(search->count); flow; flow &= flow - 1)
 		search->samples[__ffs64(flow)].flow |= BIT_ULL(search->count);
 

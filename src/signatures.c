@@ -16,10 +16,15 @@
 #define RESPONSIVE_WEIGHT	(CHOKE_LOAD_ONE * 3 / 4)
 #define FEW_PAUSES		64
 
+static u64 young_ns(const struct choke_floods *floods)
+{
+	return (u64)floods->young * (NSEC_PER_SEC / HZ);
+}
+
 /* A signature outlasts its flood, so that the next pulse meets it. */
 static u64 linger_ns(const struct choke_floods *floods)
 {
-	return 5ULL * max_t(u32, floods->young, HZ) * (NSEC_PER_SEC / HZ);
+	return 5 * max_t(u64, young_ns(floods), NSEC_PER_SEC);
 }
 
 /* The order stays, since an earlier signature is the narrower. */
@@ -44,6 +49,11 @@ static struct choke_signature *place_signature(struct choke_floods *floods,
 		    choke_pattern_absorb(&signature->pattern, &found->pattern)) {
 			if ((s32)(found->born - signature->born) < 0)
 				signature->born = found->born;
+			/* After a silence, this is a new beginning. */
+			if (found->found - signature->seen > floods->silence) {
+				signature->found = found->found;
+				signature->initial = found->initial;
+			}
 			signature->leftover &= found->leftover;
 			signature->spares_opened &= found->spares_opened;
 			signature->may_answer &= found->may_answer;
@@ -61,15 +71,12 @@ static struct choke_signature *place_signature(struct choke_floods *floods,
 /* Are the @members mostly TCP's data, or from a few dozen flows, as QUIC and tunnels are? */
 static bool looks_like_connections(const struct choke_search *search, u64 members)
 {
-	u32 count = 0;
+	u32 count = hweight64(members & search->repeats);
 	u64 set;
 
-	for (set = members; set; set &= set - 1) {
-		const struct choke_sample *sample = &search->samples[__ffs64(set)];
-
-		count += (sample->fields.flags & CHOKE_TCP_FLAGS) == CHOKE_TCP_ACK ||
-			 sample->flow & members & ~set;
-	}
+	for (set = members & ~search->repeats; set; set &= set - 1)
+		count += (search->samples[__ffs64(set)].fields.flags & CHOKE_TCP_FLAGS) ==
+			 CHOKE_TCP_ACK;
 	return 2 * count >= hweight64(members);
 }
 
@@ -93,7 +100,6 @@ void choke_add_signature(struct choke_floods *floods, u32 age)
 		.aged = jiffies,
 		.found = jiffies,
 		.seen = jiffies,
-		.calm = jiffies,
 		.resumed = jiffies - (search->sudden ? 0 : floods->young),
 		.expiry_ns = floods->window_start_ns + linger_ns(floods),
 	};
@@ -228,10 +234,11 @@ static u32 joint_load(const struct choke_floods *floods, const struct choke_sign
 	u32 peak = 0, present = 0;
 
 	for (other = floods->signatures; other < choke_signatures_end(floods); other++) {
+		u32 apart = min(other->found - signature->found, signature->found - other->found);
+
 		if (other->sudden != signature->sudden)
 			continue;
-		if (other->sudden ? abs((s32)(other->found - signature->found)) < 2 * floods->young :
-				    own_load(other) < floods->knee) {
+		if (other->sudden ? apart < 2 * floods->young : own_load(other) < floods->knee) {
 			peak += weighted(other, other->meter.peak);
 			present += weighted(other, choke_meter_load(&other->meter));
 		}
@@ -246,18 +253,24 @@ static u32 joint_load(const struct choke_floods *floods, const struct choke_sign
 static bool has_time_to_answer(const struct choke_floods *floods,
 			       const struct choke_signature *signature, u32 load)
 {
-	u32 lasted = (u32)jiffies - signature->calm;
+	u32 mild = floods->threshold + floods->threshold / 4;
 
-	return signature->may_answer && lasted < floods->young &&
-	       4ULL * load * lasted < 5ULL * floods->threshold * floods->young;
+	return signature->may_answer &&
+	       signature->overload_ns < div_u64(young_ns(floods), max(load, mild)) * mild;
 }
 
+/* Overload is forgotten more slowly than it is counted, so that pulses add up. */
 static void decide_report(const struct choke_floods *floods, struct choke_signature *signature,
 			  u32 load, u64 now_ns, struct choke_flood_window *window)
 {
+	u64 ns = now_ns - floods->window_start_ns;
+
 	if (load < choke_early(floods->threshold)) {
-		signature->calm = jiffies;
-	} else if (has_time_to_answer(floods, signature, load)) {
+		signature->overload_ns -= min(signature->overload_ns, ns / 8);
+		return;
+	}
+	signature->overload_ns = min(signature->overload_ns + ns, young_ns(floods));
+	if (has_time_to_answer(floods, signature, load)) {
 		window->undecided = true;
 	} else if (load >= floods->threshold) {
 		signature->in_force = true;

@@ -35,6 +35,7 @@ struct choke_search {
 	u32 started;	/* jiffies */
 	u32 found;	/* clusters */
 	u32 least;	/* samples in the next */
+	u64 repeats;	/* the samples whose flow has an earlier one */
 	u64 rest;	/* the samples in no cluster yet */
 	u64 seeds;	/* those of them that are still to be tried for the next */
 	u64 peers;	/* once compared: those of the first seed's class, IP and protocol */

@@ -30,14 +30,14 @@ struct choke_signature {
 	u64 offered;	/* bytes in this window, counted or not */
 	u64 drops;
 	struct choke_pauses after_admission, after_drop;
-	u32 found;	/* these five in jiffies */
+	u32 found;	/* these four in jiffies */
 	u32 aged;
 	u32 seen;
-	u32 calm;	/* when its load was last well under the threshold */
 	u32 resumed;	/* after a silence */
 	u32 present_weight;	/* of its load, in thousandths */
 	u32 weight;	/* the least of that lately */
 	u64 rate;	/* offered bytes per second */
+	u64 overload_ns;	/* spent near or over the threshold lately */
 	u64 since_ns;	/* in force */
 	u64 expiry_ns;
 };

@@ -658,6 +658,28 @@ static void a_flood_that_looks_like_them_is_reported_late_and_dated_back(void)
 	expect_equal(seen.floods, 1);
 	expect(seen.first_signature > START + 0.3 && seen.first_signature < START + 1);
 	expect(seen.flood_start > START && seen.flood_start < START + 0.3);
+
+	seen = sim_run(BESIDE(10 * MBIT, FLOOD(30 * MBIT, 20, FROM_PORT(443), .on = 0.15,
+					       .off = 0.85)));
+	expect_equal(seen.floods, 1);
+}
+
+static void drops_before_a_report_count_once(void)
+{
+	struct choke_flood_window window = { .undecided = true };
+	static struct choke_flood_log log;
+	struct choke_pattern pattern = {};
+	struct choke_flood flood;
+	u64 second;
+
+	for (second = 10; second < 14; second++) {
+		window.pattern = second >= 12 ? &pattern : NULL;
+		log.drops += 10;
+		choke_flood_log_add(&log, &window, second * NSEC_PER_SEC);
+	}
+	expect(choke_flood_log_read(&log, 1, second * NSEC_PER_SEC, &flood));
+	expect_equal(flood.drops, 40);
+	expect_equal(flood.start_ns, 10 * NSEC_PER_SEC);
 }
 
 static void ten_and_a_hundred_gigabits(void)
@@ -751,6 +773,7 @@ int main(void)
 		KTAP_TEST(downloads_that_began_with_the_qdisc_are_no_vector),
 		KTAP_TEST(connections_that_start_together_raise_no_report),
 		KTAP_TEST(a_flood_that_looks_like_them_is_reported_late_and_dated_back),
+		KTAP_TEST(drops_before_a_report_count_once),
 		KTAP_TEST(ten_and_a_hundred_gigabits),
 	};
 
