@@ -5,7 +5,7 @@ DEBUG_TESTS += selftests/net/driver.sh
 .PHONY: testnic testnic-debug
 
 suite-all suite-vm: testnic
-suite-debug: testnic-debug
+suite-debug soak-selftests: testnic-debug
 
 testnic:
 	@tools/testnic/build $(KERNEL)
