@@ -203,7 +203,8 @@ names()
 	kill -STOP "$watcher"
 	flood d0 1 a: "$NTP" b: via=d1 "$NTP" c: via=d2 "$NTP"
 	for i in 0 1 2; do
-		must ip link set dev d$i down name "${names[i]}"
+		must ip link set dev d$i down
+		must ip link set dev d$i name "${names[i]}"
 	done
 	kill -CONT "$watcher"
 	status=$(choke-watch --status -- "${names[@]}")

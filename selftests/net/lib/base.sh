@@ -203,6 +203,8 @@ run_deferred()
 stop_process()
 {
 	kill "$1" 2>/dev/null
+	# A test that fails may leave it stopped.
+	kill -CONT "$1" 2>/dev/null
 	wait "$1" 2>/dev/null
 }
 
