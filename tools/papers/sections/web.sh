@@ -51,8 +51,8 @@ under pfifo or RED.
 Linux sends a short transfer as one burst, whose packets match each other in the
 queue. In a control at 20% with an initial window of one packet, the part falls to
 $(part web-control ward)% with WARD, against $(part web-control pfifo)% with pfifo and \
-$(part web-control red)% with RED. CHOKe, at $(part web-control choke)%,
-is about level with WARD.
+$(part web-control red)% with RED. With CHOKe it is
+$(part web-control choke)%.
 
 $(image "The short transfers' part of the losses, and their median time")
 EOF
