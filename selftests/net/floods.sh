@@ -71,9 +71,11 @@ ramp()
 	within auto call loss 0 1
 }
 
+# It starts once the downloads are no longer new, or they could pass for one of its vectors.
 opened_vectors()
 {
-	run_beside "flood opened rate 12mbit type opened hosts 240 vectors 24 start 1s"
+	run_beside "warmup 2500ms
+		    flood opened rate 12mbit type opened hosts 240 vectors 24 start 1.5s"
 	within auto bulk goodput 60 100
 	within auto call loss 0 1
 }
