@@ -12,6 +12,7 @@ source "${0%/*}/lib/experiment.sh"
 ALL_TESTS="observe trust_raises_no_flood trust_is_live:ip trust_is_live:ip6 standing:4 standing:6
 	standing_outlasts_forged_sources standing_is_no_way_in"
 MEMORY_TESTS="trust_is_live:ip6"
+STOCK_KERNEL_TESTS=standing_is_no_way_in
 
 setup()
 {
