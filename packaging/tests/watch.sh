@@ -35,7 +35,7 @@ start_watching()
 	pause 0.5
 }
 
-# flood DEV SECONDS STREAM...
+# flood DEV SECONDS STREAM...: at 500 kbit/s, recognising one takes most of a second.
 flood()
 {
 	burst >/dev/null <<<"watch $1"$'\n'"send rounds=${2}00 gap=10000 ${*:3}"
@@ -91,7 +91,7 @@ shared()
 		filter add dev wan egress pref 49152 handle 2 fw action skbedit queue_mapping 1
 	EOF
 	start_watching choke-watch
-	flood wan 1 a: mark=1 "$NTP"
+	flood wan 2 a: mark=1 "$NTP"
 	flood wan 2 a: mark=1 "$NTP" b: mark=2 "$NTP"
 	spawn flood wan 6 b: mark=2 "$NTP"
 	check_match "the status" "$(choke-watch --status)" \
@@ -100,7 +100,7 @@ shared()
 	pause 6
 	events_are 'map([.event, .handle, .parent]) == [["start", "end"][] | [., "1:", "root"]]'
 	events_are '[$qdiscs[].last_flood | values] as $parts | ($parts | length) == 2 and (.[1] |
-		    .start == ($parts | map(.start) | min) and .duration > 8e6 and
+		    .start == ($parts | map(.start) | min) and .duration > 8.5e6 and
 		    .drops == ($parts | map(.drops) | add) and
 		    .peak_rate == ($parts | map(.peak_rate) | add))' \
 		--argjson qdiscs "$(tc -j -s qdisc show dev wan)"
@@ -120,7 +120,7 @@ suspended()
 		qdisc add dev plain root $QDISC observe
 	EOF
 	for number in 1 2 3 4; do
-		flood wan 1 a: "${NTP/123/$number}" b: via=plain "${NTP/123/$number}"
+		flood wan 2 a: "${NTP/123/$number}" b: via=plain "${NTP/123/$number}"
 		if ((number == 2)); then
 			start_watching choke-watch
 			kill -STOP "$watcher"
@@ -145,7 +145,7 @@ vanishing()
 		must tc qdisc add dev $name root handle 1: choke_family rate 500kbit
 	done
 	start_watching choke-watch
-	flood deleted 1 a: "$NTP" b: via=replaced "$NTP" c: via=removed "$NTP"
+	flood deleted 2 a: "$NTP" b: via=replaced "$NTP" c: via=removed "$NTP"
 	kill -STOP "$watcher"
 	must ip link del removed
 	must tc -batch - <<-EOF
@@ -153,7 +153,7 @@ vanishing()
 		qdisc del dev replaced root
 		qdisc add dev replaced root handle 1: $QDISC
 	EOF
-	flood replaced 1 a: "$NTP"
+	flood replaced 2 a: "$NTP"
 	kill -CONT "$watcher"
 	pause 7
 	events_are 'group_by(.device) | map(map(.device + " " + .event + " \(.cut_short)")) == [
@@ -181,7 +181,7 @@ hooks()
 		must tc qdisc add dev $name root choke_family rate 500kbit
 	done
 	start_watching choke-watch --exec "$hook"
-	flood one 1 a: "$NTP" b: via=two "$NTP" c: via=three "$NTP"
+	flood one 2 a: "$NTP" b: via=two "$NTP" c: via=three "$NTP"
 	events_are 'map(.event) == ["start", "start", "start"]'
 	pause 8
 	events_are 'length == 6'
@@ -201,7 +201,7 @@ names()
 		must tc qdisc add dev d$i root choke_family rate 500kbit
 	done
 	kill -STOP "$watcher"
-	flood d0 1 a: "$NTP" b: via=d1 "$NTP" c: via=d2 "$NTP"
+	flood d0 2 a: "$NTP" b: via=d1 "$NTP" c: via=d2 "$NTP"
 	for i in 0 1 2; do
 		must ip link set dev d$i down
 		must ip link set dev d$i name "${names[i]}"
