@@ -397,14 +397,14 @@ refusals()
 	EOF
 }
 
-# timers COUNT
+# timers COUNT: the list changes, so it is read in one go.
 timers()
 {
 	local line found=0
 
 	while read -r line; do
 		[[ $line == *qdisc_watchdog* ]] && found=$((found + 1))
-	done </proc/timer_list
+	done <<<"$(</proc/timer_list)"
 	expect "found == $1"
 }
 
