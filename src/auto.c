@@ -63,11 +63,13 @@ static bool choke_auto_warning_due(const struct choke_auto_class *class, s32 ris
 	return (s64)rise * (pressure * pressure) > (s64)room * (256 * 256 / 4);
 }
 
-static noinline bool choke_is_datagram(const struct sk_buff *skb)
+/* A fragment is of a burst even if the link has sent a packet since the one before. */
+static noinline bool choke_is_burst_of_datagrams(const struct sk_buff *skb, u32 drained)
 {
 	struct choke_fields fields;
 
 	return choke_packet_fields(skb, &fields) && fields.protocol != IPPROTO_TCP &&
+	       (drained < qdisc_pkt_len(skb) / 2 || fields.flags & CHOKE_IS_FRAGMENT) &&
 	       !choke_packet_is_ect(skb);
 }
 
@@ -78,8 +80,8 @@ static noinline bool choke_is_datagram(const struct sk_buff *skb)
 static bool choke_auto_spares_burst(const struct choke_auto_class *class, const struct sk_buff *skb,
 				    u32 fraction, u32 level, u32 drained)
 {
-	return drained < qdisc_pkt_len(skb) / 2 &&
-	       level <= choke_auto_part(class->burst, fraction) && choke_is_datagram(skb);
+	return level <= choke_auto_part(class->burst, fraction) &&
+	       choke_is_burst_of_datagrams(skb, drained);
 }
 
 /* Many like flows fall due together, and would all back off together. Chance

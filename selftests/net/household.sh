@@ -9,7 +9,8 @@ source "${0%/*}/lib/link.sh"
 # shellcheck source=selftests/net/lib/experiment.sh
 source "${0%/*}/lib/experiment.sh"
 
-ALL_TESTS="classes_have_cakes_shares a_video_waits_as_little fragments_arrive_whole"
+ALL_TESTS="classes_have_cakes_shares a_video_waits_as_little fragments_arrive_whole
+	fragments_from_a_lan_arrive_whole"
 
 setup()
 {
@@ -82,6 +83,25 @@ fragments_arrive_whole()
 	burst report
 	read_stats
 	expect "got[foreign] == 6 * 44" "stat[drops] > 1000"
+}
+
+# At 200 Mbit/s, they take long enough for the link to send a packet between two of them.
+fragments_from_a_lan_arrive_whole()
+{
+	local count
+
+	at_root bandwidth 20mbit diffserv3 triple-isolate
+	send bulk: ip udp
+	spawn fill_link
+	for ((count = 0; count < 20; count++)); do
+		pause 0.3
+		send rounds=44 gap=60 piece: size=1500 \
+			ip src=198.51.100.1 dst=198.51.100.2 more=1 offset=5 udp
+	done
+	pause 0.3
+	burst report
+	read_stats
+	expect "got[piece.received] == 20 * 44" "stat[drops] > 1000"
 }
 
 run_tests "$@"
