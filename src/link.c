@@ -79,7 +79,7 @@ void choke_auto_link_set_rate(struct choke_auto_link *link, u64 rate)
 /* A part of a shared rate varies all the time. Small moves leave the measurement alone. */
 void choke_auto_link_set_part(struct choke_auto_link *link, u64 rate, u64 flood_rate)
 {
-	if (abs((s64)(rate - link->known_rate)) > link->known_rate / 8)
+	if ((u64)abs((s64)(rate - link->known_rate)) > link->known_rate / 8)
 		choke_auto_link_set_rate(link, rate);
 	link->flood_rate = flood_rate;
 }

@@ -679,7 +679,7 @@ static void drops_before_a_report_count_once(void)
 	}
 	expect(choke_flood_log_read(&log, 1, second * NSEC_PER_SEC, &flood));
 	expect_equal(flood.drops, 40);
-	expect_equal(flood.start_ns, 10 * NSEC_PER_SEC);
+	expect_equal(flood.start_ns, 10ULL * NSEC_PER_SEC);
 }
 
 static void ten_and_a_hundred_gigabits(void)
