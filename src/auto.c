@@ -63,13 +63,37 @@ static bool choke_auto_warning_due(const struct choke_auto_class *class, s32 ris
 	return (s64)rise * (pressure * pressure) > (s64)room * (256 * 256 / 4);
 }
 
-/* A fragment is of a burst even if the link has sent a packet since the one before. */
-static noinline bool choke_is_burst_of_datagrams(const struct sk_buff *skb, u32 drained)
+/* Whether the flow's last packet came after a pause that choke_auto_in_burst() let pass. */
+static bool choke_auto_just_paused(const struct choke_auto *a,
+				   const struct choke_auto_bucket *bucket)
+{
+	return bucket->link_time == a->paused.link_time && bucket->level == a->paused.level;
+}
+
+/* A flow is in a burst while it sends at over twice its share. The link may send a packet
+ * in the middle of one, so a pause that short ends it only as the second in a row.
+ */
+static bool choke_auto_in_burst(struct choke_auto *a, const struct choke_auto_bucket *bucket,
+				u32 len, u32 drained)
+{
+	/* The link's idle time reaches its clock only at the end of a round. */
+	u32 one_packet = min(a->link.packet + a->link.packet / 2, a->mtu) + a->link.unused;
+
+	if (drained < len / 2)
+		return true;
+	if (a->link.time - bucket->link_time > one_packet || choke_auto_just_paused(a, bucket))
+		return false;
+
+	a->paused.link_time = a->link.time;
+	a->paused.level = bucket->level - drained + len;
+	return true;
+}
+
+static noinline bool choke_is_unmarkable_datagram(const struct sk_buff *skb)
 {
 	struct choke_fields fields;
 
 	return choke_packet_fields(skb, &fields) && fields.protocol != IPPROTO_TCP &&
-	       (drained < qdisc_pkt_len(skb) / 2 || fields.flags & CHOKE_IS_FRAGMENT) &&
 	       !choke_packet_is_ect(skb);
 }
 
@@ -77,11 +101,13 @@ static noinline bool choke_is_burst_of_datagrams(const struct sk_buff *skb, u32 
  * its warning waits for the next pause, after which a flow under its share needs none.
  * TCP resends what it loses, and a crowd of it would back off together if spared so.
  */
-static bool choke_auto_spares_burst(const struct choke_auto_class *class, const struct sk_buff *skb,
-				    u32 fraction, u32 level, u32 drained)
+static bool choke_auto_spares_burst(struct choke_auto *a, const struct choke_auto_class *class,
+				    const struct choke_auto_bucket *bucket,
+				    const struct sk_buff *skb, u32 fraction, u32 drained)
 {
-	return level <= choke_auto_part(class->burst, fraction) &&
-	       choke_is_burst_of_datagrams(skb, drained);
+	return bucket->level - drained <= choke_auto_part(class->burst, fraction) &&
+	       choke_auto_in_burst(a, bucket, qdisc_pkt_len(skb), drained) &&
+	       choke_is_unmarkable_datagram(skb);
 }
 
 /* Many like flows fall due together, and would all back off together. Chance
@@ -176,7 +202,7 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue, const struct 
 
 	/* On a slow link, one datagram's fragments would bring down their own ceiling. */
 	if (unlikely(level > ceiling) && level < CHOKE_AUTO_MAX_DATAGRAM &&
-	    choke_auto_spares_burst(class, skb, fraction, level, drained) &&
+	    choke_auto_spares_burst(a, class, bucket, skb, fraction, drained) &&
 	    queued < level + a->depth_end / 2)
 		ceiling = level + qdisc_pkt_len(skb);
 
@@ -207,9 +233,10 @@ choke_auto_police(struct choke_auto *a, struct choke_queue *queue, const struct 
 
 	room = ceiling - level;
 	if (rise > 0 && unlikely(choke_auto_warning_due(class, rise, room, queued)) &&
-	    choke_auto_warn_now(choke_auto_part(class->base, fraction), queue, qdisc_pkt_len(skb),
-				room) &&
-	    !choke_auto_spares_burst(class, skb, fraction, level, drained))
+	    (choke_auto_just_paused(a, bucket) ||
+	     choke_auto_warn_now(choke_auto_part(class->base, fraction), queue,
+				 qdisc_pkt_len(skb), room)) &&
+	    !choke_auto_spares_burst(a, class, bucket, skb, fraction, drained))
 		return choke_auto_warn(a, skb, bucket, fair_time, level, room);
 
 	choke_auto_charge(a, skb, bucket, fair_time, level, rise);

@@ -202,6 +202,7 @@ choke_auto_next_round(struct choke_auto_link *link, u32 target, u32 mtu, u64 now
 		link->time = link->round_start + round.span;
 	}
 
+	link->unused = round.unused;
 	choke_auto_follow_batch(link, sent);
 	link->packet = min(max(link->longest, link->packet - link->packet / 32),
 			   CHOKE_AUTO_MAX_LEN);

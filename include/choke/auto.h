@@ -25,6 +25,12 @@ struct choke_auto_drop_cache {
 	struct choke_signature *signature;
 };
 
+/* The bucket of the last flow whose burst the link may have interrupted, as that left it. */
+struct choke_auto_pause {
+	u32 link_time;
+	u32 level;
+};
+
 /* What is too large to be a part of the qdisc itself. */
 struct choke_auto_memory {
 	struct choke_auto_table table;
@@ -69,6 +75,7 @@ struct choke_auto {
 	u32 slack;	/* bytes */
 	u32 interval;	/* bytes */
 	struct choke_auto_headroom headroom;
+	struct choke_auto_pause paused;
 	u32 draws;	/* in this round */
 	u32 mean_draws;	/* millionths per arrival */
 	u32 target_us;

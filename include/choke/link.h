@@ -26,6 +26,7 @@ struct choke_auto_link {
 	u32 at_once;	/* bytes that left in next to no time */
 	bool idled;	/* the queue was empty, though the device may not have been */
 	u32 round_len;
+	u32 unused;	/* in the last round */
 	u32 packet;	/* length of the longer recent packets */
 	u32 mean_packet;
 	u32 batch;	/* mean of at_once; 0 if the device takes packets evenly */

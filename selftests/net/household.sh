@@ -10,7 +10,7 @@ source "${0%/*}/lib/link.sh"
 source "${0%/*}/lib/experiment.sh"
 
 ALL_TESTS="classes_have_cakes_shares a_video_waits_as_little fragments_arrive_whole
-	fragments_from_a_lan_arrive_whole"
+	fragments_from_a_lan_arrive_whole frames_from_a_lan_arrive_whole"
 
 setup()
 {
@@ -102,6 +102,13 @@ fragments_from_a_lan_arrive_whole()
 	burst report
 	read_stats
 	expect "got[piece.received] == 20 * 44" "stat[drops] > 1000"
+}
+
+frames_from_a_lan_arrive_whole()
+{
+	beside_cake diffserv3 "link 10mbit; duration 8s; warmup 3s; probe off
+		tcp bulk; udp video rate 60mbit size 1200 on 4ms off 96ms spacing even"
+	near_cake video loss 0 0
 }
 
 run_tests "$@"
