@@ -179,10 +179,11 @@ lone_flow()
 	within auto trickle delay_p99 0 3
 }
 
-# No four queues can have the same number of seven flows.
+# No four queues can have the same number of seven flows. Their shares take three seconds
+# to settle.
 equal_flows()
 {
-	shares "" "udp steady flows 7 rate 1.8mbit"
+	shares "" "duration 7s; warmup 4s; udp steady flows 7 rate 1.8mbit"
 	within auto steady jain 0.97 1
 }
 
