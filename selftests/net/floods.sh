@@ -14,7 +14,7 @@ ALL_TESTS="reflected forged_ipv6 ramp opened_vectors series_of_ports full_room v
 	hides_addresses can_be_turned_off can_be_turned_back_on ends_on_an_idle_link
 	spares_the_rest_of_a_host"
 MEMORY_TESTS="shows_the_fields can_be_turned_off"
-STOCK_KERNEL_TESTS="crowd"
+STOCK_KERNEL_TESTS="opened_vectors crowd"
 
 REFLECTED="ip src=1..3000 udp sport=123"
 
