@@ -2,6 +2,7 @@
 /* The rules of auto, packet by packet, and its arithmetic at the extremes. */
 
 #include "../../src/auto.c"
+#include "auto/headers.h"
 #include "harness.h"
 #include "ktap.h"
 
@@ -81,6 +82,37 @@ static void a_long_queue_brings_no_warning_on_a_small_burst(void)
 	expect(!choke_auto_warning_due(class, room / 40, room, 12 * mode->target));
 	expect(choke_auto_warning_due(class, room / 30, room, 12 * mode->target));
 	expect(!choke_auto_warning_due(class, room / 5, room, mode->target));
+}
+
+/* The queue at the first drop of a flow that sends a hundredth more than the link, evenly. */
+static u32 queue_at_first_warning(u8 protocol)
+{
+	static u8 ip[SIM_HEADERS_LEN];
+	u32 i;
+
+	start();
+	write_headers(&(struct sim_headers) { protocol }, false, 0, FLOOD, RIG_PACKET_LEN, ip);
+	for (i = 1; ; i++) {
+		struct choke_arrival arrival = rig_arrival(&rig, FLOOD, 0, RIG_PACKET_LEN);
+
+		arrival.skb->ip = ip;
+		arrival.skb->ip_len = sizeof(ip);
+		if (rig_decide(&rig, &arrival) != CHOKE_ADMIT) {
+			free(arrival.skb);
+			return rig_len(&rig);
+		}
+		rig_admit(&rig, &arrival);
+		if (i % 100)
+			send_one();
+	}
+}
+
+/* The link never sends two packets between two of its own, as in a burst. Chance puts a
+ * warning off for about as long as the queue takes to grow by one packet.
+ */
+static void a_paced_flow_of_datagrams_is_warned_as_soon_as_tcp(void)
+{
+	expect_near(queue_at_first_warning(IPPROTO_UDP), queue_at_first_warning(IPPROTO_TCP), 10);
 }
 
 static void an_empty_queue_admits_anything(void)
@@ -393,6 +425,7 @@ int main(void)
 		KTAP_TEST(an_uncongested_link_loses_nothing),
 		KTAP_TEST(the_fair_rate_is_what_each_flood_gets),
 		KTAP_TEST(a_long_queue_brings_no_warning_on_a_small_burst),
+		KTAP_TEST(a_paced_flow_of_datagrams_is_warned_as_soon_as_tcp),
 		KTAP_TEST(an_empty_queue_admits_anything),
 		KTAP_TEST(the_drop_cache_changes_no_verdict),
 		KTAP_TEST(draws_evict_only_the_flood_and_only_from_a_long_queue),

@@ -99,13 +99,6 @@ static void a_frame_from_a_lan_arrives_whole(void)
 	expect(!group[0].loss);
 }
 
-/* Each of its packets follows a pause of one packet, like some of a burst. */
-static void a_lone_quic_download_keeps_the_queue_short(void)
-{
-	seen = RUN(50 * MBIT, .groups = { TCP(1, .headers = { IPPROTO_UDP }, .len = 1294) });
-	expect(seen.p99 <= 12 * MS && seen.utilisation >= 0.97);
-}
-
 int main(void)
 {
 	static const struct ktap_test tests[] = {
@@ -116,7 +109,6 @@ int main(void)
 		KTAP_TEST(a_video_under_its_share_does_not_wait),
 		KTAP_TEST(a_burst_under_its_share_arrives_whole),
 		KTAP_TEST(a_frame_from_a_lan_arrives_whole),
-		KTAP_TEST(a_lone_quic_download_keeps_the_queue_short),
 	};
 
 	return ktap_run(tests, ARRAY_SIZE(tests));
