@@ -10,6 +10,8 @@
 #include <setjmp.h>
 #include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 struct ktap_test {
 	const char *name;
@@ -89,13 +91,20 @@ static inline bool ktap_passes(const struct ktap_test *test)
 	return true;
 }
 
+/* KTAP_ONLY in the environment names the one test to run. */
 static inline int ktap_run(const struct ktap_test *tests, size_t count)
 {
+	const char *only = getenv("KTAP_ONLY");
 	size_t i;
 
 	ktap_start();
 	for (i = 0; i < count; i++)
-		ktap_result(ktap_passes(&tests[i]), tests[i].name);
+		if (!only || !strcmp(only, tests[i].name))
+			ktap_result(ktap_passes(&tests[i]), tests[i].name);
+	if (only && !ktap_count) {
+		printf("# there is no test named %s\n", only);
+		ktap_result(false, "KTAP_ONLY");
+	}
 	return ktap_finish();
 }
 
