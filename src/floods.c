@@ -42,31 +42,63 @@
 
 #define MAX_SYN_LEN		160
 
+/* A flow must have sent since it was young, or short ones that have ended would crowd the table. */
 static bool is_established(struct choke_floods *floods, const struct choke_auto_bucket *cell,
 			   u32 link_time)
 {
 	const struct choke_flow_history *history = choke_history(floods, cell);
+	u32 quiet = link_time - cell->link_time, age = choke_age(history);
 
-	return cell->tag & 1 && link_time - cell->link_time < floods->table->absence &&
-	       choke_age(history) > floods->young && !history->held;
+	/* A period of the link's bytes lasts for silence jiffies. */
+	return cell->tag & 1 && quiet < floods->table->absence && age > floods->young &&
+	       !history->held &&
+	       (u64)(age - floods->young) * floods->period > (u64)quiet * floods->silence;
 }
 
-/* Free @cell, by moving its flow to its other one if need be. */
-static bool vacate_cell(struct choke_floods *floods, const struct choke_auto_bucket *cell,
-			u32 link_time)
+/* The cell that is overwritten to free @cell: itself, or the one that its established flow
+ * would move to. NULL if that holds an established flow too.
+ */
+static struct choke_auto_bucket *find_victim(struct choke_floods *floods,
+					     struct choke_auto_bucket *cell, u32 link_time)
 {
-	struct choke_auto_bucket *other;
-
 	if (!is_established(floods, cell, link_time))
-		return true;
+		return cell;
 
-	other = choke_auto_other_cell(floods->table, cell->tag, cell);
-	if (is_established(floods, other, link_time))
-		return false;
+	cell = choke_auto_other_cell(floods->table, cell->tag, cell);
+	return is_established(floods, cell, link_time) ? NULL : cell;
+}
 
-	*other = *cell;
-	*choke_history(floods, other) = *choke_history(floods, cell);
-	return true;
+/* Free @cell or the other one of @tag, whichever has the staler victim. Or two new flows
+ * could push an established one into each other's cells in turn, and escape their shares.
+ */
+static struct choke_auto_bucket *make_room(struct choke_floods *floods,
+					   struct choke_auto_bucket *cell, u32 tag, u32 link_time)
+{
+	struct choke_auto_bucket *victim = find_victim(floods, cell, link_time);
+	struct choke_auto_bucket *other, *other_victim;
+
+	if (victim == cell)
+		return cell;
+	/* Or two new flows could take one cell from each other for ever. A flow must ask
+	 * twice, which a forged one does not.
+	 */
+	if (!victim && floods->may_displace && choke_find_member(floods, tag, 0)) {
+		floods->may_displace = false;
+		return cell;
+	}
+
+	other = choke_auto_other_cell(floods->table, tag, cell);
+	other_victim = find_victim(floods, other, link_time);
+	if (other_victim && (!victim || choke_auto_is_staler(other_victim, victim, link_time))) {
+		cell = other;
+		victim = other_victim;
+	}
+	if (!victim)
+		return NULL;
+
+	*victim = *cell;
+	*choke_history(floods, victim) = *choke_history(floods, cell);
+	return cell;
 }
 
 /* Find the new flow @tag a place: the @cell that choke_auto_find() chose, or its
@@ -82,18 +114,9 @@ struct choke_auto_bucket *choke_floods_claim_cell(struct choke_floods *floods,
 	if (floods->learning && choke_standing_has_time(&floods->standing, now))
 		choke_standing_visit(&floods->standing, skb);
 
-	if (!vacate_cell(floods, cell, link_time)) {
-		/* Or two new flows could take one cell from each other for ever. A flow
-		 * must ask twice, which a forged one does not.
-		 */
-		if (floods->may_displace && choke_find_member(floods, tag, 0)) {
-			floods->may_displace = false;
-		} else {
-			cell = choke_auto_other_cell(floods->table, tag, cell);
-			if (!vacate_cell(floods, cell, link_time))
-				return NULL;
-		}
-	}
+	cell = make_room(floods, cell, tag, link_time);
+	if (!cell)
+		return NULL;
 
 	*choke_history(floods, cell) = (struct choke_flow_history) {
 		.born = now,

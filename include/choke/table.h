@@ -71,14 +71,21 @@ static inline bool choke_auto_find(struct choke_auto_table *table, u32 tag,
 	return second->tag == tag;
 }
 
+/* Whether @cell is less of a loss than @other. */
+static inline bool choke_auto_is_staler(const struct choke_auto_bucket *cell,
+					const struct choke_auto_bucket *other, u32 link_time)
+{
+	return other->tag & 1 &&
+	       (!(cell->tag & 1) || link_time - cell->link_time > link_time - other->link_time);
+}
+
 /* The flow that is about to lose its @cell takes its other one, if that is staler. */
 static inline void choke_auto_move_aside(struct choke_auto_table *table,
 					 const struct choke_auto_bucket *cell, u32 link_time)
 {
 	struct choke_auto_bucket *other = choke_auto_other_cell(table, cell->tag, cell);
 
-	if (cell->tag & 1 &&
-	    (!(other->tag & 1) || link_time - other->link_time > link_time - cell->link_time))
+	if (choke_auto_is_staler(other, cell, link_time))
 		*other = *cell;
 }
 

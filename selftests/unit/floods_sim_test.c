@@ -374,6 +374,23 @@ static void a_flood_leaves_others_their_cells(void)
 	expect(group[CALL].loss < 0.01);
 }
 
+/* A flow that keeps losing its cell starts afresh each time. These send at four times their
+ * share, and are not held. The queries that have ended must not keep them from settling.
+ */
+static void short_flows_leave_new_ones_their_cells(void)
+{
+	u32 seed;
+
+	for (seed = 0; seed < 20; seed++) {
+		seen = sim_run(SCENARIO(5 * MBIT, 30 * MS, 5, 7, .seed = seed, .flood_load = 100,
+					.groups = {
+			STREAMS(4), UDP(80, 200 * KBIT, FROM_PORT(3478), .len = 400, .start = 4),
+			{ .kind = SIM_POISSON, .flows = 1, .rate = 600 * KBIT, .keys = FORGED,
+			  .len = 250, FROM_PORT(53) } }));
+		expect(group[1].most < 2 * group[1].share / 80);
+	}
+}
+
 /* The heavy flows that begin with them set off a search, in which only the calls cluster. */
 static void calls_that_begin_in_a_flood_are_no_vector(void)
 {
@@ -746,6 +763,7 @@ int main(void)
 		KTAP_TEST(a_flood_is_held_when_the_link_slows),
 		KTAP_TEST(floods_that_change_their_ports_now_and_then),
 		KTAP_TEST(a_flood_leaves_others_their_cells),
+		KTAP_TEST(short_flows_leave_new_ones_their_cells),
 		KTAP_TEST(a_new_call_gets_through_a_flood_of_forged_sources),
 		KTAP_TEST(calls_that_begin_in_a_flood_are_no_vector),
 		KTAP_TEST(light_flows_keep_their_rate_beside_heavy_ones),
