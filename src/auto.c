@@ -77,7 +77,7 @@ static bool choke_auto_in_burst(struct choke_auto *a, const struct choke_auto_bu
 				u32 len, u32 drained)
 {
 	/* The link's idle time reaches its clock only at the end of a round. */
-	u32 one_packet = min(a->link.packet + a->link.packet / 2, a->mtu) + a->link.unused;
+	u32 one_packet = min(a->link.packet, a->mtu) * 3 / 2 + a->link.unused;
 
 	if (drained < len / 2)
 		return true;
@@ -89,11 +89,16 @@ static bool choke_auto_in_burst(struct choke_auto *a, const struct choke_auto_bu
 	return true;
 }
 
-static noinline bool choke_is_unmarkable_datagram(const struct sk_buff *skb)
+/* A fragment is of a burst whatever the link has sent since the one before. */
+static noinline bool choke_is_burst_of_datagrams(struct choke_auto *a,
+						 const struct choke_auto_bucket *bucket,
+						 const struct sk_buff *skb, u32 drained)
 {
 	struct choke_fields fields;
 
 	return choke_packet_fields(skb, &fields) && fields.protocol != IPPROTO_TCP &&
+	       (fields.flags & CHOKE_IS_FRAGMENT ||
+		choke_auto_in_burst(a, bucket, qdisc_pkt_len(skb), drained)) &&
 	       !choke_packet_is_ect(skb);
 }
 
@@ -106,8 +111,7 @@ static bool choke_auto_spares_burst(struct choke_auto *a, const struct choke_aut
 				    const struct sk_buff *skb, u32 fraction, u32 drained)
 {
 	return bucket->level - drained <= choke_auto_part(class->burst, fraction) &&
-	       choke_auto_in_burst(a, bucket, qdisc_pkt_len(skb), drained) &&
-	       choke_is_unmarkable_datagram(skb);
+	       choke_is_burst_of_datagrams(a, bucket, skb, drained);
 }
 
 /* Many like flows fall due together, and would all back off together. Chance

@@ -49,10 +49,8 @@ static bool is_established(struct choke_floods *floods, const struct choke_auto_
 	const struct choke_flow_history *history = choke_history(floods, cell);
 	u32 quiet = link_time - cell->link_time, age = choke_age(history);
 
-	/* A period of the link's bytes lasts for silence jiffies. */
 	return cell->tag & 1 && quiet < floods->table->absence && age > floods->young &&
-	       !history->held &&
-	       (u64)(age - floods->young) * floods->period > (u64)quiet * floods->silence;
+	       !history->held && quiet < (u64)(age - floods->young) * floods->jiffy_span;
 }
 
 /* The cell that is overwritten to free @cell: itself, or the one that its established flow
@@ -189,6 +187,7 @@ static void set_times(struct choke_floods *floods, const struct choke_floods_rou
 				 CHOKE_AUTO_MAX_SPAN);
 	floods->interval = max_t(u32, usecs_to_jiffies(round->interval_us), HZ / 10);
 	floods->silence = min_t(u64, div64_u64((u64)period * HZ, round->rate + 1), MAX_SILENCE);
+	floods->jiffy_span = min_t(u64, div_u64(round->own_rate, HZ) + 1, U32_MAX);
 	floods->young = max(YOUNG_INTERVALS * floods->interval, YOUNG_PERIODS * floods->silence);
 }
 

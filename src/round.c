@@ -202,6 +202,7 @@ static void choke_auto_follow_floods(struct choke_auto *a, struct choke_auto_rou
 	struct choke_floods_round report = {
 		.now_ns = a->link.round_start_ns,
 		.rate = a->link.rate,
+		.own_rate = a->link.rate,
 		.span = round.span,
 		.interval = a->interval,
 		.packet = a->link.packet,

@@ -41,6 +41,7 @@ struct choke_floods {
 	u32 calm;	/* and the last in which they had not been for a while */
 	u32 oldest;	/* the greatest age that a signature matches, or young */
 	u32 period;	/* of the slow averages, in bytes */
+	u32 jiffy_span;	/* what the link's clock advances by in one */
 	u32 max_debt;	/* how far a flow's due may lie ahead while it counts */
 	u32 depth;	/* of the aggregates' buckets, in bytes */
 	u32 stride;	/* arrivals for each that is screened, on average */
@@ -70,6 +71,7 @@ struct choke_floods {
 struct choke_floods_round {
 	u64 now_ns;
 	u64 rate;	/* a second */
+	u64 own_rate;	/* less if that is shared */
 	u32 span;	/* that the link could have sent */
 	u32 interval;
 	u32 packet;
