@@ -27,6 +27,6 @@ suite-install: $(BUILD)/choke-experiment
 
 # This also makes each of choke-protect's steps go wrong in turn.
 soak-protect: test-programs
-	@$(RUN_TESTS) --env PROTECT_LONG=1 --vm packaging/tests/protect.sh \
+	@$(RUN_TESTS) --timeout 7200 --env PROTECT_LONG=1 --vm packaging/tests/protect.sh \
 		packaging/tests/protect-beside.sh packaging/tests/protect-faults.sh \
 		packaging/tests/protect-cake.sh
