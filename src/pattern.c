@@ -86,7 +86,7 @@ bool choke_pattern_absorb(struct choke_pattern *pattern, const struct choke_patt
 
 static bool has_prefix(const u8 *difference, bool ipv6)
 {
-	static_assert(CHOKE_IPV4_PREFIX == 3 && CHOKE_IPV6_PREFIX == 6);
+	static_assert(CHOKE_IPV4_PREFIX == 3 && CHOKE_IPV6_PREFIX == 6, "the bytes below");
 
 	return !(difference[0] | difference[1] | difference[2]) &&
 	       !(ipv6 && difference[3] | difference[4] | difference[5]);
