@@ -471,6 +471,11 @@ static void stop_and_drain(void)
 	submit(&device, choke_family_request(&leaf, &shorter, true), "shorten the leaf");
 	if (!traffic_drain(&flood->traffic, &device, &qdiscs))
 		fail_if("the tree does not drain");
+	/* The other CPU may have dequeued a last segment, which no socket is charged for, and
+	 * not yet shown it to the capture. Closing a packet socket waits for it, by RCU.
+	 */
+	close(frame_socket());
+	traffic_collect(&flood->traffic);
 	fail_if(audit_counters(qdiscs_find(&qdiscs, LEAF)));
 }
 
