@@ -41,6 +41,13 @@ static void one_flow_gets_as_much_as_forty(void)
 	expect_equal_hosts(200 * MBIT, 200);
 }
 
+/* Its forty flows overshoot their small shares, and lose packets for that already. */
+static void a_crowded_host_keeps_its_share_of_a_slow_link(void)
+{
+	seen = sim_run(SHARED(2 * MBIT, .groups = { TCP(40), TCP(1, .host = 1) }));
+	expect(hosts_have(0, 0.5));
+}
+
 static void a_hosts_flows_share_its_part(void)
 {
 	seen = sim_run(SHARED(20 * MBIT, .groups = {
@@ -181,6 +188,7 @@ int main(void)
 {
 	static const struct ktap_test tests[] = {
 		KTAP_TEST(one_flow_gets_as_much_as_forty),
+		KTAP_TEST(a_crowded_host_keeps_its_share_of_a_slow_link),
 		KTAP_TEST(a_hosts_flows_share_its_part),
 		KTAP_TEST(light_flows_leave_their_host_its_share),
 		KTAP_TEST(a_call_is_spared_beside_its_own_host),
