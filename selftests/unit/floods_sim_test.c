@@ -377,18 +377,29 @@ static void a_flood_leaves_others_their_cells(void)
 /* A flow that keeps losing its cell starts afresh each time. These send at four times their
  * share, and are not held. The queries that have ended must not keep them from settling.
  */
-static void short_flows_leave_new_ones_their_cells(void)
+static void expect_new_flows_settle(double shared_rate, u32 runs)
 {
 	u32 seed;
 
-	for (seed = 0; seed < 20; seed++) {
+	for (seed = 0; seed < runs; seed++) {
 		seen = sim_run(SCENARIO(5 * MBIT, 30 * MS, 5, 7, .seed = seed, .flood_load = 100,
-					.groups = {
+					.shared_rate = shared_rate, .groups = {
 			STREAMS(4), UDP(80, 200 * KBIT, FROM_PORT(3478), .len = 400, .start = 4),
 			{ .kind = SIM_POISSON, .flows = 1, .rate = 600 * KBIT, .keys = FORGED,
 			  .len = 250, FROM_PORT(53) } }));
 		expect(group[1].most < 2 * group[1].share / 80);
 	}
+}
+
+static void short_flows_leave_new_ones_their_cells(void)
+{
+	expect_new_flows_settle(0, 20);
+}
+
+/* A flow's silence is timed by its own queue's rate. By the whole, one run in 50 fails. */
+static void short_flows_give_way_under_a_shared_rate(void)
+{
+	expect_new_flows_settle(64 * 5 * MBIT, 300);
 }
 
 /* The heavy flows that begin with them set off a search, in which only the calls cluster. */
@@ -764,6 +775,7 @@ int main(void)
 		KTAP_TEST(floods_that_change_their_ports_now_and_then),
 		KTAP_TEST(a_flood_leaves_others_their_cells),
 		KTAP_TEST(short_flows_leave_new_ones_their_cells),
+		KTAP_TEST(short_flows_give_way_under_a_shared_rate),
 		KTAP_TEST(a_new_call_gets_through_a_flood_of_forged_sources),
 		KTAP_TEST(calls_that_begin_in_a_flood_are_no_vector),
 		KTAP_TEST(light_flows_keep_their_rate_beside_heavy_ones),

@@ -70,6 +70,7 @@ struct sim_scenario {
 	double burst_gap;		/* the link sends in bursts this far apart */
 	double ring, wake;		/* a driver holds so long, and wakes with so much free */
 	double reverse_rate;		/* of a second link, which carries the ACKs */
+	double shared_rate;		/* of which the link is the part of one queue */
 	struct sim_change changes[SIM_MAX_CHANGES];
 	double flood_load;
 	u64 seed;

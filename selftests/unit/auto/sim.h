@@ -469,6 +469,9 @@ static void set_up_queue(struct sim *sim, struct rig *rig)
 	set_option(rig, RIG(MEMORY_LIMIT, scenario->memory_limit));
 	set_option(rig, RIG(TARGET, scenario->target_us));
 	set_option(rig, RIG(INTERVAL, scenario->interval_us));
+	if (scenario->shared_rate)
+		choke_auto_link_set_part(&rig->aqm.automatic.link, scenario->rate / 8,
+					 scenario->shared_rate / 8);
 }
 
 static void set_up_flows(struct sim *sim)
