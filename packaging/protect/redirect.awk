@@ -2,9 +2,9 @@
 #
 # From tc's text for the filters of one preference to the words that make them again,
 # less the action. Fails unless they are one filter that redirects all of a protocol.
+# The parent is left out, as the kernel shows the one that the hook's latest filter named.
 
 /^filter/ {
-	parent = /^filter parent ffff: / ? "parent ffff:" : "ingress"
 	for (i = 2; i < NF; i++)
 		if ($i == "protocol")
 			protocol = $(i + 1)
@@ -37,5 +37,5 @@ END {
 	if (intricate || actions != 1 || kind !~ /^(u32|matchall|basic|flower)$/)
 		exit 1
 	selector = kind == "u32" ? " match u32 0 0" : ""
-	print parent " protocol " protocol handle " " kind flag selector class
+	print "protocol " protocol handle " " kind flag selector class
 }

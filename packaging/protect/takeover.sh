@@ -8,7 +8,7 @@
 #	in HANDLE [ stab ... ] cake OPTION...		cake_in
 #	ifb NAME					cake_ifb
 #	hook ingress|clsact				cake_hook
-#	redirect PREFERENCE FILTER...			cake_redirects, one a line
+#	redirect PREFERENCE [ PARENT ] protocol ...	cake_redirects, one a line
 
 NEWLINE='
 '
@@ -114,15 +114,16 @@ restore_cake_redirects()
 	[ -n "$(tc qdisc show dev "$dev" ingress)" ] || step tc qdisc add dev "$dev" "$cake_hook"
 	read_hook "$dev"
 	read_filters "$dev"
+	# Scripts name an ingress qdisc by its handle, which a clsact does not take.
+	parent=ingress
+	[ "$hook" != ingress ] || parent="parent ffff:"
 	while read -r preference filter; do
 		case "$other_targets " in
 		*" $preference:$cake_ifb "*) continue ;;
 		esac
 		[ -n "$filter" ] || continue
-		# Only an ingress qdisc knows that parent.
-		[ "$hook" = ingress ] || filter="ingress protocol ${filter#* protocol }"
 		# shellcheck disable=SC2086 # a list of words
-		step tc filter add dev "$dev" pref "$preference" $filter \
+		step tc filter add dev "$dev" pref "$preference" $parent protocol ${filter#*protocol } \
 			action mirred egress redirect dev "$cake_ifb"
 	done <<-EOF
 		$cake_redirects

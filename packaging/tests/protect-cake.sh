@@ -15,6 +15,7 @@ ALL_TESTS="
 	takes_over_one_direction
 	takes_over_by_hand
 	takes_over_a_size_table
+	record_may_name_the_parent
 	after_a_boot
 	refuses_what_would_be_lost
 	tries_on_a_bare_device
@@ -141,6 +142,23 @@ takes_over_a_size_table()
 	has_qdisc ifb-$DEV 'raw overhead 8 mpu 0 noatm'
 	protect --off $DEV
 	check_eq "the state" "$(exact_state)" "$before"
+}
+
+record_may_name_the_parent()
+{
+	local before parent
+
+	add_device $DEV
+	set_up_cake - "cake bandwidth 9mbit"
+	before=$(state; tc filter show dev $DEV ingress | head -1)
+	for parent in '' 'parent ffff: ' 'ingress '; do
+		context="parent '$parent'"
+		protect --from-cake $DEV
+		must grep -q '^redirect 10 protocol all ' $SETTINGS/.cake.$DEV
+		must sed -i "s/^redirect 10 /&$parent/" $SETTINGS/.cake.$DEV
+		protect --off $DEV
+		check_eq "the state" "$(state; tc filter show dev $DEV ingress | head -1)" "$before"
+	done
 }
 
 # boot: of all that was set up, only the files stay.
