@@ -2,5 +2,5 @@
 
 SOAK_PARTS += mutants
 
-soak-mutants: $(NET_BUILD)/burst
+soak-mutants: test-programs testnic
 	tools/mutants/run
