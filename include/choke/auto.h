@@ -10,6 +10,9 @@
 #include <choke/link.h>
 #include <choke/queue.h>
 
+/* For one arrival. A GSO packet of 64 KB needs 43. */
+#define CHOKE_AUTO_MAX_DRAWS	64U
+
 /* The last flow to meet its ceiling in this round. Its bucket stays full while
  * the queue is no shorter and the fair time has not come, so most of a flood is
  * dropped without a lookup in the table.
@@ -94,7 +97,7 @@ choke_auto_judge_host(struct choke_auto *a, struct choke_queue *queue, const str
 enum choke_verdict
 choke_auto_judge_screened(struct choke_auto *a, struct choke_queue *queue,
 			  const struct sk_buff *skb, struct choke_auto_class *class, u32 tag);
-void choke_auto_draw(struct choke_auto *a, struct choke_queue *queue, u32 tag, u32 class);
+void choke_auto_draw(struct choke_auto *a, struct choke_queue *queue, u32 tag, u32 class, u32 len);
 
 static inline enum choke_verdict
 choke_auto_decide(struct choke_auto *a, struct choke_queue *queue, struct choke_arrival *arrival)
@@ -118,7 +121,8 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue, struct choke_
 		return CHOKE_ADMIT;
 
 	if (verdict == CHOKE_DROP_OVER_SHARE && unlikely(queue->bytes >= a->slack_end))
-		choke_auto_draw(a, queue, arrival->tag, arrival->class);
+		choke_auto_draw(a, queue, arrival->tag, arrival->class,
+				qdisc_pkt_len(arrival->skb));
 	arrival->may_mark = verdict == CHOKE_MARK;
 	return arrival->may_mark ? CHOKE_DROP_WARNING : verdict;
 }

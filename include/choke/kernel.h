@@ -8,6 +8,7 @@
 #include <linux/bitops.h>
 #include <linux/bsearch.h>
 #include <linux/hash.h>
+#include <linux/if_ether.h>
 #include <linux/in.h>
 #include <linux/in6.h>
 #include <linux/jiffies.h>

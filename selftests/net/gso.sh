@@ -25,10 +25,11 @@ ALL_TESTS="
 	no_larger_share:ward
 	no_larger_share:auto
 	no_larger_share:auto+nosplit_gso
+	no_head_start_on_a_fast_link
 	why_split_is_the_default
 "
 MEMORY_TESTS="split:ip split_in_part whole a_warning_costs_one_segment"
-STOCK_KERNEL_TESTS="whole_at_a_measured_rate"
+STOCK_KERNEL_TESTS="whole_at_a_measured_rate no_head_start_on_a_fast_link"
 
 setup()
 {
@@ -181,20 +182,25 @@ merged_on_reception()
 	fi
 }
 
-# share_of_big MBIT OPTION...: two senders offer the whole link each, in the
-# same bursts, but one of them as single 64 KB packets. Sets percent.
-share_of_big()
+# compete MBIT ROUNDS: two senders offer the whole link each, in the same bursts,
+# but one of them as single 64 KB packets. Sets percent, to that one's part.
+compete()
 {
 	local big="big: segments=43 size=1500 ip tcp sport=1"
 	local small="small: count=43 size=1500 ip tcp sport=2"
-	local traffic="rounds=40 gap=$((1000000 / $1)) $big $small $small $big"
 
-	shaped "$1mbit" "${@:2}"
-	send "$traffic"
 	burst watch $DEV
-	send "$traffic"
+	send rounds="$2" gap=$((1000000 / $1)) "$big $small $small $big"
 	burst report
 	percent=$((100 * ${got[big.bytes]} / got[bytes]))
+}
+
+# share_of_big MBIT OPTION...: once it has settled. One packet is 0.3% of what is measured.
+share_of_big()
+{
+	shaped "$1mbit" "${@:2}"
+	compete "$1" 40
+	compete "$1" 160
 	log "${*:2}: the sender of super-packets has $percent%"
 }
 
@@ -202,6 +208,15 @@ no_larger_share()
 {
 	share_of_big 100 mode "${1//+/ }"
 	expect "percent <= 55" "percent >= 25"
+}
+
+# Here the defaults keep packets whole, and draws take back the queue of both senders.
+no_head_start_on_a_fast_link()
+{
+	shaped 1gbit mode auto
+	compete 1000 400
+	log "the sender of super-packets has $percent%"
+	expect "got[skbs] < got[received]" "percent <= 55" "percent >= 45"
 }
 
 # Unsplit, a draw seldom finds the few big packets that fill the queue.

@@ -187,6 +187,44 @@ static void draws_evict_only_the_flood_and_only_from_a_long_queue(void)
 	expect_equal(light, 300);
 }
 
+/* The packets that a flow loses to draws for each one that is dropped. It has half of the
+ * queue's bytes, in packets of @len, and a rival the other half.
+ */
+static double victims_per_drop(u32 len, u32 rival_len)
+{
+	const u32 bytes = 10 * max(len, rival_len), trials = 20000;
+	struct choke_arrival arrival;
+	u32 i;
+
+	start();
+	for (i = 0; i < bytes / rival_len; i++) {
+		arrival = rig_arrival(&rig, LIGHT, 0, rival_len);
+		choke_queue_push(&rig.queue, &arrival);
+	}
+	for (i = 0; i < trials; i++) {
+		while (rig.queue.bytes < 2 * bytes) {
+			arrival = rig_arrival(&rig, FLOOD, 0, len);
+			choke_tag_arrival(&rig.queue, &arrival);
+			choke_queue_push(&rig.queue, &arrival);
+		}
+		choke_auto_draw(mode, &rig.queue, arrival.tag, 0, len);
+		rig_free_victims(&rig);
+	}
+	return (double)rig.verdicts[CHOKE_DROP_VICTIM] / trials;
+}
+
+static void gso_packets_lose_as_much_to_draws_as_frames(void)
+{
+	const u32 frame = ETH_FRAME_LEN, whole = 43 * frame;
+
+	expect_near(victims_per_drop(frame, frame), 0.5, 0.04);
+	expect_near(victims_per_drop(whole, whole), 0.5, 0.04);
+	expect_near(victims_per_drop(whole, frame), 0.5, 0.04);
+	expect_near(victims_per_drop(frame, whole), 0.5, 0.04);
+	/* Nine in ten of the queue's packets. */
+	expect_near(victims_per_drop(100, 900), 0.9, 0.04);
+}
+
 /* Due at a quarter of the room left, over the square of the load up to 3. */
 static void a_long_queue_speeds_up_warnings_only_so_far(void)
 {
@@ -244,7 +282,7 @@ static void time_after_the_last_eviction_is_idle(void)
 	rate = mode->link.rate;
 	rig_clear(&rig);
 	expect_equal(rig_offer_sized(&rig, LIGHT, 0, SZ_1M), CHOKE_ADMIT);
-	expect_equal(rig_offer(&rig, LIGHT, 0), CHOKE_DROP_OVER_SHARE);
+	expect_equal(rig_offer_sized(&rig, LIGHT, 0, SZ_1M), CHOKE_DROP_OVER_SHARE);
 	expect_equal(rig_len(&rig), 0);
 
 	shim_now_ns += 60ULL * NSEC_PER_SEC;
@@ -363,7 +401,7 @@ static void expect_sane_state(void)
 	u32 i;
 
 	expect(choke_auto_fair_rate(mode) <= CHOKE_AUTO_MAX_RATE);
-	expect(choke_auto_draws(mode) <= TC_CHOKE_FAMILY_DRAW_ONE);
+	expect(choke_auto_draws(mode) <= CHOKE_AUTO_MAX_DRAWS * TC_CHOKE_FAMILY_DRAW_ONE);
 	expect((mode->overload - mode->burst.allowance) / 32 == mode->target);
 	expect(mode->burst.grace_us <= mode->interval_us);
 	expect(mode->link.batch <= CHOKE_AUTO_MAX_BATCH);
@@ -429,6 +467,7 @@ int main(void)
 		KTAP_TEST(an_empty_queue_admits_anything),
 		KTAP_TEST(the_drop_cache_changes_no_verdict),
 		KTAP_TEST(draws_evict_only_the_flood_and_only_from_a_long_queue),
+		KTAP_TEST(gso_packets_lose_as_much_to_draws_as_frames),
 		KTAP_TEST(a_long_queue_speeds_up_warnings_only_so_far),
 		KTAP_TEST(newcomers_may_arrive_together),
 		KTAP_TEST(a_stalled_link_bounds_the_queue),
