@@ -27,47 +27,22 @@
  */
 #define CHOKE_AUTO_LOW_SHARE	(CHOKE_AUTO_WHOLE_LINK / 16)
 
-static void choke_auto_evict(struct choke_auto *a, struct choke_queue *queue,
-			     struct choke_slot *slot)
-{
-	choke_evict(queue, slot);
-	/* The pause that may follow says nothing of the link's rate. */
-	if (!queue->bytes)
-		a->link.idled = true;
-}
-
 /* A GSO packet fills one slot, and is drawn as seldom as one frame. So an arrival of @len
  * draws once for each mean packet that it weighs. Nothing weighs less than a full frame,
  * or a flood of small packets would lose less.
  */
-static u32 choke_auto_draws_due(struct choke_queue *queue, u32 len)
+void choke_auto_draw_by_weight(struct choke_auto *a, struct choke_queue *queue, u32 tag, u32 class,
+			       u32 len)
 {
-	u32 mean = div_u64(queue->bytes, choke_queue_len(queue));
-
-	if (likely(max(len, mean) <= ETH_FRAME_LEN))
-		return 1;
+	u32 mean = div_u64(queue->bytes, choke_queue_len(queue)), draws;
 
 	len = clamp_t(u32, len, ETH_FRAME_LEN, CHOKE_AUTO_MAX_LEN);
 	mean = clamp_t(u32, mean, ETH_FRAME_LEN, CHOKE_AUTO_MAX_LEN);
 	/* Chance rounds up or down. */
-	return min((len + reciprocal_scale(choke_random(&queue->random), mean)) / mean,
-		   CHOKE_AUTO_MAX_DRAWS);
-}
+	draws = (len + reciprocal_scale(choke_random(&queue->random), mean)) / mean;
 
-/* As in CHOKe: a packet drawn from the arrival's own flow is dropped too. That
- * takes back what a flood has queued while it looked like a burst.
- */
-void choke_auto_draw(struct choke_auto *a, struct choke_queue *queue, u32 tag, u32 class, u32 len)
-{
-	u32 draws = choke_auto_draws_due(queue, len);
-
-	for (; draws && choke_queue_len(queue); draws--) {
-		struct choke_slot *slot = choke_draw(queue);
-
-		a->draws++;
-		if (unlikely(choke_slot_tag(queue, slot) == tag && slot->class == class))
-			choke_auto_evict(a, queue, slot);
-	}
+	while (draws-- && queue->bytes >= a->slack_end)
+		choke_auto_draw(a, queue, tag, class);
 }
 
 /* One bucket */

@@ -47,7 +47,7 @@ static void choke_auto_set_target(struct choke_auto *a)
 
 static void choke_auto_count_draws(struct choke_auto *a, u32 arrivals)
 {
-	a->mean_draws = a->mean_draws * 7 / 8;
+	a->mean_draws -= DIV_ROUND_UP(a->mean_draws, 8);
 	if (a->draws && a->draws <= (u64)arrivals * CHOKE_AUTO_MAX_DRAWS)
 		a->mean_draws += div_u64((u64)a->draws * (TC_CHOKE_FAMILY_DRAW_ONE / 8), arrivals);
 	a->draws = 0;

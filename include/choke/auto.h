@@ -10,8 +10,8 @@
 #include <choke/link.h>
 #include <choke/queue.h>
 
-/* For one arrival. A GSO packet of 64 KB needs 43. */
-#define CHOKE_AUTO_MAX_DRAWS	64U
+/* An arrival makes at most one for each full frame that it weighs. */
+#define CHOKE_AUTO_MAX_DRAWS	DIV_ROUND_UP(CHOKE_AUTO_MAX_LEN, ETH_FRAME_LEN)
 
 /* The last flow to meet its ceiling in this round. Its bucket stays full while
  * the queue is no shorter and the fair time has not come, so most of a flood is
@@ -97,7 +97,42 @@ choke_auto_judge_host(struct choke_auto *a, struct choke_queue *queue, const str
 enum choke_verdict
 choke_auto_judge_screened(struct choke_auto *a, struct choke_queue *queue,
 			  const struct sk_buff *skb, struct choke_auto_class *class, u32 tag);
-void choke_auto_draw(struct choke_auto *a, struct choke_queue *queue, u32 tag, u32 class, u32 len);
+void choke_auto_draw_by_weight(struct choke_auto *a, struct choke_queue *queue, u32 tag, u32 class,
+			       u32 len);
+
+static inline void choke_auto_evict(struct choke_auto *a, struct choke_queue *queue,
+				    struct choke_slot *slot)
+{
+	choke_evict(queue, slot);
+	/* The pause that may follow says nothing of the link's rate. */
+	if (!queue->bytes)
+		a->link.idled = true;
+}
+
+/* As in CHOKe: a packet drawn from the arrival's own flow is dropped too. That
+ * takes back what a flood has queued while it looked like a burst.
+ */
+static inline void choke_auto_draw(struct choke_auto *a, struct choke_queue *queue, u32 tag,
+				   u32 class)
+{
+	struct choke_slot *slot = choke_draw(queue);
+
+	a->draws++;
+	if (unlikely(choke_slot_tag(queue, slot) == tag && slot->class == class))
+		choke_auto_evict(a, queue, slot);
+}
+
+/* Where no packet is longer than a frame, each weighs the same. */
+static inline void choke_auto_take_back(struct choke_auto *a, struct choke_queue *queue,
+					const struct choke_arrival *arrival)
+{
+	u32 len = qdisc_pkt_len(arrival->skb);
+
+	if (likely(max(len, a->link.packet) <= ETH_FRAME_LEN))
+		choke_auto_draw(a, queue, arrival->tag, arrival->class);
+	else
+		choke_auto_draw_by_weight(a, queue, arrival->tag, arrival->class, len);
+}
 
 static inline enum choke_verdict
 choke_auto_decide(struct choke_auto *a, struct choke_queue *queue, struct choke_arrival *arrival)
@@ -121,8 +156,7 @@ choke_auto_decide(struct choke_auto *a, struct choke_queue *queue, struct choke_
 		return CHOKE_ADMIT;
 
 	if (verdict == CHOKE_DROP_OVER_SHARE && unlikely(queue->bytes >= a->slack_end))
-		choke_auto_draw(a, queue, arrival->tag, arrival->class,
-				qdisc_pkt_len(arrival->skb));
+		choke_auto_take_back(a, queue, arrival);
 	arrival->may_mark = verdict == CHOKE_MARK;
 	return arrival->may_mark ? CHOKE_DROP_WARNING : verdict;
 }

@@ -197,6 +197,8 @@ static double victims_per_drop(u32 len, u32 rival_len)
 	u32 i;
 
 	start();
+	mode->slack_end = bytes;
+	mode->link.packet = max(len, rival_len);
 	for (i = 0; i < bytes / rival_len; i++) {
 		arrival = rig_arrival(&rig, LIGHT, 0, rival_len);
 		choke_queue_push(&rig.queue, &arrival);
@@ -204,10 +206,12 @@ static double victims_per_drop(u32 len, u32 rival_len)
 	for (i = 0; i < trials; i++) {
 		while (rig.queue.bytes < 2 * bytes) {
 			arrival = rig_arrival(&rig, FLOOD, 0, len);
-			choke_tag_arrival(&rig.queue, &arrival);
 			choke_queue_push(&rig.queue, &arrival);
 		}
-		choke_auto_draw(mode, &rig.queue, arrival.tag, 0, len);
+		arrival = rig_arrival(&rig, FLOOD, 0, len);
+		choke_tag_arrival(&rig.queue, &arrival);
+		choke_auto_take_back(mode, &rig.queue, &arrival);
+		free(arrival.skb);
 		rig_free_victims(&rig);
 	}
 	return (double)rig.verdicts[CHOKE_DROP_VICTIM] / trials;
@@ -221,6 +225,10 @@ static void gso_packets_lose_as_much_to_draws_as_frames(void)
 	expect_near(victims_per_drop(whole, whole), 0.5, 0.04);
 	expect_near(victims_per_drop(whole, frame), 0.5, 0.04);
 	expect_near(victims_per_drop(frame, whole), 0.5, 0.04);
+	expect_near(victims_per_drop(8 * whole, frame), 0.5, 0.04);
+	/* Beside ACKs, a large packet counts for its frames. */
+	expect_near(victims_per_drop(whole, 66), 66.0 / frame, 0.01);
+	expect_near(victims_per_drop(6 * frame, 66), 66.0 / frame, 0.01);
 	/* Nine in ten of the queue's packets. */
 	expect_near(victims_per_drop(100, 900), 0.9, 0.04);
 }
