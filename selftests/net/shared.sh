@@ -163,10 +163,11 @@ a_moved_device_starts_afresh()
 }
 
 # shares LINK_OPTIONS TRAFFIC: 10 Mbit/s of a link of 100, so all of it is a share of 10.
+# The total may run ahead of the rate by 97 ms, which is under 2% of what is measured.
 shares()
 {
 	load_testnic
-	experiment -e "link 100mbit driver queues 4 $1; duration 4s; warmup 2s; dst server; $2
+	experiment -e "link 100mbit driver queues 4 $1; duration 7s; warmup 2s; dst server; $2
 		       probe every 20ms; qdisc auto: choke_family rate 10mbit shared"
 	within auto link utilisation 9.8 10.2
 }
@@ -183,7 +184,7 @@ lone_flow()
 # to settle.
 equal_flows()
 {
-	shares "" "duration 7s; warmup 4s; udp steady flows 7 rate 1.8mbit"
+	shares "" "duration 9s; warmup 4s; udp steady flows 7 rate 1.8mbit"
 	within auto steady jain 0.97 1
 }
 
