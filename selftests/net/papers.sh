@@ -105,7 +105,7 @@ choker()
 {
 	local class goodput total
 
-	experiment -e "$DUMBBELL; duration 120s; warmup 40s
+	experiment -e "$DUMBBELL; duration 240s; warmup 40s
 		tcp class1 flows 20 cc reno dscp 1
 		tcp class2 flows 20 cc reno dscp 2
 		tcp class3 flows 20 cc reno dscp 3
