@@ -34,7 +34,7 @@ RED="probability 0.1 avpkt 1000 bandwidth 1mbit"
 # The control for the tests below.
 unprotected()
 {
-	experiment -e "$ONE_FLOOD; duration 40s; warmup 20s
+	experiment -e "$ONE_FLOOD; duration 80s; warmup 20s
 		qdisc pfifo: pfifo limit 300
 		qdisc red: red limit 300000 min 100000 max 200000 burst 134 $RED"
 	within pfifo flood share 95 100.1
