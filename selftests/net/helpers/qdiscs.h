@@ -43,6 +43,7 @@ struct settings {
 	__u32 mode;
 	__u32 limit;
 	bool split_gso;
+	bool may_stay_whole;	/* or else auto too splits every GSO packet */
 	bool eager;	/* draws from the first packet on */
 	bool express;	/* in mode auto */
 	bool needs_flows;	/* any key but none */
@@ -236,11 +237,23 @@ static inline void put_classes_at_random(struct nlmsghdr *message)
 		put_classes(message);
 }
 
+/* With split_gso, auto keeps a packet whole if the link seems to send it in a fifth of the
+ * target. Its drop then counts once, which no ledger of segments can audit. A fifth of 4 us
+ * is no time, and at these rates the least target, three packets, is near the default.
+ */
+static inline __u32 target_for(const struct settings *settings)
+{
+	if (!settings->split_gso)
+		return 5000;
+	return settings->may_stay_whole ? 2000000 : 4;
+}
+
 static inline void put_auto_options(struct nlmsghdr *message, const struct settings *settings)
 {
 	const struct tc_choke_family_prefix trusted = { 4, 28, { 192, 0, 2 } };
 	__u32 diffserv = random_below(2) ? random_below(__TC_CHOKE_FAMILY_DIFFSERV_MAX) : 0;
 
+	PUT(message, TARGET, target_for(settings));
 	PUT(message, EXPRESS, settings->express);
 	PUT(message, PER_HOST, random_below(__TC_CHOKE_FAMILY_PER_HOST_MAX));
 	PUT(message, FLOOD_LOAD, 100 + random_below(1200));

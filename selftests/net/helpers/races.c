@@ -64,6 +64,7 @@ static struct device device;
 static struct level leaf = { .device = &device, .handle = LEAF };
 static struct qdiscs qdiscs;
 static bool split_gso, tbf_splits, real_time_hfsc, filtered, may_shape, lane_was_used;
+static bool audited;
 static unsigned int signature_rate = 20000;	/* bytes per second */
 static pid_t flooder;
 
@@ -131,6 +132,7 @@ static struct settings random_settings(void)
 					  TC_CHOKE_FAMILY_MODE_AUTO,
 		.limit = limits[random_below(ARRAY_SIZE(limits))],
 		.split_gso = split_gso,
+		.may_stay_whole = !audited && random_below(2),
 		.eager = random_below(2),
 		.express = random_below(4),
 		.rate = may_shape && random_below(2) ? 50000 << random_below(4) : 0,
@@ -594,8 +596,10 @@ static void run_round(void)
 	split_gso = max_segments[kind] == MAX_SEGMENTS;
 	if (max_segments[kind] == 1)
 		change_under_signature();
+	audited = true;
 	build_tree();
 	gentle_half();
+	audited = false;
 	rough_half();
 	delete_tree();
 }
