@@ -8,9 +8,17 @@
 # No headers or DKMS: installing has to bring those.
 BASE_PACKAGES=systemd-sysv,udev,kmod,procps,iproute2,git,make,gcc,libc6-dev,tiny-initramfs
 BASE_PACKAGES+=,linux-image-cloud-amd64
-# A new kernel means a new root, as the old one's headers leave the archive.
-BASE=$CACHE/machines/$({ echo "$BASE_PACKAGES"; package_field linux-image-cloud-amd64 Version; } |
-	sha256sum | cut -c-12)
+
+# Sets BASE. A new kernel means a new root, as the old one's headers leave the archive.
+# The machine will read today's package lists, so the host must too.
+choose_base()
+{
+	local kernel
+
+	apt-get -qq update || die "cannot read the package lists"
+	kernel=$(package_field linux-image-cloud-amd64 Version)
+	BASE=$CACHE/machines/$(printf '%s\n' "$BASE_PACKAGES" "$kernel" | sha256sum | cut -c-12)
+}
 
 bootstrap()
 {

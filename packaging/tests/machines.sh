@@ -201,6 +201,7 @@ done
 [[ ${CHOKE_TEST_ISOLATED-} == "$$" ]] || CHOKE_TEST_ISOLATED=$$ exec unshare --mount "$0" "$@"
 
 need mmdebstrap e2fsprogs git lintian qemu-system-x86 || exit
+choose_base
 # Not after '||', which would turn 'set -e' off.
 (set -e; cached "$BASE" bootstrap)
 [[ -e $BASE/.complete ]] || die "cannot make the machine's root"
