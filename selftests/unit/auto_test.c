@@ -199,15 +199,10 @@ static double victims_per_drop(u32 len, u32 rival_len)
 	start();
 	mode->slack_end = bytes;
 	mode->link.packet = max(len, rival_len);
-	for (i = 0; i < bytes / rival_len; i++) {
-		arrival = rig_arrival(&rig, LIGHT, 0, rival_len);
-		choke_queue_push(&rig.queue, &arrival);
-	}
+	rig_fill_sized(&rig, LIGHT, 0, bytes / rival_len, rival_len);
 	for (i = 0; i < trials; i++) {
-		while (rig.queue.bytes < 2 * bytes) {
-			arrival = rig_arrival(&rig, FLOOD, 0, len);
-			choke_queue_push(&rig.queue, &arrival);
-		}
+		while (rig.queue.bytes < 2 * bytes)
+			rig_fill_sized(&rig, FLOOD, 0, 1, len);
 		arrival = rig_arrival(&rig, FLOOD, 0, len);
 		choke_tag_arrival(&rig.queue, &arrival);
 		choke_auto_take_back(mode, &rig.queue, &arrival);

@@ -141,14 +141,18 @@ static inline struct choke_arrival rig_arrival(struct rig *rig, u32 flow,
 }
 
 /* Queue packets without asking the mode, to set a scene. */
-static inline void rig_fill(struct rig *rig, u32 flow, u32 class, u32 count)
+static inline void rig_fill_sized(struct rig *rig, u32 flow, u32 class, u32 count, u32 len)
 {
 	while (count--) {
-		struct choke_arrival arrival =
-			rig_arrival(rig, flow, class, RIG_PACKET_LEN);
+		struct choke_arrival arrival = rig_arrival(rig, flow, class, len);
 
 		choke_queue_push(&rig->queue, &arrival);
 	}
+}
+
+static inline void rig_fill(struct rig *rig, u32 flow, u32 class, u32 count)
+{
+	rig_fill_sized(rig, flow, class, count, RIG_PACKET_LEN);
 }
 
 static inline enum choke_verdict rig_decide(struct rig *rig,
