@@ -6,7 +6,7 @@
 # Clone the last commit onto a fresh Debian 12 machine and install it, with
 # 'make install' or from 'make deb'. Do so again as an upgrade from the first
 # release, if the history holds that. Add a second kernel, boot both under
-# systemd, and remove it again. The host's own system is left alone, but the
+# systemd, and remove it again. On the host it refreshes apt's lists, and the
 # chroot needs root. With KEEP=1, the machines' files stay in the cache.
 set -u
 
